@@ -1,0 +1,7 @@
+//go:build !linux
+
+package raster
+
+const hasHugePages = false
+
+func adviseHugePages([]byte) {}

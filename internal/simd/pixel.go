@@ -1,0 +1,101 @@
+package simd
+
+// The functions in this file convert between interleaved 8-bit pixels and one
+// row of floats for each colour plane. The length of the first float row is the
+// number of pixels. The vector kernels take whole groups of eight pixels and
+// return how many they converted; the portable twins finish the row.
+
+// RoundByte clamps v to 0..255 and rounds halves up. NaN becomes 0.
+func RoundByte(v float32) byte {
+	if v >= 255 {
+		return 255
+	}
+	if v > 0 {
+		return byte(int32(v + 0.5))
+	}
+	return 0
+}
+
+// GrayToFloats widens one byte a pixel.
+func GrayToFloats(dst []float32, src []byte) {
+	src = src[:len(dst)]
+	n := grayToFloatsVector(dst, src)
+	grayToFloatsGo(dst[n:], src[n:])
+}
+
+// FloatsToGray stores RoundByte of each value.
+func FloatsToGray(dst []byte, src []float32) {
+	dst = dst[:len(src)]
+	n := floatsToGrayVector(dst, src)
+	floatsToGrayGo(dst[n:], src[n:])
+}
+
+// RGBToFloats splits pixels of the given size, 3 or 4 bytes, into planes. A
+// fourth byte is ignored.
+func RGBToFloats(r, g, b []float32, src []byte, size int) {
+	g, b, src = g[:len(r)], b[:len(r)], src[:size*len(r)]
+	n := rgbToFloatsVector(r, g, b, src, size)
+	rgbToFloatsGo(r[n:], g[n:], b[n:], src[size*n:], size)
+}
+
+// FloatsToRGB stores RoundByte of each value in pixels of the given size, 3 or
+// 4 bytes. A fourth byte keeps its value.
+func FloatsToRGB(dst []byte, r, g, b []float32, size int) {
+	g, b, dst = g[:len(r)], b[:len(r)], dst[:size*len(r)]
+	n := floatsToRGBVector(dst, r, g, b, size)
+	floatsToRGBGo(dst[size*n:], r[n:], g[n:], b[n:], size)
+}
+
+// PackRGB drops every fourth byte of rgba. The slices may start at the same
+// address.
+func PackRGB(rgb, rgba []byte) {
+	rgb = rgb[:len(rgba)/4*3]
+	n := packRGBVector(rgb, rgba)
+	packRGBGo(rgb[3*n:], rgba[4*n:])
+}
+
+// UnpackRGB copies the pixels of rgb and gives each an alpha of 255. The pixels
+// of rgb may be the last three quarters of rgba.
+func UnpackRGB(rgba, rgb []byte) {
+	rgba = rgba[:len(rgb)/3*4]
+	n := unpackRGBVector(rgba, rgb)
+	unpackRGBGo(rgba[4*n:], rgb[3*n:])
+}
+
+func grayToFloatsGo(dst []float32, src []byte) {
+	for i, v := range src {
+		dst[i] = float32(v)
+	}
+}
+
+func floatsToGrayGo(dst []byte, src []float32) {
+	for i, v := range src {
+		dst[i] = RoundByte(v)
+	}
+}
+
+func rgbToFloatsGo(r, g, b []float32, src []byte, size int) {
+	for i := range r {
+		p := src[size*i:][:3]
+		r[i], g[i], b[i] = float32(p[0]), float32(p[1]), float32(p[2])
+	}
+}
+
+func floatsToRGBGo(dst []byte, r, g, b []float32, size int) {
+	for i := range r {
+		p := dst[size*i:][:3]
+		p[0], p[1], p[2] = RoundByte(r[i]), RoundByte(g[i]), RoundByte(b[i])
+	}
+}
+
+func packRGBGo(rgb, rgba []byte) {
+	for ; len(rgba) >= 4 && len(rgb) >= 3; rgb, rgba = rgb[3:], rgba[4:] {
+		rgb[0], rgb[1], rgb[2] = rgba[0], rgba[1], rgba[2]
+	}
+}
+
+func unpackRGBGo(rgba, rgb []byte) {
+	for ; len(rgba) >= 4 && len(rgb) >= 3; rgb, rgba = rgb[3:], rgba[4:] {
+		rgba[0], rgba[1], rgba[2], rgba[3] = rgb[0], rgb[1], rgb[2], 255
+	}
+}
