@@ -1,0 +1,50 @@
+package simd
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func randomMat(rng *rand.Rand, rows, cols int) Mat {
+	m := Mat{Stride: cols + rng.IntN(3)}
+	m.Data = make([]float32, rows*m.Stride)
+	for i := range m.Data {
+		m.Data[i] = float32(rng.NormFloat64())
+	}
+	return m
+}
+
+func TestMatMulAgreesWithItsDefinition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for range 500 {
+		m, k, n, add := 1+rng.IntN(11), 1+rng.IntN(13), 1+rng.IntN(140), rng.IntN(2) == 0
+		a, b, want := randomMat(rng, m, k), randomMat(rng, k, n), randomMat(rng, m, n)
+		fast, portable := Mat{slices.Clone(want.Data), want.Stride}, Mat{slices.Clone(want.Data), want.Stride}
+		for i := range m {
+			for j := range n {
+				sum := &want.Row(i, n)[j]
+				if !add {
+					*sum = 0
+				}
+				for l := range k {
+					*sum += float32(a.Row(i, k)[l] * b.Row(l, n)[j])
+				}
+			}
+		}
+		matMul(fast, a, b, m, k, n, add)
+		matMulGo(portable, a, b, m, k, n, add)
+		if !slices.Equal(fast.Data, want.Data) || !slices.Equal(portable.Data, want.Data) {
+			t.Fatalf("%d×%d×%d, add %v: products differ", m, k, n, add)
+		}
+	}
+}
+
+func BenchmarkMatMul(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	x, y, z := randomMat(rng, 64, 64), randomMat(rng, 64, 64), randomMat(rng, 64, 64)
+	for b.Loop() {
+		MatMul(z, x, y, 64, 64, 64)
+	}
+	b.ReportMetric(64*64*64*float64(b.N)/float64(b.Elapsed()), "GMAC/s")
+}
