@@ -44,8 +44,6 @@ func From(m image.Image) *Image {
 }
 
 // unpremultiplied treats m's colour as premultiplied and returns it straight.
-// It rounds up: image/color rounds down when it multiplies, so this is what
-// brings the original values back.
 func (m *Image) unpremultiplied() *Image {
 	if m.Opaque() {
 		return m
@@ -55,7 +53,7 @@ func (m *Image) unpremultiplied() *Image {
 		for x := range m.Width {
 			a := m.Sample(x, y, 3)
 			for c := range 3 {
-				out.SetSample(x, y, c, unpremultiply(m.Sample(x, y, c), a, 1<<m.Depth-1))
+				out.SetSample(x, y, c, unpremultiply(m.Sample(x, y, c), a, m.Depth))
 			}
 			out.SetSample(x, y, 3, a)
 		}
@@ -63,12 +61,17 @@ func (m *Image) unpremultiplied() *Image {
 	return out
 }
 
-func unpremultiply(v, alpha, white int) int {
+// unpremultiply returns the least straight value that image/color, which
+// multiplies at 16 bits and rounds down, turns back into v.
+func unpremultiply(v, alpha, depth int) int {
 	if alpha == 0 {
 		return 0
 	}
-	a := uint32(alpha)
-	return int((min(uint32(v), a)*uint32(white) + a - 1) / a)
+	product, a := uint32(min(v, alpha))*0xffff, uint32(alpha)
+	if depth == 8 {
+		product, a = uint32(min(v, alpha))*256*255, a*257
+	}
+	return int((product + a - 1) / a)
 }
 
 // straight returns c as 16-bit RGBA without premultiplication.
@@ -84,7 +87,7 @@ func straight(c color.Color) [4]int {
 	}
 	r, g, b, alpha := c.RGBA()
 	a := int(alpha)
-	return [4]int{unpremultiply(int(r), a, 0xffff), unpremultiply(int(g), a, 0xffff), unpremultiply(int(b), a, 0xffff), a}
+	return [4]int{unpremultiply(int(r), a, 16), unpremultiply(int(g), a, 16), unpremultiply(int(b), a, 16), a}
 }
 
 // set stores 16-bit RGBA in whichever channels m has.
