@@ -18,7 +18,9 @@ type Reader struct {
 	headerSize int64
 	offsets    []int64 // from the header's end to each section and chunk, and to the file's end
 
-	body    io.ReaderAt // what follows the header; nil before Load
+	loaded  bool
+	loadErr error
+	body    io.ReaderAt // what follows the header
 	present int64       // how much of the body there is
 }
 
@@ -131,16 +133,21 @@ func (r *Reader) CheckFeatures(known ...string) error {
 // Load makes the sections and chunks available, and leaves the source at the
 // end of the file. A source with random access is then read only where asked;
 // any other is read into memory. After ErrTruncated, the parts before the cut
-// can still be had.
+// can still be had. Further calls repeat the first one's result.
 func (r *Reader) Load() error {
+	if !r.loaded {
+		r.loaded, r.loadErr = true, r.load()
+	}
+	return r.loadErr
+}
+
+func (r *Reader) load() error {
 	if ok, err := r.loadInPlace(); err != nil {
 		return err
 	} else if !ok {
 		body, err := appendFrom(nil, r.src, r.bodySize())
-		if err = orTruncated(err); err != nil && !errors.Is(err, ErrTruncated) {
-			return err
-		}
 		r.body, r.present = bytes.NewReader(body), int64(len(body))
+		return orTruncated(err)
 	}
 	if r.present < r.bodySize() {
 		return ErrTruncated
