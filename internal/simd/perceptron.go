@@ -1,0 +1,68 @@
+package simd
+
+//go:generate go run -C gen ./perceptron -out ../perceptron_amd64.s -pkg simd
+
+const (
+	// PerceptronRow is the length of a row of inputs or activations.
+	PerceptronRow = 64
+	// PerceptronKeys is how many values at the end of an input row pick embeddings.
+	PerceptronKeys = 4
+	// PerceptronShift is the number of fractional bits in a weight.
+	PerceptronShift = 12
+)
+
+// Activations is one row of a Perceptron's input or output.
+type Activations [PerceptronRow]int16
+
+// A Perceptron is one fully connected layer in 16-bit fixed point. Output j is
+//
+//	max(Floor, saturate(Σ in[i]·weight(i,j) >> PerceptronShift) + Bias[j] + Σ Embeddings[key·Outputs+j])
+//
+// with the first sum wrapping at 32 bits and the others at 16.
+type Perceptron struct {
+	// Weights holds weight(i,j) at (i/2·Outputs + j)·2 + i%2.
+	Weights []int16
+	Bias    []int16
+	// Embeddings is nil, or has a power of two of rows. Keys wrap round it.
+	Embeddings []int16
+	Inputs     int // a multiple of 4
+	Outputs    int // 16, 32 or 64
+	KeyMask    int // rows of Embeddings − 1
+	Floor      int16
+}
+
+// Apply computes one row of out from each row of in. They must not overlap.
+func (p *Perceptron) Apply(out, in []Activations) {
+	p.apply(out[:len(in)], in)
+}
+
+func (p *Perceptron) applyGo(out, in []Activations) {
+	for r := range in {
+		var storage [PerceptronRow]int32
+		sums := storage[:p.Outputs]
+		for i := 0; i < p.Inputs; i += 2 {
+			a, b := int32(in[r][i]), int32(in[r][i+1])
+			if a|b == 0 {
+				continue
+			}
+			w := p.Weights[i*p.Outputs:][:2*len(sums)]
+			for j := range sums {
+				sums[j] += a*int32(w[2*j]) + b*int32(w[2*j+1])
+			}
+		}
+		row := out[r][:len(sums)]
+		for j, sum := range sums {
+			row[j] = int16(min(max(sum>>PerceptronShift, -1<<15), 1<<15-1)) + p.Bias[j]
+		}
+		if p.Embeddings != nil {
+			for _, key := range in[r][PerceptronRow-PerceptronKeys:] {
+				for j, e := range p.Embeddings[(int(uint16(key))&p.KeyMask)*p.Outputs:][:len(row)] {
+					row[j] += e
+				}
+			}
+		}
+		for j, v := range row {
+			row[j] = max(v, p.Floor)
+		}
+	}
+}

@@ -1,0 +1,13 @@
+//go:build !amd64 || purego
+
+package simd
+
+func addScaled(dst, x, y []float32, scale float32) { addScaledGo(dst, x, y, scale) }
+
+func mul(dst, x, y []float32) { mulGo(dst, x, y) }
+
+func dot(x, y []float32) float32 { return dotGo(x, y) }
+
+func logSum(x []float32, scale float32, limit int32) (whole, limited int32) {
+	return logSumGo(x, scale, limit)
+}

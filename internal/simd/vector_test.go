@@ -1,0 +1,37 @@
+package simd
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+func TestVectorKernelsAgreeWithTheirTwins(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for n := 0; n < 200; n += 4 {
+		x, y := randomMat(rng, 1, n).Row(0, n), randomMat(rng, 1, n).Row(0, n)
+		got, want := make([]float32, n), make([]float32, n)
+		AddScaled(got, x, y, 0.3)
+		if addScaledGo(want, x, y, 0.3); !slices.Equal(got, want) {
+			t.Errorf("AddScaled differs at length %d", n)
+		}
+		Mul(got, x, y)
+		if mulGo(want, x, y); !slices.Equal(got, want) {
+			t.Errorf("Mul differs at length %d", n)
+		}
+		if Dot(x, y) != dotGo(x, y) {
+			t.Errorf("Dot differs at length %d", n)
+		}
+		whole, limited := LogSum(x, 7, LogUnit)
+		if w, l := logSumGo(x, 7, LogUnit); w != whole || l != limited {
+			t.Errorf("LogSum differs at length %d", n)
+		}
+	}
+}
+
+func TestLogSumCountsOctaves(t *testing.T) {
+	whole, limited := LogSum([]float32{0, 1, -1, 0, 0, 0, 1, 0}, 7, 2*LogUnit)
+	if whole != 9*LogUnit || limited != 6*LogUnit {
+		t.Errorf("got %d and %d, want 9 and 6 times %d", whole, limited, LogUnit)
+	}
+}
