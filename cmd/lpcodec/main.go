@@ -35,6 +35,7 @@ type app struct {
 	force, quiet bool
 	threads      int // at least 1 by the time a command runs
 	maxPixels    int64
+	formerProcs  int // GOMAXPROCS before --threads lowered it, or 0
 
 	mu       sync.Mutex // guards stderr and barShown
 	barShown bool
@@ -49,6 +50,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
 	root := newRootCommand(a)
 	root.SetArgs(append([]string{}, args...)) // nil would mean os.Args
+	defer a.restoreThreads()
 	started := false
 	watchRuns(root, &started)
 
@@ -100,11 +102,20 @@ func (a *app) checkFlags() error {
 	}
 	if a.threads == 0 {
 		a.threads = runtime.GOMAXPROCS(0)
+	} else if a.threads < runtime.GOMAXPROCS(0) {
+		// This also holds back the file readers and the garbage collector.
+		a.formerProcs = runtime.GOMAXPROCS(a.threads)
 	}
 	if a.maxPixels < 1 {
 		return usagef("--max-pixels must be at least 1")
 	}
 	return nil
+}
+
+func (a *app) restoreThreads() {
+	if a.formerProcs != 0 {
+		runtime.GOMAXPROCS(a.formerProcs)
+	}
 }
 
 // watchRuns sets *started when a command's own code begins. Whatever fails

@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"math/rand/v2"
@@ -29,17 +28,18 @@ func (e outputError) Error() string {
 
 func (e outputError) Unwrap() error { return e.err }
 
-var errExists = errors.New("the file exists; --force replaces it")
+var (
+	errExists   = errors.New("the file exists; --force replaces it")
+	errNoFolder = errors.New("its folder does not exist")
+)
 
 // withoutPath drops the system call and the file name, often that of a
 // temporary file, from an error of package os.
 func withoutPath(err error) error {
-	var path *fs.PathError
-	if errors.As(err, &path) {
+	if path, ok := errors.AsType[*fs.PathError](err); ok {
 		return path.Err
 	}
-	var link *os.LinkError
-	if errors.As(err, &link) {
+	if link, ok := errors.AsType[*os.LinkError](err); ok {
 		return link.Err
 	}
 	return err
@@ -54,7 +54,7 @@ func (a *app) checkOutput(name string) error {
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		if _, err := os.Stat(filepath.Dir(name)); err != nil {
-			return outputError{name, fmt.Errorf("the folder %s does not exist", filepath.Dir(name))}
+			return outputError{name, errNoFolder}
 		}
 	case err != nil:
 		return outputError{name, err}
