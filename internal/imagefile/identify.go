@@ -28,7 +28,14 @@ func (d *decoder) identify(head []byte) (read func() error, err error) {
 		d.kind, read = "JPEG", d.readJPEG
 	case len(head) > 2 && head[0] == 'P' && strings.IndexByte("1234567fF", head[1]) >= 0 && (isSpace(head[2]) || head[2] == '#'):
 		d.kind, read = "Netpbm", d.readNetpbm
-	//MORE
+	case isTIFF(head):
+		d.kind, read = "TIFF", d.readTIFF
+	case hasAt(head, 0, "RIFF") && hasAt(head, 8, "WEBP"):
+		d.kind, read = "WebP", d.readWebP
+	case hasAt(head, 0, "GIF87a") || hasAt(head, 0, "GIF89a"):
+		d.kind, read = "GIF", d.readGIF
+	case isBMP(head):
+		d.kind, read = "BMP", d.readBMP
 	case hasAt(head, 1, "PNG"):
 		return nil, &fileError{ErrDamaged, "damaged PNG file: its signature is altered, as by a transfer in text mode"}
 	default:

@@ -117,7 +117,7 @@ func (d *netpbmReader) readPAMHeader() (h netpbmHeader, err error) {
 			}
 			h.cmyk = h.cmyk || strings.Contains(string(line), "CMYK")
 		case "ENDHDR":
-			if h.channels < 1 || h.channels > 4 || h.cmyk && h.channels != 4 {
+			if h.channels < 1 || h.channels > 5 || h.cmyk && h.channels < 4 || !h.cmyk && h.channels > 4 {
 				return h, refuse("PAM with "+strconv.FormatInt(h.channels, 10)+" channels", useMagick)
 			}
 			return h, nil
@@ -220,7 +220,7 @@ func (d *netpbmReader) readBitmap() error {
 		if _, err := io.ReadFull(d.in, packed); err != nil {
 			return err
 		}
-		palette{{255, 255, 255, 255}, {0, 0, 0, 255}}.expand(rowOf(m, y), 1, packed, 1)
+		palette{{255, 255, 255, 255}, {0, 0, 0, 255}}.expand(m.Row(y), 1, packed, 1)
 	}
 	return nil
 }
@@ -248,19 +248,6 @@ func (d *netpbmReader) readRawSamples(maxval uint32) error {
 		setSample(m.Pix, i, m.Depth, uint32(scaled[v]))
 	}
 	return nil
-}
-
-// removeInks turns the four channels of d.Image from CMYK into RGB.
-func (d *netpbmReader) removeInks() {
-	m := d.Image
-	for i := 0; i < 4*m.Width*m.Height; i += 4 {
-		black := sampleAt(m.Pix, i+3, m.Depth)
-		for c := i; c < i+3; c++ {
-			setSample(m.Pix, c, m.Depth, inkToLight(sampleAt(m.Pix, c, m.Depth), black, 1<<m.Depth-1))
-		}
-	}
-	narrow(m, 3)
-	d.warn(cmykWarning)
 }
 
 func (d *netpbmReader) readFloats(h netpbmHeader) error {

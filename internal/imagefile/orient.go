@@ -38,7 +38,7 @@ func gather(dst, src []byte, start, stride, size int) {
 
 // mirror flips m in place.
 func mirror(m *raster.Image, mirrorX, mirrorY bool) {
-	size := pixelBytes(m)
+	size := m.PixelSize()
 	put := func(dst, src []byte) {
 		if mirrorX {
 			gather(dst, src, len(src)-size, -size, size)
@@ -49,7 +49,7 @@ func mirror(m *raster.Image, mirrorX, mirrorY bool) {
 	inBands((m.Height+1)/2, 64, func(top, bottom int) {
 		a, b := make([]byte, m.Width*size), make([]byte, m.Width*size)
 		for y := top; y < bottom; y++ {
-			upper, lower := rowOf(m, y), rowOf(m, m.Height-1-y)
+			upper, lower := m.Row(y), m.Row(m.Height-1-y)
 			copy(a, upper)
 			copy(b, lower)
 			if mirrorY {
@@ -64,7 +64,7 @@ func mirror(m *raster.Image, mirrorX, mirrorY bool) {
 // transposed returns the transpose of the mirrored m, copied in blocks that stay in the cache.
 func transposed(m *raster.Image, mirrorX, mirrorY bool) *raster.Image {
 	const block = 64
-	t, size := raster.New(m.Height, m.Width, m.Channels, m.Depth), pixelBytes(m)
+	t, size := raster.New(m.Height, m.Width, m.Channels, m.Depth), m.PixelSize()
 	origin, alongX, alongY := 0, size, m.Stride
 	if mirrorX {
 		origin, alongX = origin+(m.Width-1)*size, -size
@@ -75,7 +75,7 @@ func transposed(m *raster.Image, mirrorX, mirrorY bool) *raster.Image {
 	inBands(t.Height, block, func(top, bottom int) {
 		for x := 0; x < t.Width; x += block {
 			for y := top; y < bottom; y++ {
-				gather(rowOf(t, y)[x*size:min(t.Width, x+block)*size], m.Pix, origin+y*alongX+x*alongY, alongY, size)
+				gather(t.Row(y)[x*size:min(t.Width, x+block)*size], m.Pix, origin+y*alongX+x*alongY, alongY, size)
 			}
 		}
 	})

@@ -80,7 +80,7 @@ func mixPlanes(width, height, channels int, planes []plane, mix rowMixer) *raste
 			for c, u := range sources {
 				rows[c] = u.row(y)
 			}
-			mix(rowOf(m, y), rows, channels)
+			mix(m.Row(y), rows, channels)
 		}
 	})
 	return m

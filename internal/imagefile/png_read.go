@@ -177,14 +177,14 @@ func addKeyedAlpha(dst, src, key []byte, size int) {
 	}
 }
 
-// A pngPass is the grid of pixels that one pass of interlacing carries.
-type pngPass struct{ x, y, dx, dy int }
+// An interlacePass is the grid of pixels that one pass of interlacing carries.
+type interlacePass struct{ x, y, dx, dy int }
 
-func (r *pngReader) passes() []pngPass {
+func (r *pngReader) passes() []interlacePass {
 	if r.interlaced {
-		return []pngPass{{0, 0, 8, 8}, {4, 0, 8, 8}, {0, 4, 4, 8}, {2, 0, 4, 4}, {0, 2, 2, 4}, {1, 0, 2, 2}, {0, 1, 1, 2}}
+		return []interlacePass{{0, 0, 8, 8}, {4, 0, 8, 8}, {0, 4, 4, 8}, {2, 0, 4, 4}, {0, 2, 2, 4}, {1, 0, 2, 2}, {0, 1, 1, 2}}
 	}
-	return []pngPass{{0, 0, 1, 1}}
+	return []interlacePass{{0, 0, 1, 1}}
 }
 
 func (r *pngReader) readPixels() error {
@@ -209,9 +209,9 @@ func (r *pngReader) readPixels() error {
 	return nil
 }
 
-func (r *pngReader) readPass(z io.Reader, pass pngPass, expand func(dst, src []byte)) error {
+func (r *pngReader) readPass(z io.Reader, pass interlacePass, expand func(dst, src []byte)) error {
 	m := r.Image
-	width, size := ceilDiv(r.width-pass.x, pass.dx), pixelBytes(m)
+	width, size := ceilDiv(r.width-pass.x, pass.dx), m.PixelSize()
 	if width <= 0 {
 		return nil
 	}
@@ -229,7 +229,7 @@ func (r *pngReader) readPass(z io.Reader, pass pngPass, expand func(dst, src []b
 			return r.damaged("row %d has the unknown filter %d", y, row[0])
 		}
 		unfilter(row[0], row[1:], above[1:], max(1, r.samples*r.bits/8))
-		if dst := rowOf(m, y); sparse == nil {
+		if dst := m.Row(y); sparse == nil {
 			expand(dst, row[1:])
 		} else {
 			expand(sparse, row[1:])

@@ -48,3 +48,15 @@ const cmykWarning = "CMYK is converted to RGB by the plain formula, without colo
 func inkToLight(ink, black, top uint32) uint32 {
 	return ((top-ink)*(top-black) + top/2) / top
 }
+
+// removeInks turns d.Image from CMYK, with alpha as a fifth channel, into RGB.
+func (d *decoder) removeInks() {
+	top := uint32(1)<<d.Image.Depth - 1
+	mapPixels(d.Image, d.Image.Channels-1, func(p []uint32) {
+		for c := range 3 {
+			p[c] = inkToLight(p[c], p[3], top)
+		}
+		p[3] = p[len(p)-1]
+	})
+	d.warn(cmykWarning)
+}

@@ -19,10 +19,6 @@ func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
 func clamp8(v int32) byte { return byte(min(max(v, 0), 255)) }
 
-func pixelBytes(m *raster.Image) int { return m.Channels * m.Depth / 8 }
-
-func rowOf(m *raster.Image, y int) []byte { return m.Pix[y*m.Stride:][:m.Width*pixelBytes(m)] }
-
 func hasAlpha(channels int) bool { return channels%2 == 0 }
 
 func colourChannels(channels int) int { return channels - 1 + channels%2 }
@@ -82,7 +78,7 @@ func (l layout) rowBytes(width int) int { return width * l.channels * l.depth / 
 // rowAs returns row y of m in layout l, using buf if the layouts differ. It
 // can drop alpha and depth, repeat gray and reduce colour to Rec. 601 luma.
 func rowAs(m *raster.Image, y int, l layout, buf []byte) []byte {
-	src := rowOf(m, y)
+	src := m.Row(y)
 	if l == layoutOf(m) {
 		return src
 	}
@@ -121,11 +117,28 @@ func narrow(m *raster.Image, channels int) {
 	m.Pix, m.Stride, m.Channels = m.Pix[:stride*m.Height], stride, channels
 }
 
+// mapPixels edits the samples of each pixel of m and keeps the first channels of them.
+func mapPixels(m *raster.Image, channels int, edit func(samples []uint32)) {
+	samples := make([]uint32, m.Channels)
+	for i := range m.Width * m.Height {
+		for c := range samples {
+			samples[c] = sampleAt(m.Pix, i*m.Channels+c, m.Depth)
+		}
+		edit(samples)
+		for c, v := range samples[:channels] {
+			setSample(m.Pix, i*channels+c, m.Depth, v)
+		}
+	}
+	m.Channels = channels
+	m.Stride = m.Width * m.PixelSize()
+	m.Pix = m.Pix[:m.Stride*m.Height]
+}
+
 // everyPixel reports whether ok holds for the bytes of each pixel of m.
 func everyPixel(m *raster.Image, ok func(pixel []byte) bool) bool {
-	n := pixelBytes(m)
+	n := m.PixelSize()
 	for y := range m.Height {
-		for row := rowOf(m, y); len(row) > 0; row = row[n:] {
+		for row := m.Row(y); len(row) > 0; row = row[n:] {
 			if !ok(row[:n]) {
 				return false
 			}

@@ -85,7 +85,8 @@ func Write(w io.Writer, p *Picture, f Format) (warnings []string, err error) {
 		err = e.writePNG()
 	case JPEG:
 		err = e.writeJPEG()
-	//TIFF
+	case TIFF:
+		err = e.writeTIFF()
 	case PBM:
 		err = e.writePBM()
 	case PFM:

@@ -1,0 +1,217 @@
+package imagefile
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// A tiffReader decodes the first page of a TIFF file. x/image/tiff has no
+// planar, gray-with-alpha, CMYK, float or JPEG pages, so only its codecs are used.
+type tiffReader struct {
+	*decoder
+	file *ifdFile
+	page directory
+
+	width, height int
+	bits          int // of a sample
+	samples       int // in a pixel of the file
+	colours       int // how many of them are colour
+	alpha         int // the index of the alpha sample, or 0
+	premultiplied bool
+	sampleFormat  int64
+	photometric   int64
+	compression   int64
+	predictor     int64
+}
+
+func (r *tiffReader) value(tag uint16, otherwise int64) int64 {
+	return r.file.value(r.page, tag, otherwise)
+}
+
+func (r *tiffReader) has(tag uint16) bool {
+	_, ok := r.page.find(tag)
+	return ok
+}
+
+func (d *decoder) readTIFF() error {
+	err := (&tiffReader{decoder: d}).read()
+	if errors.Is(err, errDirectory) {
+		return d.damaged("%v", err)
+	}
+	return err
+}
+
+func (r *tiffReader) read() error {
+	data, err := r.randomAccess()
+	if err != nil {
+		return err
+	}
+	if r.file, err = openIFDFile(data, data.Size()); err != nil {
+		return err
+	}
+	if r.page, err = r.file.directory(r.file.first); err != nil {
+		return err
+	}
+	if err := r.refuseRaw(); err != nil {
+		return err
+	}
+	width, height := r.value(tagWidth, 0), r.value(tagHeight, 0)
+	if err := r.admit(width, height); err != nil {
+		return err
+	}
+	r.width, r.height = int(width), int(height)
+	for _, step := range []func() error{r.readSampleLayout, r.readColourLayout, r.readMetadata, r.readSamples, r.interpret} {
+		if err := step(); err != nil {
+			return err
+		}
+	}
+	if next, err := r.file.directory(r.page.next); err == nil && r.file.value(next, tagSubfileType, 0)&1 == 0 { // not a thumbnail
+		r.warnFirstOnly("page")
+	}
+	return nil
+}
+
+// refuseRaw recognises the camera raw types that are TIFF files. Their first
+// page is usually a small preview, which must not pass for the picture.
+func (r *tiffReader) refuseRaw() error {
+	if r.has(tagDNGVersion) {
+		return refuse("camera raw (DNG)", useRawDeveloper)
+	}
+	if mark, _ := r.file.bytes(8, 3); hasAt(mark, 0, "CR\x02") {
+		return refuse("camera raw (Canon CR2)", useRawDeveloper)
+	}
+	offsets, _ := r.file.numbers(r.page, tagSubIFDs, 8)
+	for _, offset := range append(offsets, r.file.first, r.page.next) {
+		if d, err := r.file.directory(offset); err == nil {
+			if p := r.file.value(d, tagPhotometric, 0); p == photoMosaic || p == photoLinearRaw {
+				return refuse("camera raw (NEF, ARW, PEF or the like)", useRawDeveloper)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *tiffReader) readSampleLayout() error {
+	const maxSamples = 64
+	samples := r.value(tagSamplesPerPixel, 1)
+	if samples < 1 || samples > maxSamples {
+		return r.damaged("it has %d samples in a pixel", samples)
+	}
+	sizes, err := r.file.numbers(r.page, tagBitsPerSample, int(samples))
+	if err != nil {
+		return err
+	}
+	if len(slices.Compact(sizes)) > 1 {
+		return refuse("TIFF with samples of different sizes", useMagick)
+	}
+	bits := r.value(tagBitsPerSample, 1)
+	r.samples, r.bits, r.sampleFormat = int(samples), int(bits), r.value(tagSampleFormat, samplesUnsigned)
+	whole := bits == 8 || bits == 16 || bits == 32 || bits == 64
+	switch {
+	case r.sampleFormat == samplesFloat && whole && bits > 8:
+		r.warn("floating-point samples are rounded to 16 bits")
+	case r.sampleFormat == samplesFloat || r.sampleFormat > 4 || bits < 1 || bits > 16 && !whole:
+		return refuse(fmt.Sprintf("TIFF with %d-bit samples of format %d", bits, r.sampleFormat), useMagick)
+	case bits > 16:
+		r.warn("%d-bit samples are rounded to 16 bits", bits)
+	}
+	r.compression, r.predictor = r.value(tagCompression, compressionNone), r.value(tagPredictor, predictorNone)
+	switch r.compression {
+	case compressionLZW, compressionDeflate, compressionOldDeflate, compressionZstd:
+	case compressionNone, compressionPackBits, compressionJPEG, compressionGroup3, compressionGroup4:
+		r.predictor = predictorNone // the tag means nothing with these
+	default:
+		return refuse("TIFF with "+compressionName(r.compression), "tiffcp -c zip IN out.tif")
+	}
+	if r.predictor != predictorNone && (!whole || r.predictor > predictorFloat) {
+		return refuse(fmt.Sprintf("TIFF with predictor %d on %d-bit samples", r.predictor, bits), useMagick)
+	}
+	return nil
+}
+
+func compressionName(compression int64) string {
+	switch compression {
+	case compressionHuffmanRLE:
+		return "CCITT run-length compression"
+	case compressionOldJPEG:
+		return "old-style JPEG compression"
+	case compressionLZMA:
+		return "LZMA compression"
+	case compressionWebP:
+		return "WebP compression"
+	}
+	return fmt.Sprintf("compression method %d", compression)
+}
+
+func (r *tiffReader) readColourLayout() error {
+	guess := int64(blackIsZero)
+	if r.samples >= 3 {
+		guess = photoRGB
+	}
+	switch r.photometric = r.value(tagPhotometric, guess); r.photometric {
+	case whiteIsZero, blackIsZero, photoPalette:
+		r.colours = 1
+	case photoRGB:
+		r.colours = 3
+	case photoYCbCr:
+		r.colours = 3
+		factors, _ := r.file.numbers(r.page, tagSubsampling, 2)
+		if r.bits != 8 || r.compression != compressionJPEG && !slices.Equal(factors, []int64{1, 1}) {
+			return refuse("YCbCr TIFF that is 16-bit, or subsampled without JPEG compression,", "tiff2rgba IN out.tif")
+		}
+	case photoInks:
+		if r.colours = 4; r.value(tagInkSet, 1) != 1 {
+			return refuse("TIFF with inks other than CMYK", useMagick)
+		}
+	case photoLab, photoLab + 1, photoLab + 2:
+		return refuse("TIFF in Lab colour", "magick IN -colorspace sRGB out.png")
+	default:
+		return refuse(fmt.Sprintf("TIFF with photometric interpretation %d", r.photometric), useMagick)
+	}
+	if r.samples < r.colours || r.photometric == photoPalette && r.bits > 16 {
+		return r.damaged("its samples do not fit its colour space")
+	}
+	extras, err := r.file.numbers(r.page, tagExtraSamples, r.samples-r.colours)
+	// Viewers take a lone extra sample for alpha even if it is not declared so.
+	declared := slices.IndexFunc(extras, func(kind int64) bool { return kind == alphaPremultiplied || kind == alphaStraight })
+	if declared >= 0 {
+		r.alpha, r.premultiplied = r.colours+declared, extras[declared] == alphaPremultiplied
+	} else if r.samples == r.colours+1 {
+		r.alpha = r.colours
+	}
+	if r.samples > r.colours+1 {
+		r.warn("channels other than colour and alpha are dropped")
+	}
+	return err
+}
+
+func (r *tiffReader) readMetadata() error {
+	for _, block := range []struct {
+		tag    uint16
+		target *[]byte
+		what   string
+	}{{tagICC, &r.Metadata.ICC, "ICC profile"}, {tagXMP, &r.Metadata.XMP, "XMP packet"}} {
+		e, ok := r.page.find(block.tag)
+		if !ok {
+			continue
+		}
+		if e.length() > MaxMetadata {
+			return metadataTooLarge(block.what)
+		}
+		var err error
+		if *block.target, err = r.file.bytes(e.start, e.length()); err != nil {
+			return err
+		}
+	}
+	r.orientation = int(min(r.value(tagOrientation, 1), 9))
+	fields, err := r.file.photoFields(r.page)
+	if len(fields) > 0 {
+		// With the tag in the block, orient edits the block as it does any other.
+		if r.orientation > 1 && r.orientation <= 8 {
+			fields = append(fields, numberField(tagOrientation, typeShort, r.orientation))
+		}
+		r.Metadata.Exif = appendDirectory([]byte(bigEndianTIFFHeader), fields)
+	}
+	return err
+}
