@@ -58,11 +58,26 @@ func (u *upsampler) row(y int) []byte {
 	for x, a := range upper {
 		blended[x] = int32(a)<<8 + (int32(lower[x])-int32(a))*t.weight
 	}
+	rounding := u.rounding(y)
 	for x, t := range u.taps {
 		a, b := blended[t.index], blended[t.index+1]
-		out[x] = byte((a<<8 + (b-a)*t.weight + 1<<15) >> 16)
+		out[x] = byte((a<<8 + (b-a)*t.weight + rounding[x&1]) >> 16)
 	}
 	return out
+}
+
+// rounding returns what is added to even and odd columns before the fraction
+// is cut. Halves go up and down in turn, in libjpeg's pattern, so that they
+// leave no bias.
+func (u *upsampler) rounding(y int) [2]int32 {
+	const up, down = 1 << 15, 1<<15 - 1
+	switch {
+	case u.v.num == u.v.den:
+		return [2]int32{down, up}
+	case u.h.num == u.h.den:
+		return [2]int32{down + int32(y&1), down + int32(y&1)}
+	}
+	return [2]int32{up, down}
 }
 
 // A rowMixer makes a row of interleaved pixels from one row of each plane.
@@ -98,7 +113,7 @@ func interleave(dst []byte, rows [][]byte, channels int) {
 type yccMatrix struct{ black, luma, redCr, greenCb, greenCr, blueCb int32 }
 
 var (
-	fullRange    = yccMatrix{0, 65536, 91881, 22553, 46802, 116130}   // JPEG and TIFF
+	fullRange    = yccMatrix{0, 65536, 91881, 22554, 46802, 116130}   // JPEG and TIFF
 	limitedRange = yccMatrix{16, 76309, 104597, 25675, 53279, 132201} // WebP: luma 16..235, chroma 16..240
 )
 

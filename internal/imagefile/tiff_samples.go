@@ -79,7 +79,7 @@ func (r *tiffReader) readSamples() error {
 		return r.libraryError(err)
 	}
 	if g.clipped.Load() {
-		r.warn(clippedWarning)
+		r.warn("samples below black or above white are clipped")
 	}
 	return nil
 }
@@ -176,8 +176,9 @@ func (r *tiffReader) level(v uint64, clipped *atomic.Bool) uint32 {
 		}
 		return uint32(level)
 	}
-	if r.sampleFormat == samplesSigned {
-		v ^= 1 << (r.bits - 1)
+	if r.sampleFormat == samplesSigned && v>>(r.bits-1) != 0 {
+		clipped.Store(true)
+		return 0
 	}
 	if r.bits == r.Image.Depth {
 		return uint32(v)
