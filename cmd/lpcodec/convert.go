@@ -119,10 +119,12 @@ type job struct {
 	held   int64
 }
 
+func (j *job) inBatch() bool { return j.budget != nil }
+
 func (j *job) run(ctx context.Context, convert converter) error {
 	defer func() { j.budget.release(j.held) }()
 	err := j.app.checkOutput(j.out)
-	if err != nil && (j.budget == nil || !errors.Is(err, errNoFolder)) {
+	if err != nil && (!j.inBatch() || !errors.Is(err, errNoFolder)) {
 		return err
 	}
 	err = convert(ctx, j)
@@ -176,17 +178,19 @@ func (j *job) warn(warnings []string) []string {
 	return nil
 }
 
-// admit waits until a batch has room for a picture of this many pixels.
-func (j *job) admit(pixels int64) error {
+// hold waits until a batch has room for a picture of this many pixels.
+func (j *job) hold(pixels int64) {
 	j.budget.release(j.held)
 	j.held = j.budget.acquire(pixels)
-	return nil
 }
 
 // readPicture reads the input and prints its warnings.
 func (j *job) readPicture() (p *imagefile.Picture, err error) {
 	err = j.app.readFile(j.in, func(r io.Reader) error {
-		p, err = imagefile.ReadAdmitted(r, j.app.maxPixels, j.admit)
+		p, err = imagefile.ReadAdmitted(r, j.app.maxPixels, func(pixels int64) error {
+			j.hold(pixels)
+			return nil
+		})
 		return err
 	})
 	if errors.Is(err, imagefile.ErrTooLarge) {
@@ -215,7 +219,7 @@ func (j *job) writePicture(p *imagefile.Picture) error {
 
 // write is app.writeFile for the job's output. A batch makes folders as needed.
 func (j *job) write(write func(io.Writer) error) error {
-	if j.budget != nil {
+	if j.inBatch() {
 		if err := os.MkdirAll(filepath.Dir(j.out), 0o777); err != nil {
 			return outputError{j.out, err}
 		}

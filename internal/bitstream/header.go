@@ -20,7 +20,7 @@ const (
 	// MaxDimension is the greatest width and height.
 	MaxDimension = 1 << 24
 	// MinTileSize and MaxTileSize bound the side of a tile, a power of two.
-	MinTileSize, MaxTileSize = 64, 8192
+	MinTileSize, MaxTileSize = 64, 1024
 	// MaxSectionSize bounds a section, before and after decompression.
 	MaxSectionSize = 16 << 20
 
