@@ -93,6 +93,7 @@ job is done, 1 when it failed and 2 for wrong usage.`,
 	flags.Int64Var(&a.maxPixels, "max-pixels", defaultMaxPixels, "refuse pictures of more than `N` pixels")
 
 	// One line a command.
+	root.AddCommand(newBankCommand(a))
 	return root
 }
 
