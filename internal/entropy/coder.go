@@ -1,0 +1,245 @@
+// Package entropy codes the symbols of a lossy tile with a binary range coder.
+// Small trained networks give the probability of every binary decision.
+//
+// One Coder serves the encoder and the decoder, so the syntax is written once:
+// each method takes the value to encode, ignores it when decoding, and returns
+// the value that is in the stream. The models do not adapt, so an encoder can
+// also price a choice without leaving a trace. See docs/format-lossy.md.
+package entropy
+
+import "math/bits"
+
+// MaxSide is the longest side of a block of coefficients.
+const MaxSide = 64
+
+type direction uint8
+
+const (
+	decoding direction = iota
+	encoding
+	counting
+)
+
+// A Recorder sees what an encoding Coder does. The trainer learns from it.
+type Recorder interface {
+	// Evaluated announces the rows that the following decisions refer to.
+	Evaluated(net Net, rows []Row)
+	// Decided reports one decision; row is −1 for one under the mean of all rows.
+	Decided(row, output int, bit bool)
+}
+
+// A Coder writes or reads one stream at a time.
+type Coder struct {
+	Recorder Recorder
+
+	model     *Model
+	direction direction
+	encoder   rangeEncoder
+	decoder   rangeDecoder
+	counted   float32
+
+	inputs [MaxSide]Row
+	hidden [2][MaxSide]Row
+	logits [MaxSide]Row
+	scan   scan
+}
+
+// NewCoder returns a Coder that is ready for StartEncoding or StartDecoding.
+func NewCoder(m *Model) *Coder {
+	tablesOnce.Do(fillTables)
+	return &Coder{model: m}
+}
+
+// StartEncoding begins a new stream.
+func (c *Coder) StartEncoding() {
+	c.direction, c.encoder = encoding, rangeEncoder{width: ^uint64(0)}
+}
+
+// Finish ends the stream and returns it.
+func (c *Coder) Finish() []byte { return c.encoder.finish() }
+
+// StartDecoding begins to read a stream.
+func (c *Coder) StartDecoding(stream []byte) {
+	c.direction = decoding
+	c.decoder.start(stream)
+}
+
+// Overrun reports whether decoding has needed more bytes than the stream has.
+func (c *Coder) Overrun() bool { return c.decoder.read > len(c.decoder.in)+implicitZeros }
+
+// Unread reports whether the stream has bytes that decoding has not reached.
+func (c *Coder) Unread() bool { return c.decoder.read < len(c.decoder.in) }
+
+// Count returns the bits that an encoder would spend on what code codes. The stream is left alone.
+func (c *Coder) Count(code func()) float32 {
+	direction, counted, recorder := c.direction, c.counted, c.Recorder
+	c.direction, c.counted, c.Recorder = counting, 0, nil
+	code()
+	spent := c.counted
+	c.direction, c.counted, c.Recorder = direction, counted, recorder
+	return spent
+}
+
+// Context returns a cleared row, to be filled in before Evaluate.
+func (c *Coder) Context() *Row {
+	c.inputs[0] = Row{}
+	return &c.inputs[0]
+}
+
+// Evaluate runs a network on the Context. Flag, Choice and Signed then code under its logits.
+func (c *Coder) Evaluate(net Net) {
+	c.evaluate(net, c.logits[:1])
+	c.announce(net, 1)
+}
+
+func (c *Coder) evaluate(net Net, logits []Row) {
+	layers, in := c.model[net], c.inputs[:len(logits)]
+	last := len(layers) - 1
+	for i := range last {
+		out := c.hidden[i&1][:len(in)]
+		layers[i].Apply(out, in)
+		in = out
+	}
+	layers[last].Apply(logits, in)
+}
+
+func (c *Coder) announce(net Net, rows int) {
+	if c.Recorder != nil {
+		c.Recorder.Evaluated(net, c.inputs[:rows])
+	}
+}
+
+func (c *Coder) bit(row, output int, bit bool) bool {
+	logit := c.logits[row&(MaxSide-1)][output&(Outputs-1)]
+	if c.direction == decoding {
+		return c.decoder.decode(uint32(probabilities[interval(logit)]))
+	}
+	c.put(logit, row, output, bit)
+	return bit
+}
+
+func (c *Coder) put(logit int16, row, output int, bit bool) {
+	if c.direction == counting {
+		zero, one := BitCosts(logit)
+		if bit {
+			zero = one
+		}
+		c.counted += zero
+		return
+	}
+	c.encoder.encode(uint32(probabilities[interval(logit)]), bit)
+	if c.Recorder != nil {
+		c.Recorder.Decided(row, output, bit)
+	}
+}
+
+// even codes a bit that is as often 0 as 1.
+func (c *Coder) even(bit bool) bool {
+	const half = 1 << (probabilityBits - 1)
+	switch c.direction {
+	case decoding:
+		return c.decoder.decode(half)
+	case encoding:
+		c.encoder.encode(half, bit)
+	case counting:
+		c.counted++
+	}
+	return bit
+}
+
+// Flag codes one bit under the given output.
+func (c *Coder) Flag(output int, bit bool) bool { return c.bit(0, output, bit) }
+
+const choiceBits = 4
+
+// Choice codes a number from 0 to 15, highest bit first, down a binary tree of outputs.
+func (c *Coder) Choice(v int) int {
+	node := 1
+	for i := choiceBits - 1; i >= 0; i-- {
+		node *= 2
+		if c.bit(0, node/2, v>>i&1 != 0) {
+			node++
+		}
+	}
+	return node - 1<<choiceBits
+}
+
+// ChoiceCost returns the bits that Choice(v) would spend.
+func (c *Coder) ChoiceCost(v int) (cost float32) {
+	for node := v + 1<<choiceBits; node > 1; node /= 2 {
+		zero, one := BitCosts(c.logits[0][node/2])
+		cost += [2]float32{zero, one}[node&1]
+	}
+	return cost
+}
+
+// Signed codes a whole number: its magnitude, then its sign under output 0.
+func (c *Coder) Signed(v int) int {
+	k := int(c.magnitude(0, 0, int32(max(v, -v))))
+	if k != 0 && c.bit(0, 0, v < 0) {
+		return -k
+	}
+	return k
+}
+
+// SignedCost returns the bits that Signed(v) would spend.
+func (c *Coder) SignedCost(v int) float32 {
+	cost := MagnitudeCost(&c.logits[0], 0, int32(max(v, -v)))
+	switch plus, minus := BitCosts(c.logits[0][0]); {
+	case v > 0:
+		cost += plus
+	case v < 0:
+		cost += minus
+	}
+	return cost
+}
+
+// A magnitude k is coded as "over 0", "over 1" and "over 2", under three outputs
+// for each of the two quantisers, and then k−2 in an Elias gamma code whose
+// unary part has the remaining outputs.
+const (
+	unaryOutputs  = 3
+	gammaOutput   = 1 + 2*unaryOutputs
+	longestSuffix = 23
+	// MaxMagnitude is the largest magnitude that has a code.
+	MaxMagnitude = 2<<longestSuffix + 1
+)
+
+func (c *Coder) magnitude(row, quantiser int, k int32) int32 {
+	for i := range int32(unaryOutputs) {
+		if !c.bit(row, 1+unaryOutputs*quantiser+int(i), k > i) {
+			return i
+		}
+	}
+	k -= unaryOutputs - 1
+	length := 0
+	for length < longestSuffix && c.bit(row, min(gammaOutput+length, Outputs-1), k>>(length+1) != 0) {
+		length++
+	}
+	coded := int32(1)
+	for i := length - 1; i >= 0; i-- {
+		coded *= 2
+		if c.even(k>>i&1 != 0) {
+			coded++
+		}
+	}
+	return coded + unaryOutputs - 1
+}
+
+// MagnitudeCost returns the bits that magnitude k takes under the given logits.
+func MagnitudeCost(logits *Row, quantiser int, k int32) (cost float32) {
+	for i := range int32(unaryOutputs) {
+		stop, more := BitCosts(logits[(1+unaryOutputs*quantiser+int(i))&(Outputs-1)])
+		if k == i {
+			return cost + stop
+		}
+		cost += more
+	}
+	length := bits.Len32(uint32(k-unaryOutputs+1)) - 1
+	for i := range length {
+		_, more := BitCosts(logits[min(gammaOutput+i, Outputs-1)])
+		cost += more + 1
+	}
+	stop, _ := BitCosts(logits[min(gammaOutput+length, Outputs-1)])
+	return cost + stop
+}

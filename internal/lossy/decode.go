@@ -1,0 +1,60 @@
+package lossy
+
+import (
+	"context"
+	"image"
+
+	"github.com/lpcodec/lpcodec/internal/parallel"
+	"github.com/lpcodec/lpcodec/internal/raster"
+)
+
+// A Request says what to decode and where the tiles come from.
+type Request struct {
+	// Region is the part to decode. With a Scale, its edges lie on multiples of it or on the picture's.
+	Region image.Rectangle
+	// Scale is 2, 4 or 8 to average squares of that side. The Sink then gets reduced coordinates.
+	Scale   int
+	Threads int
+	// Progress, if set, is called after each tile, from any goroutine.
+	Progress func()
+	// Tile returns a tile's bytes. It is called only for the tiles that Region needs.
+	Tile func(i int) ([]byte, error)
+}
+
+// Decode writes the requested pixels to dst, in the picture's coordinates.
+func Decode(ctx context.Context, dst raster.Sink, l Layout, header []byte, r Request) error {
+	params, err := parseParams(header, l.Planes)
+	if err != nil {
+		return err
+	}
+	return newPicture(l, params).decode(ctx, dst, r)
+}
+
+func (p *picture) decode(ctx context.Context, dst raster.Sink, r Request) error {
+	seams := newSeams(p, r.Region)
+	tiles := seams.tiles()
+	type worker struct {
+		*tile
+		finisher
+	}
+	workers := make([]*worker, parallel.Workers(r.Threads, len(tiles)))
+	return parallel.For(ctx, r.Threads, len(tiles), func(id, i int) error {
+		data, err := r.Tile(tiles[i])
+		if err != nil {
+			return err
+		}
+		if workers[id] == nil {
+			workers[id] = &worker{newTile(p), finisher{picture: p, sink: dst, scale: max(r.Scale, 1)}}
+		}
+		w := workers[id]
+		w.coder.StartDecoding(data)
+		if !w.code(tiles[i]) || w.coder.Unread() {
+			return corruptf("tile %d does not decode", tiles[i])
+		}
+		seams.deliver(&w.canvas, w.finish)
+		if r.Progress != nil {
+			r.Progress()
+		}
+		return nil
+	})
+}

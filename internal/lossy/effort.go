@@ -1,0 +1,57 @@
+package lossy
+
+import (
+	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/zknob"
+)
+
+// An effort says how hard the encoder looks.
+type effort struct {
+	model entropy.Size
+	// The search tries sides from smallest to largest, and one side up to aspect times the other.
+	smallest, largest, aspect int
+	// directions is how many directional modes the search tries on a block.
+	directions int
+	// The search looks deeper into a split whose halves, unsplit, cost less than slack times the best so far.
+	slack float32
+	// modes is how many modes are compared again on the real border.
+	modes int
+	// Choices that the search puts within doubt of the best, as a share of its cost, are coded on trial.
+	doubt float32
+	// trialModes is how many modes are coded on trial.
+	trialModes int
+	// rounds is the number of passes through the trellis.
+	rounds int
+}
+
+var efforts = [...]effort{
+	{model: entropy.Light, smallest: 8, largest: 32, aspect: 1, slack: 1},
+	{model: entropy.Standard, smallest: 8, largest: 64, aspect: 1, slack: 1, modes: 4, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 2, slack: 1, modes: 4, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 4, directions: 1, slack: 1, modes: 4, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, directions: 2, slack: 1.03, modes: 6, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, directions: 3, slack: 1.06, modes: 16, trialModes: 2, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, directions: 3, slack: 1.08, modes: 16, doubt: 0.02, trialModes: 3, rounds: 1},
+	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, directions: 5, slack: 1.1, modes: 16, doubt: 0.05, trialModes: 4, rounds: 1},
+	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, directions: 7, slack: 1.2, modes: 16, doubt: 0.15, trialModes: 6, rounds: 2},
+}
+
+const defaultEffort = 5
+
+func effortLevel(level int) effort {
+	if level == 0 {
+		level = defaultEffort
+	}
+	e := efforts[min(max(level, 1), len(efforts))-1]
+	i := func(name string, v *int) { *v = int(zknob.F(name, float32(*v))) }
+	i("SMALL", &e.smallest)
+	i("LARGE", &e.largest)
+	i("ASPECT", &e.aspect)
+	i("DIRS", &e.directions)
+	i("MODES", &e.modes)
+	i("TMODES", &e.trialModes)
+	i("ROUNDS", &e.rounds)
+	e.model = entropy.Size(zknob.F("MODEL", float32(e.model)))
+	e.slack, e.doubt = zknob.F("SLACK", e.slack), zknob.F("DOUBT", e.doubt)
+	return e
+}

@@ -1,0 +1,82 @@
+package lossy
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/intra"
+	"github.com/lpcodec/lpcodec/internal/parallel"
+	"github.com/lpcodec/lpcodec/internal/raster"
+)
+
+// Settings are the encoder's choices other than quality.
+type Settings struct {
+	// Visual spends bits where the eye needs them instead of minimising squared error.
+	Visual  bool
+	Effort  int // 1 to 9; 0 is 5
+	Threads int
+	// Progress, if set, is called after each tile, from any goroutine.
+	Progress func()
+	// Training is nil outside the trainer.
+	Training *Training
+}
+
+// Training lets the trainer run the encoder on its own tables and watch it, with one thread.
+type Training struct {
+	Modes    *intra.Table
+	Model    *entropy.Model
+	Recorder entropy.Recorder
+	// Block, if set, sees each block's luma: the border and the corner, less their mean and in steps.
+	Block func(class intra.Class, mode int, border, corner []float32)
+}
+
+// An Encoder codes one picture, at as many qualities as rate control asks for.
+type Encoder struct {
+	source   raster.Source
+	layout   Layout
+	settings Settings
+	effort   effort
+}
+
+// NewEncoder returns an Encoder for the picture in src.
+func NewEncoder(src raster.Source, l Layout, s Settings) *Encoder {
+	return &Encoder{src, l, s, effortLevel(s.Effort)}
+}
+
+// Encode codes the picture. The result does not depend on the number of threads.
+func (e *Encoder) Encode(ctx context.Context, quality float64) (*Stream, error) {
+	p := e.picture(quality)
+	columns, rows := p.grid()
+	stream := &Stream{Params: p.bytes(), Tiles: make([][]byte, columns*rows)}
+	workers := make([]*tile, parallel.Workers(e.settings.Threads, len(stream.Tiles)))
+	err := parallel.For(ctx, e.settings.Threads, len(stream.Tiles), func(id, i int) error {
+		if workers[id] == nil {
+			workers[id] = newEncodingTile(p, e)
+		}
+		t := workers[id]
+		t.coder.StartEncoding()
+		if !t.code(i) {
+			return errors.New("the picture has samples far out of range")
+		}
+		stream.Tiles[i] = t.coder.Finish()
+		if e.settings.Progress != nil {
+			e.settings.Progress()
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return stream, nil
+}
+
+func (e *Encoder) picture(quality float64) *picture {
+	quality = math.Min(math.Max(quality, MinQuality), MaxQuality)
+	params := chooseParams(quality, e.settings.Visual, e.effort.model, e.layout.Planes)
+	if t := e.settings.Training; t != nil {
+		return &picture{Layout: e.layout, params: params, modes: t.Modes, model: t.Model}
+	}
+	return newPicture(e.layout, params)
+}

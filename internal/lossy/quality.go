@@ -1,0 +1,48 @@
+package lossy
+
+import (
+	"math"
+
+	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/quant"
+	"github.com/lpcodec/lpcodec/internal/zknob"
+)
+
+// Users see qualities from 0 to 100. Rate control may go beyond them.
+const (
+	MinQuality = -100
+	MaxQuality = 160
+)
+
+// stepFor returns the step size of a quality. It halves every 22 points, and
+// faster above 90, so that 100 is close to lossless.
+func stepFor(quality float64) float64 {
+	return 54 * math.Exp2(-(quality-20)/21-math.Max(quality-90, 0)/16)
+}
+
+func chooseParams(quality float64, visual bool, model entropy.Size, planes int) params {
+	p, step := params{model: model}, stepFor(quality)
+	if p.light() {
+		step *= lightStep
+	}
+	if visual {
+		p.offsets, p.weights = true, visualWeights()[:planes]
+		step *= float64(zknob.F("VSTEP", 0.75))
+	}
+	p.step = quant.NearestStep(step)
+	return p
+}
+
+// lightStep gives quantiser 0 alone about the error that the trellis reaches with both.
+const lightStep = 0.8
+
+func visualWeights() []quant.Weights {
+	w := make([]quant.Weights, 3)
+	defaults := [3][6]float32{{28, 28, 32, 38, 50, 70}, {26, 28, 36, 48, 70, 100}, {22, 24, 30, 40, 60, 90}}
+	for p := range w {
+		for k := range w[p] {
+			w[p][k] = uint8(min(255, zknob.F("W"+string(rune('0'+p))+string(rune('0'+k)), defaults[p][k])*zknob.F("W"+string(rune('0'+p)), 1)))
+		}
+	}
+	return w
+}

@@ -1,0 +1,233 @@
+package lossy
+
+import (
+	"image"
+
+	"github.com/lpcodec/lpcodec/internal/intra"
+	"github.com/lpcodec/lpcodec/internal/quant"
+	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/zknob"
+)
+
+// A search plans the block tree of a superblock from the source alone. A block's
+// estimated cost then depends on nothing but its rectangle, so each is priced at
+// most once and the best tree follows by dynamic programming.
+type search struct {
+	*picture
+	effort effort
+	analyser
+	tile image.Rectangle
+	mask quant.Mask
+
+	// plans is indexed by the place of a node's rows, and of its columns, in a binary heap.
+	plans [32][32]plan
+
+	surround    surround
+	predictions [3 * intra.MaxCorner]float32
+	planes      [3]coefficients
+	weighted    coefficients
+}
+
+// A plan is what the search knows about a node.
+type plan struct {
+	priced, solved bool
+	split          split
+	mode           uint8
+	// costs holds the cost under each split, in bits.
+	costs [3]float32
+}
+
+const impossible = 1e30
+
+// What the side information costs, in bits.
+var (
+	blockBits     = zknob.F("BLOCKB", 4)
+	directionBits = zknob.F("DIRB", 3)
+	// Nothing is gained by splitting or rotating what costs less than these.
+	leastSplitBits  = zknob.F("LSPLIT", 20)
+	leastRotateBits = zknob.F("LROT", 12)
+	slackBits       = zknob.F("SLACKB", 6)
+	chromaWeight    = zknob.F("CHW", 1)
+	borrowRidge     = zknob.F("RIDGE", 16)
+	sizeBias        = zknob.F("SBIAS", 0)
+	rotBias         = zknob.F("ROTB", 1)
+)
+
+func (s *search) begin(root node, tile image.Rectangle) {
+	s.tile, s.plans = tile, [32][32]plan{}
+	s.moveTo(root, tile)
+	if s.offsets {
+		s.mask.Measure(s.band.plane(0, root.x-quant.MaskReach, root.y-quant.MaskReach))
+	}
+	s.solve(root)
+}
+
+func (s *search) planOf(n node) *plan {
+	return &s.plans[(superblock+n.y%superblock)/n.h][(superblock+n.x%superblock)/n.w]
+}
+
+// idealStep returns the step that a node would have if offsets were free and continuous.
+func (s *search) idealStep(n node) float32 {
+	if !s.offsets {
+		return s.step.Size()
+	}
+	return s.step.Size() * s.mask.Scale(n.x, n.y, n.w, n.h)
+}
+
+// allows reports whether the effort lets a block have this shape.
+func (s *search) allows(w, h int) bool {
+	return max(w, h) <= s.effort.largest && max(w, h) <= s.effort.aspect*min(w, h)
+}
+
+// solve plans a node and returns its cost.
+func (s *search) solve(n node) float32 {
+	if !n.startsIn(s.tile) {
+		return 0
+	}
+	p := s.planOf(n)
+	if !p.solved {
+		p.solved, p.costs[halveWidth], p.costs[halveHeight] = true, impossible, impossible
+		if p.split = s.onlySplit(n); p.split != noSplit {
+			p.costs[p.split] = s.solveHalves(n, p.split)
+		} else if s.price(n) > leastSplitBits {
+			s.trySplits(n, p)
+		}
+	}
+	return p.costs[p.split]
+}
+
+// onlySplit returns the split of a node that cannot be a block, or noSplit.
+func (s *search) onlySplit(n node) split {
+	if forced := n.forcedSplit(s.tile); forced != noSplit || s.allows(n.w, n.h) {
+		return forced
+	}
+	if n.w > n.h {
+		return halveWidth
+	}
+	return halveHeight
+}
+
+func (s *search) solveHalves(n node, how split) float32 {
+	first, second := n.halves(how)
+	return s.solve(first) + s.solve(second)
+}
+
+// price returns the cost of a node that is split no more than it must be.
+func (s *search) price(n node) float32 {
+	if how := s.onlySplit(n); how != noSplit {
+		return s.priceHalves(n, how)
+	}
+	p := s.planOf(n)
+	if !p.priced {
+		p.priced = true
+		p.costs[noSplit], p.mode = s.priceBlock(n)
+	}
+	return p.costs[noSplit]
+}
+
+func (s *search) priceHalves(n node, how split) float32 {
+	first, second := n.halves(how)
+	return s.price(first) + s.price(second)
+}
+
+// trySplits looks one level down in both directions, and then deeper where that is promising.
+func (s *search) trySplits(n node, p *plan) {
+	glance := [3]float32{p.costs[noSplit], impossible, impossible}
+	if n.w > s.effort.smallest && (n.w >= n.h && s.effort.aspect > 1 || s.allows(n.w/2, n.h)) {
+		glance[halveWidth] = s.priceHalves(n, halveWidth)
+	}
+	if n.h > s.effort.smallest && (n.h >= n.w || s.allows(n.w, n.h/2)) {
+		glance[halveHeight] = s.priceHalves(n, halveHeight)
+	}
+	least := min(glance[noSplit], glance[halveWidth], glance[halveHeight])
+	for _, how := range [...]split{halveHeight, halveWidth} {
+		bound := least * s.effort.slack
+		if glance[how] < glance[halveWidth+halveHeight-how] {
+			bound += slackBits
+		}
+		if glance[how] > bound {
+			continue
+		}
+		// Quarters can be reached in two ways. The margin makes it always the same one, which the model learns.
+		if p.costs[how] = s.solveHalves(n, how); p.costs[how] < p.costs[p.split]-0.25 {
+			p.split = how
+		}
+	}
+}
+
+// priceBlock returns the estimated cost of a block and its best mode.
+func (s *search) priceBlock(n node) (cost float32, mode uint8) {
+	sh, perStep, area := s.shape(n.w, n.h), 1/s.idealStep(n), n.w*n.h
+	s.analyser.surround(&s.surround, n, sh, s.tile)
+	s.surround.predict(&s.predictions, sh, s.modes.Mode(sh.class, 0), 0, s.Planes)
+	luma := s.planes[0][:area]
+	var original corner
+	var energy float32
+	for p := range s.Planes {
+		z := s.planes[p][:area]
+		if s.transform(z, n, sh, p); p == 0 {
+			sh.takeCorner(original[:], z)
+		}
+		sh.addCorner(z, s.predictions[p*intra.MaxCorner:], -1)
+		if p == 0 {
+			cost, energy = s.estimate(z, sh, p, perStep), simd.Dot(z, z)+borrowRidge/(perStep*perStep)
+			continue
+		}
+		simd.AddScaled(z, z, luma, -simd.Dot(z, luma)/energy)
+		cost += chromaWeight * s.estimate(z, sh, p, perStep)
+	}
+	cost *= 1 + sizeBias*float32(sh.index/5+sh.index%5-4)
+	if cost += blockBits; s.effort.directions == 0 {
+		return cost, 0
+	}
+
+	var residual corner
+	sh.takeCorner(residual[:], luma)
+	plain := s.cornerCost(residual[:sh.cornerLength], sh, nil, 0, perStep)
+	best := plain
+	if plain > leastRotateBits {
+		direction := intra.Direction(original[:], sh.cornerW, sh.cornerH)
+		for rank := range s.effort.directions {
+			m := intra.Nearest(direction, rank)
+			if c := rotBias*s.modeCost(&s.surround, original[:], sh, m, 0, perStep) + directionBits; c < best {
+				best, mode = c, uint8(m)
+			}
+		}
+	}
+	return cost - plain + best, mode
+}
+
+// estimate returns the cost of the first rows of a plane's coefficients.
+func (s *search) estimate(z []float32, sh *shape, p int, perStep float32) float32 {
+	if sh.inverses[p] != nil {
+		simd.Mul(s.weighted[:len(z)], z, sh.inverses[p])
+		z = s.weighted[:len(z)]
+	}
+	return quant.Estimate(z, perStep)
+}
+
+// modeCost returns the cost of one plane's corner under a mode.
+func (s *search) modeCost(around *surround, original []float32, sh *shape, mode, p int, perStep float32) float32 {
+	m := s.modes.Mode(sh.class, mode)
+	around.predict(&s.predictions, sh, m, p, p+1)
+	residual := s.predictions[p*intra.MaxCorner:][:sh.cornerLength]
+	simd.AddScaled(residual, original, residual, -1)
+	if mode == 0 {
+		m = nil
+	}
+	return s.cornerCost(residual, sh, m, p, perStep)
+}
+
+// cornerCost returns the cost of a corner's residual, rotated by m unless that is nil. It overwrites the residual.
+func (s *search) cornerCost(residual []float32, sh *shape, m *intra.Mode, p int, perStep float32) float32 {
+	scratch := s.weighted[:len(residual)]
+	if sh.inverses[p] != nil {
+		sh.takeCorner(scratch, sh.inverses[p])
+		simd.Mul(residual, residual, scratch)
+	}
+	if m != nil {
+		m.Rotate(scratch, residual)
+		residual = scratch
+	}
+	return quant.Estimate(residual, perStep)
+}

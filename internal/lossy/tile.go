@@ -1,0 +1,131 @@
+package lossy
+
+import (
+	"image"
+
+	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/lapped"
+)
+
+// A split says how a node of the block tree is halved.
+type split uint8
+
+const (
+	noSplit    split = iota
+	halveWidth       // into left and right
+	halveHeight
+)
+
+// A node is a rectangle of the block tree, in the picture's coordinates.
+type node struct {
+	x, y, w, h int
+	// depth counts the splits above the node. left, top, right and bottom give
+	// the depth at which each edge was made; a superblock's edges have 0.
+	depth, left, top, right, bottom uint8
+	// kin tells the split model which half of what the node is, and how its sibling was split.
+	kin uint8
+}
+
+func (n node) halves(s split) (first, second node) {
+	n.depth++
+	n.kin = uint8(s)
+	first, second = n, n
+	if s == halveWidth {
+		first.w, first.right = n.w/2, n.depth
+		second.x, second.w, second.left = n.x+n.w/2, n.w/2, n.depth
+	} else {
+		first.h, first.bottom = n.h/2, n.depth
+		second.y, second.h, second.top = n.y+n.h/2, n.h/2, n.depth
+	}
+	return first, second
+}
+
+// forcedSplit returns the split of a node that sticks out of bounds, or noSplit.
+func (n node) forcedSplit(bounds image.Rectangle) split {
+	switch {
+	case n.x+n.w > bounds.Max.X:
+		return halveWidth
+	case n.y+n.h > bounds.Max.Y:
+		return halveHeight
+	}
+	return noSplit
+}
+
+func (n node) startsIn(bounds image.Rectangle) bool { return n.x < bounds.Max.X && n.y < bounds.Max.Y }
+
+// offsetArea is the smallest area that has a step offset of its own.
+const offsetArea = 256
+
+// A tile codes tiles in either direction, one after another. As it goes, its
+// canvas fills with the reconstruction. Edges inside a superblock are
+// post-filtered as soon as both sides exist; those round it are left to finish.go.
+type tile struct {
+	*picture
+	coder *entropy.Coder
+	// choices makes the encoder's decisions. It is nil in a decoder.
+	choices *chooser
+	canvas  canvas
+	neighbours
+	block  blockState
+	offset int  // of the step
+	broken bool // the data is invalid
+}
+
+func newTile(p *picture) *tile {
+	return &tile{picture: p, coder: entropy.NewCoder(p.model)}
+}
+
+// code runs the coder, which has been started, over tile i. It reports whether the data was valid.
+func (t *tile) code(i int) bool {
+	r := t.tile(i)
+	t.canvas.resize(r, t.Planes)
+	t.neighbours.reset(r)
+	t.offset, t.broken = 0, false
+	for y := r.Min.Y; y < r.Max.Y; y += superblock {
+		for x := r.Min.X; x < r.Max.X; x += superblock {
+			root := node{x: x, y: y, w: superblock, h: superblock}
+			if t.choices != nil {
+				t.choices.plan(root)
+			}
+			if t.codeNode(root); t.broken || t.choices == nil && t.coder.Overrun() {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// codeNode codes a node and all below it, and returns how it was split.
+func (t *tile) codeNode(n node) split {
+	bounds := t.canvas.rect
+	s := n.forcedSplit(bounds)
+	if s == noSplit {
+		s = t.codeSplit(n)
+	}
+	if area := n.w * n.h; t.offsets && (area == offsetArea || area > offsetArea && s == noSplit) {
+		t.codeOffset(n)
+	}
+	if s == noSplit {
+		if t.choices != nil {
+			t.choices.codeBlock(n)
+		} else {
+			t.codeBlock(n)
+		}
+		return s
+	}
+	first, second := n.halves(s)
+	second.kin += 2 + 2*uint8(t.codeNode(first))
+	if !second.startsIn(bounds) {
+		return s
+	}
+	t.codeNode(second)
+	for p := range t.Planes {
+		m, x, y := t.canvas.plane(p, n.x, n.y), second.x-n.x, second.y-n.y
+		if s == halveWidth {
+			lapped.Post.VerticalEdge(m, x, y, min(n.h, bounds.Max.Y-n.y))
+		} else {
+			lapped.Post.HorizontalEdge(m, x, y, min(n.w, bounds.Max.X-n.x))
+		}
+	}
+	return s
+}

@@ -1,0 +1,37 @@
+package quant
+
+import (
+	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/zknob"
+)
+
+var (
+	// roundBias is what Round adds before it truncates; 0.5 would give the nearest level.
+	roundBias = zknob.F("RBIAS", 0.38)
+	// A level with none shortly before it is dear, so it must be larger.
+	lonelyFloor = zknob.F("LONELY", 1.5)
+	roundLast   = zknob.F("RLAST", 1.55)
+)
+
+// Round is the fast alternative to Trellis, for blocks that use quantiser 0 alone.
+// It rounds with a dead zone that widens where the block is empty.
+func (q *Quantiser) Round(b *entropy.Block, z []float32) []entropy.Level {
+	q.levels = q.levels[:0]
+	var latest [entropy.MaxSide + 2]int // one more than the diagonal of each column's latest level
+	for d := range diagonalsAbove(z, b.Across.Size, roundLast) {
+		first, n := b.Diagonal(d)
+		for u := first; u < first+n; u++ {
+			x := z[(d-u)*b.Across.Size+u]
+			size := min(entropy.Abs(x), largest)
+			k := int32(size/2 + roundBias)
+			if k == 0 || size < lonelyFloor && max(latest[u], latest[u+1], latest[u+2]) < d-1 {
+				continue
+			}
+			if latest[u+1] = d + 1; x < 0 {
+				k = -k
+			}
+			q.levels = append(q.levels, entropy.Level{U: uint8(u), V: uint8(d - u), Value: 2 * k})
+		}
+	}
+	return q.levels
+}

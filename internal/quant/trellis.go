@@ -1,0 +1,199 @@
+package quant
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/zknob"
+)
+
+// Lambda is the squared error, in steps, that is worth one bit.
+var Lambda = zknob.F("LAMBDA", 0.36)
+
+var (
+	// A block's levels end at the last diagonal with a coefficient above lastFloor.
+	lastFloor = zknob.F("LAST", 1.35)
+	// The first guess at the levels keeps the coefficients above guessFloor.
+	guessFloor = zknob.F("GUESS", 1.1)
+	// A level makes its neighbours dearer, which the fixed forecast cannot see.
+	levelPenalty = zknob.F("PEN", 0.2)
+	pullGain     = zknob.F("PULL", 0)
+)
+
+// A Quantiser turns coefficients into levels. It is not safe for concurrent use.
+//
+// Trellis-coded quantisation switches between two interleaved quantisers by the
+// parity of the levels before, so the levels are the cheapest path through a
+// trellis. True rates would depend on the path through the model's context. We
+// take them from one forecast under a first guess at the levels instead.
+type Quantiser struct {
+	levels    []entropy.Level
+	logits    []entropy.Row
+	steps     []trellisStep
+	nonEmpty  [2 * entropy.MaxSide]bool
+	lastState uint8
+}
+
+// A trellisStep remembers one coefficient for the way back.
+type trellisStep struct {
+	u, v uint8
+	// odd has a bit for each state: whether the best way into it had an odd magnitude.
+	odd uint8
+	// magnitudes holds the best of each parity for each quantiser.
+	magnitudes [2][2]int32
+}
+
+// previousState inverts entropy.NextState.
+var previousState = [entropy.States][2]uint8{{0, 4}, {2, 6}, {4, 0}, {6, 2}, {5, 3}, {1, 7}, {3, 5}, {7, 1}}
+
+// largest keeps every value within the entropy coder's range.
+const largest = 2 * (entropy.MaxMagnitude - 8)
+
+// Trellis returns the levels for the coefficients z of one plane of b, given in
+// steps and row by row. weight is the number of bits that a squared error of one
+// is worth. More rounds repeat the forecast with the levels of the round before.
+// The result is valid until the next call.
+func (q *Quantiser) Trellis(c *entropy.Coder, b *entropy.Block, plane int, z []float32, weight float32, rounds int) []entropy.Level {
+	diagonals := diagonalsAbove(z, b.Across.Size, lastFloor)
+	q.levels = q.levels[:0]
+	if diagonals == 0 {
+		return nil
+	}
+	q.guess(b, z, diagonals)
+	for round := 0; round < rounds && len(q.levels) > 0; round++ {
+		diagonals = q.levels[len(q.levels)-1].Diagonal() + 1
+		q.logits = c.Forecast(q.logits[:0], b, plane, q.levels, min(diagonals+1, b.Diagonals()))
+		clear(q.nonEmpty[:diagonals])
+		for _, l := range q.levels {
+			q.nonEmpty[l.Diagonal()] = true
+		}
+		q.backtrack(b, z, q.search(b, z, diagonals, weight))
+	}
+	return q.levels
+}
+
+// diagonalsAbove returns how many diagonals it takes to hold every coefficient over floor.
+func diagonalsAbove(z []float32, width int, floor float32) (diagonals int) {
+	limit := math.Float32bits(floor) << 1
+	for v := 0; len(z) > 0; v, z = v+1, z[width:] {
+		row := z[:width]
+		for u := len(row) - 1; u >= 0 && u+v >= diagonals; u-- {
+			if math.Float32bits(row[u])<<1 > limit {
+				diagonals = u + v + 1
+			}
+		}
+	}
+	return diagonals
+}
+
+func (q *Quantiser) guess(b *entropy.Block, z []float32, diagonals int) {
+	for d := range diagonals {
+		first, n := b.Diagonal(d)
+		for u := first; u < first+n; u++ {
+			if x := entropy.Abs(z[(d-u)*b.Across.Size+u]); x > guessFloor {
+				q.levels = append(q.levels, entropy.Level{U: uint8(u), V: uint8(d - u), Value: int32(min(x, largest) + 0.5)})
+			}
+		}
+	}
+}
+
+// search runs the Viterbi algorithm and returns how many coefficients the best path keeps.
+// Costs are in bits, less the error of keeping nothing.
+func (q *Quantiser) search(b *entropy.Block, z []float32, diagonals int, weight float32) (kept int) {
+	const unreachable = 1e30
+	costs := [entropy.States]float32{0, unreachable, unreachable, unreachable, unreachable, unreachable, unreachable, unreachable}
+	best := float32(unreachable)
+	q.steps = q.steps[:0]
+	for d := 0; ; d++ {
+		first, n := b.Diagonal(d)
+		logits := q.logits[len(q.steps):][:n]
+		if d == 0 || q.nonEmpty[d-1] {
+			var stop, more float32
+			if n > 0 {
+				stop, more = entropy.BitCosts(entropy.MoreLogit(logits))
+			}
+			state := 0
+			for s, cost := range costs {
+				if cost < costs[state] {
+					state = s
+				}
+			}
+			// Rebasing on the cheapest state keeps large errors from swamping float32.
+			base := costs[state]
+			if best -= base; stop < best {
+				best, kept, q.lastState = stop, len(q.steps), uint8(state)
+			}
+			best -= more
+			for s := range costs {
+				costs[s] -= base
+			}
+		}
+		if d == diagonals {
+			return kept
+		}
+		for i := range logits {
+			u, v := first+i, d-first-i
+			q.steps = append(q.steps, trellisStep{u: uint8(u), v: uint8(v)})
+			step := &q.steps[len(q.steps)-1]
+			x := min(entropy.Abs(z[v*b.Across.Size+u]), largest)
+			var branches [2][2]float32
+			base := step.price(&branches, &logits[i], x, weight)
+			best += base
+			step.advance(&costs, &branches)
+		}
+	}
+}
+
+// price finds the best magnitude of each quantiser and parity for x. The costs
+// that it stores leave out an amount, which it returns, that all of them save.
+func (s *trellisStep) price(branches *[2][2]float32, logits *entropy.Row, x, weight float32) (saved float32) {
+	for quantiser := range int32(2) {
+		below := (int32(x) + quantiser) / 2
+		for k := below; k <= below+1; k++ {
+			e, cost := x, entropy.MagnitudeCost(logits, int(quantiser), k)
+			if k > 0 {
+				e, cost = x-float32(2*k-quantiser), cost+1+levelPenalty
+			}
+			s.magnitudes[quantiser][k&1], branches[quantiser][k&1] = k, cost+weight*e*e
+		}
+		if below == 1 {
+			if zero := entropy.MagnitudeCost(logits, int(quantiser), 0) + weight*x*x; zero < branches[quantiser][0] {
+				s.magnitudes[quantiser][0], branches[quantiser][0] = 0, zero
+			}
+		}
+	}
+	return weight * x * x
+}
+
+func (s *trellisStep) advance(costs *[entropy.States]float32, branches *[2][2]float32) {
+	before := *costs
+	for state, from := range &previousState {
+		branch := &branches[from[0]&1]
+		even, odd := before[from[0]&7]+branch[0], before[from[1]&7]+branch[1]
+		s.odd |= uint8(math.Float32bits(odd-even)>>31) << state
+		costs[state] = math.Float32frombits(uint32(min(int32(math.Float32bits(even)), int32(math.Float32bits(odd)))))
+	}
+}
+
+func (q *Quantiser) backtrack(b *entropy.Block, z []float32, kept int) {
+	q.levels = q.levels[:0]
+	state := q.lastState
+	for _, s := range slices.Backward(q.steps[:kept]) {
+		parity := s.odd >> state & 1
+		state = previousState[state][parity]
+		if k := s.magnitudes[state&1][parity]; k != 0 {
+			value := 2*k - int32(state&1)
+			if z[int(s.v)*b.Across.Size+int(s.u)] < 0 {
+				value = -value
+			}
+			q.levels = append(q.levels, entropy.Level{U: s.u, V: s.v, Value: value})
+		}
+	}
+	slices.Reverse(q.levels)
+}
+
+// NewQuantiser returns a Quantiser for blocks of any size.
+func NewQuantiser() *Quantiser {
+	return &Quantiser{logits: make([]entropy.Row, 0, entropy.MaxSide*entropy.MaxSide)}
+}

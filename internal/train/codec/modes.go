@@ -1,0 +1,113 @@
+package main
+
+import (
+	"encoding/binary"
+	"log"
+	"os"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/intra"
+	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/simd"
+)
+
+// A mode is an intra.Mode under training, with the blocks that chose it.
+type mode struct {
+	predictor, basis *mat.Dense
+	// borders and corners have a row for each block.
+	borders, corners simd.Mat
+}
+
+type modeSet = [intra.Classes][intra.Modes]mode
+
+// idleModes returns modes that neither predict nor rotate.
+func idleModes() *modeSet {
+	set := new(modeSet)
+	for class := range intra.Classes {
+		border, corner := class.Lengths()
+		for i := range set[class] {
+			set[class][i] = mode{mat.NewDense(border, corner, nil), identity(corner), simd.Mat{Stride: border}, simd.Mat{Stride: corner}}
+		}
+	}
+	return set
+}
+
+func unpackModes(table *intra.Table) *modeSet {
+	set := idleModes()
+	for class := range intra.Classes {
+		border, corner := class.Lengths()
+		for i := range set[class] {
+			m := table.Mode(class, i)
+			if set[class][i].predictor = toDense(m.Predictor, border); i != 0 {
+				set[class][i].basis = toDense(m.Basis, corner)
+			}
+		}
+	}
+	return set
+}
+
+func packModes(set *modeSet) (file []byte) {
+	put := func(m *mat.Dense, scale float64) {
+		for _, v := range m.RawMatrix().Data {
+			file = binary.LittleEndian.AppendUint16(file, uint16(toWord(v*scale)))
+		}
+	}
+	for class := range set {
+		for i, m := range set[class] {
+			if put(m.predictor, intra.PredictorScale); i != 0 {
+				put(m.basis, intra.BasisScale)
+			}
+		}
+	}
+	return file
+}
+
+// add files a block under its mode, and its transpose under the transposed mode.
+func add(set *modeSet, class intra.Class, index int, border, corner []float32) {
+	m := &set[class][index]
+	m.borders.Data, m.corners.Data = append(m.borders.Data, border...), append(m.corners.Data, corner...)
+
+	w, h := class.Corner()
+	m = &set[class.Transposed()][intra.TransposedMode(index)]
+	for line := border; len(line) > 0; line = line[w+h:] {
+		m.borders.Data = append(append(m.borders.Data, line[w:w+h]...), line[:w]...)
+	}
+	for u := range w {
+		for v := range h {
+			m.corners.Data = append(m.corners.Data, corner[v*w+u])
+		}
+	}
+}
+
+// trainModes is one round of clustering: the encoder sorts blocks into modes, and
+// each mode is fitted to its blocks. To seed the modes, blocks are sorted by direction instead.
+func (t *trainer) trainModes(megapixels float64, seed bool) error {
+	set := unpackModes(t.modes)
+	training := &lossy.Training{Modes: t.modes, Model: t.models[entropy.Standard]}
+	training.Block = func(class intra.Class, index int, border, corner []float32) {
+		if seed {
+			w, h := class.Corner()
+			add(set, class, intra.Nearest(intra.Direction(corner, w, h), 0), border, corner)
+			index = t.rng.IntN(intra.FirstDirection)
+		}
+		add(set, class, index, border, corner)
+	}
+	if err := t.pictures.encode(megapixels, 5, training, func() {}); err != nil {
+		return err
+	}
+	for class := range intra.Classes {
+		var before, after float64
+		var counts []int
+		for i := range set[class] {
+			m := &set[class][i]
+			counts = append(counts, m.blocks())
+			before += m.cost()
+			m.fit(class, i != 0, seed)
+			after += m.cost()
+		}
+		log.Printf("  class %d: estimated bits %.0f -> %.0f; blocks %v", class, before, after, counts)
+	}
+	return os.WriteFile(t.modesPath(), packModes(set), 0o644)
+}

@@ -1,0 +1,91 @@
+package main
+
+import (
+	"context"
+	"image"
+	"math"
+	"math/rand/v2"
+
+	"github.com/lpcodec/lpcodec/internal/frame"
+	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/train/corpus"
+)
+
+const patchSide = 320
+
+// pictures hands out varied patches to encode.
+type pictures struct {
+	rng    *rand.Rand
+	all    []*image.RGBA
+	planes [3]frame.Plane
+}
+
+func loadPictures(rng *rand.Rand, dir string) (*pictures, error) {
+	photographs, err := corpus.Load(dir, 1, 0.65)
+	if err != nil {
+		return nil, err
+	}
+	p := &pictures{rng: rng}
+	for _, m := range photographs {
+		if min(m.Rect.Dx(), m.Rect.Dy()) >= patchSide {
+			p.all = append(p.all, m)
+		}
+	}
+	for range len(photographs) / 16 {
+		p.all = append(p.all, corpus.Leaves(rng, photographs, patchSide))
+	}
+	return p, nil
+}
+
+// ReadRow implements raster.Source on the current patch.
+func (p *pictures) ReadRow(dst [][]float32, x, y int) {
+	for c, row := range dst {
+		copy(row, p.planes[c].Row(y)[x:])
+	}
+}
+
+// next moves to a new patch. It favours detail, of which the photographs have
+// little, and varies colour and grain so that no camera's habits are learned.
+func (p *pictures) next() {
+	rng := p.rng
+	patch := corpus.RandomPatch(rng, p.all, patchSide)
+	if other := corpus.RandomPatch(rng, p.all, patchSide); other.Detail() > patch.Detail() {
+		patch = other
+	}
+	patch.Read(&p.planes, rng.IntN(8))
+	if rng.IntN(6) == 0 {
+		rng.Shuffle(len(p.planes), func(i, j int) { p.planes[i], p.planes[j] = p.planes[j], p.planes[i] })
+	}
+	saturation, grain := float32(min(1, 0.3+1.2*rng.Float64())), float32(max(0, 6*rng.Float64()-3.5))
+	for y := range patchSide {
+		r, g, b := p.planes[0].Row(y), p.planes[1].Row(y), p.planes[2].Row(y)
+		for x := range r {
+			gray := (r[x] + g[x] + b[x]) / 3 * (1 - saturation)
+			if grain > 0 {
+				gray += grain * float32(rng.NormFloat64())
+			}
+			r[x], g[x], b[x] = gray+saturation*r[x], gray+saturation*g[x], gray+saturation*b[x]
+		}
+	}
+}
+
+// encode runs the encoder on that many megapixels, at random settings, and calls done after each patch.
+func (p *pictures) encode(megapixels float64, effort int, training *lossy.Training, done func()) error {
+	for range int(math.Ceil(megapixels * 1e6 / (patchSide * patchSide))) {
+		p.next()
+		layout := lossy.Layout{Width: patchSide, Height: patchSide, Planes: 3, TileSize: 512}
+		if p.rng.IntN(25) == 0 {
+			layout.Planes = 1
+		}
+		quality := 10 + 82*p.rng.Float64()
+		if p.rng.IntN(40) == 0 {
+			quality = 90 + 20*p.rng.Float64()
+		}
+		settings := lossy.Settings{Visual: p.rng.IntN(5) < 2, Effort: effort, Threads: 1, Training: training}
+		if _, err := lossy.NewEncoder(p, layout, settings).Encode(context.Background(), quality); err != nil {
+			return err
+		}
+		done()
+	}
+	return nil
+}
