@@ -92,8 +92,11 @@ job is done, 1 when it failed and 2 for wrong usage.`,
 	flags.IntVar(&a.threads, "threads", 0, "use `N` cores (default all)")
 	flags.Int64Var(&a.maxPixels, "max-pixels", defaultMaxPixels, "refuse pictures of more than `N` pixels")
 
-	// One line a command.
+	root.AddCommand(newEncodeCommand(a))
+	root.AddCommand(newDecodeCommand(a))
+	root.AddCommand(newInfoCommand(a))
 	root.AddCommand(newBankCommand(a))
+	root.AddCommand(newDenoiseCommand(a))
 	return root
 }
 

@@ -1,0 +1,115 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/lpcodec/lpcodec/internal/bitstream"
+)
+
+// fileInfo is what info prints. docs/cli.md promises its JSON form.
+type fileInfo struct {
+	Version      int           `json:"version"`
+	Width        int           `json:"width"`
+	Height       int           `json:"height"`
+	Channels     int           `json:"channels"`
+	Depth        int           `json:"depth"`
+	Alpha        bool          `json:"alpha"`
+	Lossless     bool          `json:"lossless"`
+	TileSize     int           `json:"tile_size"`
+	Tiles        int           `json:"tiles"`
+	Bytes        int64         `json:"bytes"`
+	BitsPerPixel float64       `json:"bpp"`
+	Sections     []sectionInfo `json:"sections"`
+
+	header bitstream.Header
+}
+
+type sectionInfo struct {
+	Name  string `json:"name"`
+	Bytes int    `json:"bytes"`
+}
+
+func newInfoCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "info [flags] IN",
+		Short: "Describe an .lpc file and test its checksums",
+		Example: `  lpcodec info photo.lpc
+  lpcodec info --json photo.lpc`,
+		Args: cobra.ExactArgs(1),
+	}
+	asJSON := cmd.Flags().Bool("json", false, "print one JSON object")
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		var info fileInfo
+		err := a.readFile(args[0], func(r io.Reader) error { return info.read(args[0], r) })
+		if err != nil {
+			return inputError(args[0], err)
+		}
+		return a.writeFile(standardStream, func(w io.Writer) error {
+			if *asJSON {
+				return json.NewEncoder(w).Encode(info)
+			}
+			_, err := io.WriteString(w, info.text())
+			return err
+		})
+	}
+	return cmd
+}
+
+func (f *fileInfo) read(name string, r io.Reader) error {
+	d, err := openCoded(name, r)
+	if err != nil {
+		return err
+	}
+	if err := d.Verify(); err != nil {
+		return err
+	}
+	columns, rows := d.Grid()
+	*f = fileInfo{
+		Version: bitstream.Version, Width: d.Width, Height: d.Height, Channels: d.Channels, Depth: d.Depth,
+		Alpha: d.Channels%2 == 0, Lossless: d.Lossless, TileSize: d.TileSize, Tiles: columns * rows,
+		Bytes: d.Size(), BitsPerPixel: bitsPerPixel(&d.Header, d.Size()),
+		Sections: []sectionInfo{}, header: d.Header,
+	}
+	for _, s := range d.Sections() {
+		f.Sections = append(f.Sections, sectionInfo{s.Name, s.Size})
+	}
+	return checkEnd(d, r)
+}
+
+func (f *fileInfo) text() string {
+	lines := []string{
+		fmt.Sprintf("format:   lpc version %d", f.Version),
+		fmt.Sprintf("size:     %dx%d", f.Width, f.Height),
+		fmt.Sprintf("samples:  %s, %d bits", []string{"gray", "gray and alpha", "RGB", "RGB and alpha"}[f.Channels-1], f.Depth),
+		fmt.Sprintf("coding:   %s", describeCoding(&f.header)),
+		fmt.Sprintf("tiles:    %d of %dx%d", f.Tiles, f.TileSize, f.TileSize),
+		fmt.Sprintf("file:     %s", describeSize(&f.header, f.Bytes)),
+	}
+	for _, s := range f.Sections {
+		lines = append(lines, fmt.Sprintf("section:  %s, %d bytes", escape(s.Name), s.Bytes))
+	}
+	return strings.Join(lines, "\n") + "\n"
+}
+
+func describeCoding(h *bitstream.Header) string {
+	switch {
+	case h.Lossless:
+		return "lossless"
+	case h.Channels%2 == 0:
+		return "lossy with exact alpha"
+	}
+	return "lossy"
+}
+
+func describeSize(h *bitstream.Header, bytes int64) string {
+	return fmt.Sprintf("%d bytes, %.3f bits a pixel", bytes, bitsPerPixel(h, bytes))
+}
+
+func bitsPerPixel(h *bitstream.Header, bytes int64) float64 {
+	return 8 * float64(bytes) / float64(h.Width) / float64(h.Height)
+}

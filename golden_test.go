@@ -1,0 +1,98 @@
+package lpcodec_test
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"flag"
+	"fmt"
+	"image"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/lpcodec/lpcodec"
+	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/testimage"
+)
+
+// The golden files pin the decoder to the bit. .ci/run decodes them on every
+// architecture and code path. After a deliberate change of the format:
+//
+//	go test -run TestGolden -update .
+var update = flag.Bool("update", false, "rewrite the golden files and their pixel hashes")
+
+const goldenDir = "testdata/golden"
+
+// goldenCases maps the name of each golden file to its making.
+func goldenCases() map[string]func(testing.TB) []byte {
+	from := func(m func() *raster.Image, o lpcodec.Options) func(testing.TB) []byte {
+		return func(t testing.TB) []byte { return encode(t, m(), &o) }
+	}
+	photo := func(width, height, channels, depth int) func() *raster.Image {
+		return func() *raster.Image { return testimage.Photo(width, height, channels, depth) }
+	}
+	return map[string]func(testing.TB) []byte{
+		"four-tiles":       from(photo(541, 531, 3, 8), lpcodec.Options{Quality: 30}),
+		"default":          from(photo(131, 97, 3, 8), lpcodec.Options{}),
+		"effort1":          from(photo(530, 70, 3, 8), lpcodec.Options{Quality: 50, Effort: 1}),
+		"effort9":          from(photo(131, 97, 3, 8), lpcodec.Options{Quality: 50, Effort: 9, Tune: lpcodec.TunePSNR}),
+		"gray":             from(photo(131, 97, 1, 8), lpcodec.Options{Quality: 90, Tune: lpcodec.TunePSNR}),
+		"one-column":       from(photo(1, 600, 3, 8), lpcodec.Options{Quality: 40}),
+		"alpha":            from(photo(530, 40, 4, 8), lpcodec.Options{Quality: 60}),
+		"gray-alpha16":     from(photo(70, 61, 2, 16), lpcodec.Options{Quality: 60}),
+		"rgb16":            from(photo(70, 61, 3, 16), lpcodec.Options{Quality: 100}),
+		"lossless":         from(photo(530, 12, 3, 8), lpcodec.Options{Lossless: true}),
+		"lossless-effort1": from(photo(70, 41, 1, 8), lpcodec.Options{Lossless: true, Effort: 1}),
+		"lossless-effort9": from(photo(70, 41, 3, 8), lpcodec.Options{Lossless: true, Effort: 9}),
+		"lossless-alpha16": from(photo(40, 31, 4, 16), lpcodec.Options{Lossless: true}),
+		"diagram":          from(func() *raster.Image { return testimage.Diagram(200, 100) }, lpcodec.Options{}),
+	}
+}
+
+// pixelHashes returns a line for each scale, with a SHA-256 of the samples.
+func pixelHashes(t *testing.T, data []byte, threads int) string {
+	t.Helper()
+	var lines strings.Builder
+	for scale := 1; scale <= 8; scale *= 2 {
+		m, err := lpcodec.DecodeContext(t.Context(), bytes.NewReader(data), &lpcodec.DecodeOptions{Scale: scale, Threads: threads})
+		if err != nil {
+			t.Fatal(err)
+		}
+		fmt.Fprintf(&lines, "1/%d %s %x\n", scale, describe(m), sha256.Sum256(raster.From(m).Pix))
+	}
+	return lines.String()
+}
+
+func describe(m image.Image) string {
+	return fmt.Sprintf("%T %dx%d", m, m.Bounds().Dx(), m.Bounds().Dy())
+}
+
+func TestGolden(t *testing.T) {
+	for name, build := range goldenCases() {
+		t.Run(name, func(t *testing.T) {
+			path := filepath.Join(goldenDir, name)
+			if *update {
+				data := build(t)
+				for extension, content := range map[string][]byte{".lpc": data, ".txt": []byte(pixelHashes(t, data, 1))} {
+					if err := os.WriteFile(path+extension, content, 0o666); err != nil {
+						t.Fatal(err)
+					}
+				}
+			}
+			data, err := os.ReadFile(path + ".lpc")
+			if err != nil {
+				t.Fatal(err)
+			}
+			want, err := os.ReadFile(path + ".txt")
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, threads := range []int{1, 2, 7} {
+				if got := pixelHashes(t, data, threads); got != string(want) {
+					t.Errorf("%d threads decode to\n%swant\n%s", threads, got, want)
+				}
+			}
+		})
+	}
+}

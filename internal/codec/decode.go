@@ -1,0 +1,178 @@
+package codec
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"io"
+	"math"
+
+	"github.com/lpcodec/lpcodec/internal/bitstream"
+	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/raster"
+)
+
+// DecodeOptions control Decoder.Decode. The zero value decodes everything.
+type DecodeOptions struct {
+	Region    image.Rectangle // in full-size pixels; the zero value is the whole picture
+	Scale     int             // divides width and height: 1, 2, 4 or 8; 0 is 1
+	MaxPixels int64           // 0 for DefaultMaxPixels
+	Threads   int             // 0 for GOMAXPROCS
+	Progress  func(fraction float64)
+	// Allocate, if set, stands in for raster.New.
+	Allocate func(width, height, channels, depth int) *raster.Image
+}
+
+// Check returns an OptionError if the options suit no picture.
+func (o *DecodeOptions) Check() error {
+	switch {
+	case o.Scale < 0 || o.Scale > 8 || o.Scale&(o.Scale-1) != 0:
+		return optionErrorf("the scale must be 1, 2, 4 or 8, not %d", o.Scale)
+	case o.MaxPixels < 0:
+		return optionErrorf("the pixel limit cannot be %d", o.MaxPixels)
+	case o.Region.Empty() && o.Region != image.Rectangle{}:
+		return optionErrorf("the crop %v is empty", o.Region)
+	}
+	return checkThreads(o.Threads)
+}
+
+// A Decoder reads one file.
+type Decoder struct {
+	*bitstream.Reader
+}
+
+// NewDecoder reads the header, and refuses a file that this version cannot decode.
+func NewDecoder(src io.Reader) (*Decoder, error) {
+	r, err := bitstream.NewReader(src)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.CheckFeatures(); err != nil {
+		return nil, err
+	}
+	d := &Decoder{r}
+	columns, rows := r.Grid()
+	if want := int64(columns) * int64(rows) * int64(d.chunksPerTile()); int64(r.Chunks()) != want {
+		return nil, bitstream.Damagedf("the index lists %d chunks instead of %d", r.Chunks(), want)
+	}
+	if r.Lossless && len(r.Params) > 0 {
+		return nil, bitstream.Damagedf("a lossless file has lossy parameters")
+	}
+	return d, nil
+}
+
+func (d *Decoder) chunksPerTile() int {
+	if !d.Lossless && hasAlpha(&d.Header) {
+		return 2
+	}
+	return 1
+}
+
+// Verify tests every checksum without decoding.
+func (d *Decoder) Verify() error {
+	if err := d.loadSections(); err != nil {
+		return err
+	}
+	for i := range d.Chunks() {
+		if _, err := d.Chunk(i); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// loadSections loads the file and tests all its sections, known or not.
+func (d *Decoder) loadSections() error {
+	if err := d.Load(); err != nil {
+		return err
+	}
+	for _, s := range d.Sections() {
+		if _, err := d.Section(s.Name); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Decode returns the picture, or the part of it that o asks for.
+func (d *Decoder) Decode(ctx context.Context, o DecodeOptions) (*raster.Image, error) {
+	v, err := d.newView(o)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.loadSections(); err != nil {
+		return nil, err
+	}
+	if o.Allocate == nil {
+		o.Allocate = raster.New
+	}
+	size := v.place(v.region).Size()
+	v.picture = o.Allocate(size.X, size.Y, d.Channels, d.Depth)
+
+	progress, tiles := meter{report: o.Progress}, len(d.TilesIn(v.region))
+	step := progress.stage(1, tiles*d.chunksPerTile())
+	if d.Lossless {
+		err = d.decodeExact(ctx, v, 0, step)
+	} else if err = d.decodeColour(ctx, v, step); err == nil && hasAlpha(&d.Header) {
+		err = d.decodeExact(ctx, v, d.Channels-1, step)
+	}
+	if err != nil {
+		return nil, err
+	}
+	progress.finish()
+	return v.picture, nil
+}
+
+func (d *Decoder) decodeColour(ctx context.Context, v *view, step func()) error {
+	err := lossy.Decode(ctx, v, layoutOf(&d.Header), d.Params, lossy.Request{
+		Region: v.region, Scale: v.scale, Threads: v.threads, Progress: step,
+		Tile: func(i int) ([]byte, error) { return d.Chunk(i * d.chunksPerTile()) },
+	})
+	if errors.Is(err, lossy.ErrCorrupt) {
+		return bitstream.Damagedf("%v", err)
+	}
+	return err
+}
+
+// A view is the part of a file that is being decoded, and where it goes.
+type view struct {
+	region  image.Rectangle // in full-size pixels, on multiples of scale or the picture's edge
+	scale   int
+	threads int
+	picture *raster.Image
+}
+
+func (d *Decoder) newView(o DecodeOptions) (*view, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	if o.MaxPixels == 0 {
+		o.MaxPixels = DefaultMaxPixels
+	}
+	// The second limit is for 32-bit systems.
+	pixels, limit := int64(d.Width)*int64(d.Height), min(o.MaxPixels, int64(math.MaxInt/(d.Depth/2)-1<<22))
+	if pixels > limit {
+		return nil, bitstream.LimitError(fmt.Sprintf("the picture has %d×%d pixels, over the limit of %d", d.Width, d.Height, limit))
+	}
+	r, s := o.Region, max(o.Scale, 1)
+	if r.Empty() {
+		r = d.Bounds()
+	} else if !r.In(d.Bounds()) {
+		return nil, optionErrorf("the crop %dx%d%+d%+d does not lie within the picture of %d×%d pixels", r.Dx(), r.Dy(), r.Min.X, r.Min.Y, d.Width, d.Height)
+	}
+	r = image.Rectangle{Min: r.Min.Div(s).Mul(s), Max: r.Max.Add(image.Pt(s-1, s-1)).Div(s).Mul(s)}
+	return &view{region: r.Intersect(d.Bounds()), scale: s, threads: o.Threads}, nil
+}
+
+// place returns where a part of the region lands in v.picture.
+func (v *view) place(r image.Rectangle) image.Rectangle {
+	r = r.Sub(v.region.Min)
+	return image.Rectangle{Min: r.Min.Div(v.scale), Max: r.Max.Add(image.Pt(v.scale-1, v.scale-1)).Div(v.scale)}
+}
+
+// WriteRow implements raster.Sink in the coordinates of the whole picture at
+// the view's scale.
+func (v *view) WriteRow(src [][]float32, x, y int) {
+	v.picture.WriteRow(src, x-v.region.Min.X/v.scale, y-v.region.Min.Y/v.scale)
+}

@@ -1,0 +1,156 @@
+package codec
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/lpcodec/lpcodec/internal/bitstream"
+	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/raster"
+)
+
+// tileSize is large enough for the coders' models to settle, and small enough
+// that a crop decodes little that it does not show.
+const tileSize = 512
+
+// An encoder holds what the attempts at one picture share.
+type encoder struct {
+	Options
+	picture  *raster.Image
+	header   bitstream.Header
+	tiles    int
+	sections []bitstream.Section
+	meter    meter
+
+	lossy     *lossy.Encoder
+	lossyStep func()   // the current pass's progress
+	alpha     [][]byte // one chunk a tile; nil without alpha
+}
+
+// Encode compresses m. The result does not depend on o.Threads.
+func Encode(ctx context.Context, m *raster.Image, o Options) (*bitstream.File, error) {
+	e, err := newEncoder(m, o)
+	if err != nil {
+		return nil, err
+	}
+	var file *bitstream.File
+	if o.Goal == Lossless {
+		file, err = e.encodeLossless(ctx, math.MaxInt64)
+	} else {
+		file, err = e.encodeLossy(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	e.meter.finish()
+	return file, nil
+}
+
+// CheckSize returns a LimitError if the format cannot hold a picture this size.
+func CheckSize(width, height int) error {
+	if min(width, height) < 1 || max(width, height) > bitstream.MaxDimension {
+		return bitstream.LimitError(fmt.Sprintf("the picture has %d×%d pixels; each side must be from 1 to %d", width, height, bitstream.MaxDimension))
+	}
+	return nil
+}
+
+func newEncoder(m *raster.Image, o Options) (*encoder, error) {
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	if err := CheckSize(m.Width, m.Height); err != nil {
+		return nil, err
+	}
+	sections, err := metadataSections(o.Metadata)
+	if err != nil {
+		return nil, err
+	}
+	e := &encoder{Options: o, picture: m, sections: sections, meter: meter{report: o.Progress}}
+	e.header = bitstream.Header{Width: m.Width, Height: m.Height, Channels: m.Channels, Depth: m.Depth, TileSize: tileSize}
+	if m.Opaque() {
+		e.header.Channels = m.Planes()
+	}
+	columns, rows := e.header.Grid()
+	e.tiles = columns * rows
+	return e, nil
+}
+
+func hasAlpha(h *bitstream.Header) bool { return h.Channels%2 == 0 }
+
+func layoutOf(h *bitstream.Header) lossy.Layout {
+	return lossy.Layout{Width: h.Width, Height: h.Height, Planes: (h.Channels - 1) | 1, TileSize: h.TileSize}
+}
+
+// encodeLossless returns nil if the file would be larger than limit.
+func (e *encoder) encodeLossless(ctx context.Context, limit int64) (*bitstream.File, error) {
+	chunks, err := e.encodeExact(ctx, 0, e.header.Channels, limit, e.meter.stage(0.99, e.tiles))
+	if chunks == nil {
+		return nil, err
+	}
+	file := &bitstream.File{Header: e.header, Sections: e.sections, Chunks: chunks}
+	file.Lossless = true
+	if file.Size() > limit {
+		return nil, nil
+	}
+	return file, nil
+}
+
+// encodeLossy meets any goal but Lossless. It still returns a lossless file
+// where that meets the goal better.
+func (e *encoder) encodeLossy(ctx context.Context) (*bitstream.File, error) {
+	var colour raster.Source = e.picture
+	if hasAlpha(&e.header) {
+		var err error
+		if e.alpha, err = e.encodeExact(ctx, e.picture.Planes(), 1, math.MaxInt64, e.meter.stage(0.3, e.tiles)); err != nil {
+			return nil, err
+		}
+		colour = fillHidden(e.picture)
+	}
+	e.lossy = lossy.NewEncoder(colour, layoutOf(&e.header), lossy.Settings{
+		Visual: e.Visual, Effort: e.Effort, Threads: e.Threads, Progress: func() { e.lossyStep() },
+	})
+	switch e.Goal {
+	case Size:
+		return e.encodeToSize(ctx, e.Target)
+	case BitsPerPixel:
+		return e.encodeToSize(ctx, e.Target*float64(e.header.Width)*float64(e.header.Height)/8)
+	case PSNR:
+		return e.encodeToPSNR(ctx, e.Target)
+	}
+	file, err := e.pass(ctx, e.Target, 0.95)
+	if err != nil {
+		return nil, err
+	}
+	return e.losslessIfSmaller(ctx, file)
+}
+
+// pass codes the colour once, and counts as a share of the work left.
+func (e *encoder) pass(ctx context.Context, quality, share float64) (*bitstream.File, error) {
+	e.lossyStep = e.meter.stage(share, e.tiles)
+	stream, err := e.lossy.Encode(ctx, quality)
+	if err != nil {
+		return nil, err
+	}
+	file := &bitstream.File{Header: e.header, Sections: e.sections}
+	file.Params = stream.Params
+	// A tile's alpha follows its colour, so that a file cut short loses whole tiles.
+	for i, tile := range stream.Tiles {
+		file.Chunks = append(file.Chunks, tile)
+		if e.alpha != nil {
+			file.Chunks = append(file.Chunks, e.alpha[i])
+		}
+	}
+	return file, nil
+}
+
+func (e *encoder) losslessIfSmaller(ctx context.Context, file *bitstream.File) (*bitstream.File, error) {
+	if !e.losslessMayFit(file.Size()) {
+		return file, nil
+	}
+	exact, err := e.encodeLossless(ctx, file.Size())
+	if exact == nil && err == nil {
+		return file, nil
+	}
+	return exact, err
+}

@@ -1,0 +1,108 @@
+package codec
+
+import (
+	"context"
+	"errors"
+	"image"
+	"sync/atomic"
+
+	"github.com/lpcodec/lpcodec/internal/bitstream"
+	"github.com/lpcodec/lpcodec/internal/lossless"
+	"github.com/lpcodec/lpcodec/internal/parallel"
+	"github.com/lpcodec/lpcodec/internal/raster"
+)
+
+// This file takes channels through the lossless coder, tile by tile: all of
+// them in a lossless file, and alpha alone in a lossy one.
+
+var errOverLimit = errors.New("over the limit")
+
+// encodeExact returns one chunk a tile for count channels from first on. It
+// gives up, and returns nil, as soon as they take more than limit bytes.
+func (e *encoder) encodeExact(ctx context.Context, first, count int, limit int64, step func()) ([][]byte, error) {
+	chunks := make([][]byte, e.tiles)
+	var total atomic.Int64
+	coders := make([]lossless.Coder, parallel.Workers(e.Threads, e.tiles))
+	err := parallel.For(ctx, e.Threads, e.tiles, func(worker, i int) error {
+		chunks[i] = coders[worker].EncodeTile(e.picture.Crop(e.header.Tile(i)), first, count, e.Effort)
+		step()
+		if total.Add(int64(len(chunks[i]))) > limit {
+			return errOverLimit
+		}
+		return nil
+	})
+	if errors.Is(err, errOverLimit) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return chunks, nil
+}
+
+// decodeExact fills the channels of v's picture from first on.
+func (d *Decoder) decodeExact(ctx context.Context, v *view, first int, step func()) error {
+	tiles, perTile := d.TilesIn(v.region), d.chunksPerTile()
+	coders := make([]lossless.Coder, parallel.Workers(v.threads, len(tiles)))
+	scratch := make([]*raster.Image, len(coders))
+	return parallel.For(ctx, v.threads, len(tiles), func(worker, n int) error {
+		i := tiles[n]
+		data, err := d.Chunk((i+1)*perTile - 1)
+		if err != nil {
+			return err
+		}
+		tile := d.Tile(i)
+		shown := tile.Intersect(v.region)
+		out := v.picture.Crop(v.place(shown))
+		whole, direct := out, v.scale == 1 && shown == tile
+		if !direct {
+			if scratch[worker] == nil {
+				largest := d.Tile(0)
+				scratch[worker] = raster.New(largest.Dx(), largest.Dy(), d.Channels, d.Depth)
+			}
+			whole = scratch[worker].Crop(image.Rectangle{Max: tile.Size()})
+		}
+		if err := coders[worker].DecodeTile(whole, first, d.Channels-first, data); err != nil {
+			return bitstream.Damagedf("tile %d: %v", i, err)
+		}
+		if !direct {
+			reduce(out, whole.Crop(shown.Sub(tile.Min)), v.scale, first)
+		}
+		step()
+		return nil
+	})
+}
+
+// reduce sets the channels of dst from first on to the rounded means of src
+// over squares of the given side, which are smaller at the right and bottom
+// edges. Colour is weighted by alpha, so that what is hidden stays hidden.
+func reduce(dst, src *raster.Image, scale, first int) {
+	if scale == 1 && first == 0 {
+		for y := range dst.Height {
+			copy(dst.Row(y), src.Row(y))
+		}
+		return
+	}
+	for y := range dst.Height {
+		for x := range dst.Width {
+			box := image.Rect(x*scale, y*scale, min((x+1)*scale, src.Width), min((y+1)*scale, src.Height))
+			var sums, weighted [4]int64
+			for sy := box.Min.Y; sy < box.Max.Y; sy++ {
+				for sx := box.Min.X; sx < box.Max.X; sx++ {
+					last := int64(src.Sample(sx, sy, src.Channels-1))
+					for c := first; c < src.Channels; c++ {
+						v := int64(src.Sample(sx, sy, c))
+						sums[c] += v
+						weighted[c] += v * last
+					}
+				}
+			}
+			for c := first; c < src.Channels; c++ {
+				sum, weight := sums[c], int64(box.Dx()*box.Dy())
+				if alpha := sums[src.Channels-1]; src.HasAlpha() && c < src.Planes() && alpha > 0 {
+					sum, weight = weighted[c], alpha
+				}
+				dst.SetSample(x, y, c, int((sum+weight/2)/weight))
+			}
+		}
+	}
+}

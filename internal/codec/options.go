@@ -1,0 +1,114 @@
+// Package codec joins the stages of lpcodec: it chooses between the lossy and
+// the lossless coder, meets size and quality targets, and puts colour, alpha
+// and metadata into the container and takes them out again.
+//
+// Package lpcodec is its public face. The command uses it directly, which
+// spares pictures the detour through the standard library's RGBA types.
+package codec
+
+import (
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/lpcodec/lpcodec/internal/raster"
+)
+
+// Defaults of the library and the command.
+const (
+	DefaultQuality   = 75
+	DefaultEffort    = 5
+	MaxEffort        = 9
+	DefaultMaxPixels = 500_000_000
+)
+
+// A Goal is what the encoder aims at.
+type Goal int
+
+// The goals, and what Options.Target means under each.
+const (
+	Quality      Goal = iota // 0 to 100
+	Size                     // at most this many bytes
+	BitsPerPixel             // at most this rate
+	PSNR                     // at least this many decibels
+	Lossless                 // Target is unused
+)
+
+// Options control Encode.
+type Options struct {
+	Goal     Goal
+	Target   float64
+	Visual   bool // tune for looks instead of PSNR
+	Effort   int  // 1 to MaxEffort
+	Threads  int  // 0 for GOMAXPROCS
+	Metadata raster.Metadata
+	Progress func(fraction float64) // may be nil; see meter
+}
+
+// An OptionError says that an option is out of range or cannot be met.
+type OptionError string
+
+func (e OptionError) Error() string { return string(e) }
+
+func optionErrorf(format string, args ...any) error { return OptionError(fmt.Sprintf(format, args...)) }
+
+// Check returns an OptionError if the options suit no picture.
+func (o *Options) Check() error {
+	switch positive := o.Target > 0 && !math.IsInf(o.Target, 1); {
+	case o.Goal == Quality && o.Target != 0 && (!positive || o.Target > 100):
+		return optionErrorf("the quality must be from 0 to 100, not %v", o.Target)
+	case o.Goal == Size && !positive:
+		return optionErrorf("the size must be at least one byte, not %v", o.Target)
+	case o.Goal == BitsPerPixel && !positive:
+		return optionErrorf("the bits per pixel must be a number above 0, not %v", o.Target)
+	case o.Goal == PSNR && !positive:
+		return optionErrorf("the PSNR must be a number above 0, not %v", o.Target)
+	case o.Effort < 1 || o.Effort > MaxEffort:
+		return optionErrorf("the effort must be from 1 to %d, not %d", MaxEffort, o.Effort)
+	}
+	return checkThreads(o.Threads)
+}
+
+func checkThreads(threads int) error {
+	if threads < 0 {
+		return optionErrorf("the number of threads cannot be %d", threads)
+	}
+	return nil
+}
+
+// A meter turns the steps of several stages, whose number is not known in
+// advance, into one fraction. It reports one call at a time, and never less
+// than before.
+type meter struct {
+	report func(fraction float64)
+
+	mu       sync.Mutex
+	assigned float64 // the fraction at which the latest stage ends
+	reported float64
+}
+
+// stage gives the next stage a share of what is left, and returns the function
+// to call, from any goroutine, after each of its steps.
+func (m *meter) stage(share float64, steps int) (step func()) {
+	if m.report == nil {
+		return func() {}
+	}
+	start, length, done := m.assigned, share*(1-m.assigned), 0
+	m.assigned += length
+	return func() {
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		done = min(done+1, steps)
+		// Only finish says 1.
+		if f := start + length*float64(done)/float64(steps+1); f > m.reported {
+			m.reported = f
+			m.report(f)
+		}
+	}
+}
+
+func (m *meter) finish() {
+	if m.report != nil {
+		m.report(1)
+	}
+}
