@@ -113,6 +113,8 @@ type job struct {
 	format   imagefile.Format
 	threads  int
 	progress func(done, total int) // from any goroutine
+	// repeatable says that the output can be made again from the input.
+	repeatable bool
 
 	// In a batch, the shared bound on memory and what this job holds of it.
 	budget *pixelBudget
@@ -208,6 +210,10 @@ func withLimitHint(err error) error { return fmt.Errorf("%w (see --max-pixels)",
 func (j *job) writePicture(p *imagefile.Picture) error {
 	var warnings []string
 	err := j.write(func(w io.Writer) (err error) {
+		compressed := j.format == imagefile.PNG || j.format == imagefile.JPEG || j.format == imagefile.TIFF
+		if f, ok := w.(*os.File); ok && j.repeatable && !compressed && j.out != standardStream {
+			w = withReservation(f)
+		}
 		warnings, err = imagefile.Write(w, p, j.format)
 		return err
 	})

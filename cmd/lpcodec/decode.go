@@ -112,5 +112,6 @@ func decode(ctx context.Context, j *job, r io.Reader, o codec.DecodeOptions) err
 	if err := checkEnd(d, r); err != nil {
 		return err
 	}
+	j.repeatable = true
 	return j.writePicture(&p)
 }

@@ -50,7 +50,7 @@ lossless whenever that turns out no larger, as it often does for diagrams.`,
 	flags.BoolVar(&f.lossless, "lossless", false, "keep every sample exactly")
 	flags.StringVar(&f.tune, "tune", "visual", "optimise for `GOAL`: visual or psnr")
 	flags.IntVar(&f.effort, "effort", codec.DefaultEffort, "effort `N`, from 1 (fastest) to 9 (smallest)")
-	flags.VarPF(&f.denoise, "denoise", "", "remove noise first; measure it, or give its `SIGMA` on the 0-255 scale").NoOptDefVal = measureSigma
+	flags.VarPF(&f.denoise, "denoise", "", "remove noise first; measure it, or take --denoise=`SIGMA` on the 0-255 scale").NoOptDefVal = measureSigma
 	flags.BoolVar(&f.strip, "strip", false, "drop Exif and XMP, keeping orientation and colour right")
 	conv := newConversion(a, cmd, "encoding", pictureFiles, codedFiles)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {

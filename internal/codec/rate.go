@@ -25,6 +25,10 @@ const (
 	typicalPSNR      = 34.5
 	typicalPSNRSlope = 0.17
 
+	// Below this mean squared error a transform coder spends more than it takes
+	// to code the integers exactly: rounding alone makes an error of 1/12.
+	exactError = 0.1
+
 	maxPasses = 12
 	passShare = 0.45 // of the progress that is left
 )
@@ -74,6 +78,9 @@ func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*bitstream.F
 
 // encodeToPSNR returns the smallest file that reaches the given PSNR.
 func (e *encoder) encodeToPSNR(ctx context.Context, want float64) (*bitstream.File, error) {
+	if want >= decibels(exactError, e.header.Depth) {
+		return e.encodeLossless(ctx, math.MaxInt64)
+	}
 	decoded := raster.New(e.header.Width, e.header.Height, e.picture.Planes(), e.header.Depth)
 	var best *bitstream.File
 	s := search{low: want, high: want + psnrWindow, slope: typicalPSNRSlope}
@@ -118,8 +125,13 @@ func (e *encoder) measurePSNR(ctx context.Context, decoded *raster.Image) (float
 	if sum == 0 {
 		return math.Inf(1), err
 	}
-	peak := float64(int(1)<<decoded.Depth - 1)
-	return 10 * math.Log10(peak*peak*n/sum), err
+	return decibels(sum/n, decoded.Depth), err
+}
+
+// decibels turns a mean squared error into a PSNR.
+func decibels(meanSquare float64, depth int) float64 {
+	peak := float64(int(1)<<depth - 1)
+	return 10 * math.Log10(peak*peak/meanSquare)
 }
 
 func squaredError(original, decoded *raster.Image, r image.Rectangle) (sum uint64, samples int) {
