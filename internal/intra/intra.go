@@ -10,7 +10,6 @@ package intra
 
 import (
 	_ "embed"
-	"encoding/binary"
 	"sync"
 
 	"github.com/lpcodec/lpcodec/internal/lapped"
@@ -63,75 +62,74 @@ func (c Class) Transposed() Class { return c%sideClasses*sideClasses + c/sideCla
 
 // A Mode holds the matrices of one mode for one class. Corners and borders are row vectors.
 type Mode struct {
-	// Predictor turns a border into a corner.
-	Predictor simd.Mat
+	// Predictor turns a border into a corner. It has rows of zeros up to PaddedBorder.
+	Predictor simd.WordMatrix
 	// Basis has one orthonormal row for each coded coefficient. Mode 0 has none.
-	Basis simd.Mat
+	Basis simd.WordMatrix
 
-	expand, transpose sync.Once
-	rotation          simd.Mat
+	transpose sync.Once
+	rotation  simd.WordMatrix
 }
+
+// PaddedBorder rounds the length of a border up to what Predictor takes.
+func PaddedBorder(length int) int { return (length + 15) &^ 15 }
 
 // Rotate writes the coefficients of a corner in Basis to dst. Only an encoder needs it.
 func (m *Mode) Rotate(dst, corner []float32) {
-	n := m.Basis.Stride
-	m.transpose.Do(func() { m.rotation = lapped.Transpose(m.Basis, n, n) })
-	simd.MatMul(simd.Mat{Data: dst}, simd.Mat{Data: corner}, m.rotation, 1, n, n)
+	n := m.Basis.Cols
+	m.transpose.Do(func() {
+		m.rotation = m.Basis
+		m.rotation.Words = make([]byte, 2*n*n)
+		for i := range n {
+			for j := range n {
+				m.rotation.Set(j, i, m.Basis.At(i, j))
+			}
+		}
+	})
+	m.rotation.Project(dst, corner[:n])
 }
 
-// Fixed-point scales of the stored matrices.
+// The fractional bits of the matrices.
 const (
-	PredictorScale = 1 << 12
-	BasisScale     = 1 << 14
+	predictorShift = 12
+	basisShift     = 14
 )
 
-// A Table holds every mode of every class, and unpacks each on first use.
-type Table struct {
-	// File has, by class and then by mode, the predictor and then the basis,
-	// row by row, as little-endian 16-bit integers.
-	File  []byte
-	modes [Classes][Modes]Mode
-}
+// A Table holds every mode of every class.
+type Table [Classes][Modes]Mode
 
 //go:embed modes.bin
 var builtInFile []byte
 
-var builtIn = sync.OnceValue(func() *Table { return &Table{File: builtInFile} })
+var builtIn = sync.OnceValue(func() *Table { return NewTable(builtInFile) })
 
 // BuiltIn returns the trained modes.
 func BuiltIn() *Table { return builtIn() }
 
-// Offset returns where in a Table's file a mode starts. Offset(Classes, 0) is the file's length.
-func Offset(class Class, mode int) int {
-	size := func(c Class, modes int) int {
-		border, corner := c.Lengths()
-		return 2 * corner * (modes*border + max(modes-1, 0)*corner)
-	}
-	offset := size(class, mode)
-	for c := range class {
-		offset += size(c, Modes)
-	}
-	return offset
-}
-
-// Mode returns the matrices of one mode.
-func (t *Table) Mode(class Class, mode int) *Mode {
-	m := &t.modes[class][mode]
-	m.expand.Do(func() {
+// FileSize returns the length of a table's file.
+func FileSize() (size int) {
+	for class := range Classes {
 		border, corner := class.Lengths()
-		file := t.File[Offset(class, mode):]
-		m.Predictor = unpack(file, border, corner, PredictorScale)
-		if mode != 0 {
-			m.Basis = unpack(file[2*border*corner:], corner, corner, BasisScale)
-		}
-	})
-	return m
+		size += 2 * corner * (Modes*PaddedBorder(border) + (Modes-1)*corner)
+	}
+	return size
 }
 
-func unpack(file []byte, rows, cols int, scale float32) simd.Mat {
-	m, unit := simd.Mat{Data: make([]float32, rows*cols), Stride: cols}, 1/scale
-	for i := range m.Data {
-		m.Data[i] = float32(int16(binary.LittleEndian.Uint16(file[2*i:]))) * unit
+// NewTable returns a view of a file that holds, by class and then by mode, the predictor and then the basis.
+func NewTable(file []byte) *Table {
+	t := new(Table)
+	take := func(rows, cols, shift int) simd.WordMatrix {
+		words := file[:2*rows*cols]
+		file = file[len(words):]
+		return simd.WordMatrix{Words: words, Cols: cols, Shift: shift}
 	}
-	return m
+	for class := range Classes {
+		border, corner := class.Lengths()
+		for i := range t[class] {
+			if t[class][i].Predictor = take(PaddedBorder(border), corner, predictorShift); i != 0 {
+				t[class][i].Basis = take(corner, corner, basisShift)
+			}
+		}
+	}
+	return t
 }

@@ -65,7 +65,7 @@ func (t *tile) codeBlock(n node) {
 	if !t.light() {
 		b.mode = t.codeMode(n)
 	}
-	mode := t.modes.Mode(sh.class, b.mode)
+	mode := &t.modes[sh.class][b.mode]
 	b.predict(&b.predictions, sh, mode, 0, t.Planes)
 	t.describeBlock()
 
@@ -121,21 +121,22 @@ func (b *blockState) dequantise(p int, levels []entropy.Level, mode *intra.Mode)
 	if len(levels) == 0 {
 		return
 	}
-	var storage corner
-	rotated := storage[:sh.cornerLength]
+	var rotated corner
+	used := 0 // of rotated
 	r.rows, r.cols = sh.cornerH, sh.cornerW
 	for _, l := range levels {
 		u, v, value := int(l.U), int(l.V), float32(l.Value)
 		r.energy += float32(value * value)
-		if b.mode != 0 && u|v < intra.MaxSide {
-			simd.AddScaled(rotated, rotated, mode.Basis.Row(v*sh.cornerW+u, len(rotated)), value*b.step)
+		if at := v*sh.cornerW + u; b.mode != 0 && u|v < intra.MaxSide {
+			rotated[at], used = value*b.step, max(used, at+1)
 			continue
 		}
 		r.values[v*sh.w+u] = value * b.step
 		r.rows, r.cols = max(r.rows, v+1), max(r.cols, u+1)
 	}
-	if b.mode != 0 {
-		sh.putCorner(r.values[:], rotated)
+	if used > 0 {
+		mode.Basis.Project(b.scratch[:], rotated[:(used+15)&^15])
+		sh.putCorner(r.values[:], b.scratch[:])
 	}
 	if weights := sh.weights[p]; weights != nil {
 		values := r.values[:r.rows*sh.w]

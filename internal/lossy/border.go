@@ -54,10 +54,14 @@ func (s *surround) centre(sh *shape, planes int, hasTop, hasLeft bool) {
 
 // predict writes the corners that a mode predicts for the planes from first up to end.
 func (s *surround) predict(dst *[3 * intra.MaxCorner]float32, sh *shape, m *intra.Mode, first, end int) {
-	out := simd.Mat{Data: dst[first*intra.MaxCorner:], Stride: intra.MaxCorner}
-	in := simd.Mat{Data: s.values[first*sh.borderLength:], Stride: sh.borderLength}
-	simd.MatMul(out, in, m.Predictor, end-first, sh.borderLength, sh.cornerLength)
 	for p := first; p < end; p++ {
+		var padded [intra.MaxBorder]float32
+		border := s.border[p]
+		if n := intra.PaddedBorder(len(border)); n > len(border) {
+			copy(padded[:], border)
+			border = padded[:n]
+		}
+		m.Predictor.Project(dst[p*intra.MaxCorner:], border)
 		dst[p*intra.MaxCorner] += s.mean[p]
 	}
 }

@@ -19,6 +19,10 @@ type Request struct {
 	Progress func()
 	// Tile returns a tile's bytes. It is called only for the tiles that Region needs.
 	Tile func(i int) ([]byte, error)
+	// Lost, if set, is told from any goroutine of each tile that Tile cannot
+	// give or that does not decode, and decoding goes on. Such a tile comes out
+	// gray, and it disturbs the pixels within Reach of it.
+	Lost func(i int)
 }
 
 // Decode writes the requested pixels to dst, in the picture's coordinates.
@@ -39,17 +43,20 @@ func (p *picture) decode(ctx context.Context, dst raster.Sink, r Request) error 
 	}
 	workers := make([]*worker, parallel.Workers(r.Threads, len(tiles)))
 	return parallel.For(ctx, r.Threads, len(tiles), func(id, i int) error {
-		data, err := r.Tile(tiles[i])
-		if err != nil {
-			return err
-		}
 		if workers[id] == nil {
 			workers[id] = &worker{newTile(p), finisher{picture: p, sink: dst, scale: max(r.Scale, 1)}}
 		}
 		w := workers[id]
-		w.coder.StartDecoding(data)
-		if !w.code(tiles[i]) || w.coder.Unread() {
-			return corruptf("tile %d does not decode", tiles[i])
+		data, err := r.Tile(tiles[i])
+		if err == nil {
+			err = w.decode(tiles[i], data)
+		}
+		if err != nil {
+			if r.Lost == nil {
+				return err
+			}
+			r.Lost(tiles[i])
+			w.blank(tiles[i])
 		}
 		seams.deliver(&w.canvas, w.finish)
 		if r.Progress != nil {
@@ -57,4 +64,22 @@ func (p *picture) decode(ctx context.Context, dst raster.Sink, r Request) error 
 		}
 		return nil
 	})
+}
+
+func (t *tile) decode(i int, data []byte) error {
+	t.coder.StartDecoding(data)
+	if !t.code(i) || t.coder.Unread() {
+		return corruptf("tile %d does not decode", i)
+	}
+	return nil
+}
+
+// blank stands in for decoding a tile that is lost.
+func (t *tile) blank(i int) {
+	c := &t.canvas
+	c.resize(t.tile(i), t.Planes)
+	clear(c.samples)
+	for i := range c.samples[:c.planeStride] {
+		c.samples[i] = midLuma
+	}
 }

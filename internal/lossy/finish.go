@@ -17,7 +17,7 @@ type finisher struct {
 	pixels, reduced line
 }
 
-// finish writes the output pixels from a canvas that reaches seamReach beyond
+// finish writes the output pixels from a canvas that reaches Reach beyond
 // them, or to the edge of the picture. It overwrites the canvas.
 func (f *finisher) finish(c *canvas, output image.Rectangle) {
 	postFilterSuperblocks(c)

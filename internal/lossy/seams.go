@@ -11,8 +11,8 @@ import (
 // canvas. A seam collects its samples as the tiles arrive, and whoever brings the
 // last finishes it. No worker ever waits, and only a row of seams is in memory.
 
-// seamReach is how far a seam reaches into each tile. No pixel depends on samples farther away.
-const seamReach = 8
+// Reach is how far a tile affects the pixels beyond its edges, and so half the width of a seam.
+const Reach = 8
 
 type seams struct {
 	*picture
@@ -35,7 +35,7 @@ func newSeams(p *picture, region image.Rectangle) *seams {
 // tiles lists the tiles that the region depends on.
 func (s *seams) tiles() (tiles []int) {
 	columns, _ := s.grid()
-	r := s.region.Inset(-seamReach).Intersect(s.padded())
+	r := s.region.Inset(-Reach).Intersect(s.padded())
 	for row := r.Min.Y / s.TileSize; row*s.TileSize < r.Max.Y; row++ {
 		for column := r.Min.X / s.TileSize; column*s.TileSize < r.Max.X; column++ {
 			tiles = append(tiles, row*columns+column)
@@ -52,14 +52,14 @@ func (s *seams) span(i, tiles int) (from, to int) {
 	case i < 0 || i > 2*tiles-2:
 		return 0, 0
 	case i%2 == 1:
-		return edge - seamReach, edge + seamReach
+		return edge - Reach, edge + Reach
 	}
-	from, to = edge+seamReach, edge+s.TileSize-seamReach
+	from, to = edge+Reach, edge+s.TileSize-Reach
 	if i == 0 {
 		from = 0
 	}
 	if i == 2*tiles-2 {
-		to += seamReach
+		to += Reach
 	}
 	return from, to
 }
@@ -101,7 +101,7 @@ func (s *seams) open(patch image.Point, output image.Rectangle) *seam {
 		if last := len(s.spare) - 1; last >= 0 {
 			fresh.canvas.samples, s.spare = s.spare[last], s.spare[:last]
 		}
-		fresh.canvas.resize(alignOut(output, seamReach).Inset(-seamReach).Intersect(s.padded()), s.Planes)
+		fresh.canvas.resize(alignOut(output, Reach).Inset(-Reach).Intersect(s.padded()), s.Planes)
 		s.pending[patch] = fresh
 	}
 	return s.pending[patch]

@@ -1,6 +1,7 @@
 package lossy
 
 import (
+	"github.com/lpcodec/lpcodec/internal/entropy"
 	"image"
 
 	"github.com/lpcodec/lpcodec/internal/intra"
@@ -47,9 +48,10 @@ var (
 	leastSplitBits  = zknob.F("LSPLIT", 20)
 	leastRotateBits = zknob.F("LROT", 12)
 	slackBits       = zknob.F("SLACKB", 6)
-	chromaWeight    = zknob.F("CHW", 1)
+	chromaWeight    = zknob.F("CHW", 0.4)
 	borrowRidge     = zknob.F("RIDGE", 16)
-	sizeBias        = zknob.F("SBIAS", 0)
+	sizeBias        = zknob.F("SBIAS", 0.01)
+	logBits         = zknob.F("LOGB", 2)
 	rotBias         = zknob.F("ROTB", 1)
 )
 
@@ -159,7 +161,7 @@ func (s *search) trySplits(n node, p *plan) {
 func (s *search) priceBlock(n node) (cost float32, mode uint8) {
 	sh, perStep, area := s.shape(n.w, n.h), 1/s.idealStep(n), n.w*n.h
 	s.analyser.surround(&s.surround, n, sh, s.tile)
-	s.surround.predict(&s.predictions, sh, s.modes.Mode(sh.class, 0), 0, s.Planes)
+	s.surround.predict(&s.predictions, sh, &s.modes[sh.class][0], 0, s.Planes)
 	luma := s.planes[0][:area]
 	var original corner
 	var energy float32
@@ -177,7 +179,7 @@ func (s *search) priceBlock(n node) (cost float32, mode uint8) {
 		cost += chromaWeight * s.estimate(z, sh, p, perStep)
 	}
 	cost *= 1 + sizeBias*float32(sh.index/5+sh.index%5-4)
-	if cost += blockBits; s.effort.directions == 0 {
+	if cost += blockBits + logBits*float32(entropy.Feature(cost/8))/128; s.effort.directions == 0 {
 		return cost, 0
 	}
 
@@ -208,7 +210,7 @@ func (s *search) estimate(z []float32, sh *shape, p int, perStep float32) float3
 
 // modeCost returns the cost of one plane's corner under a mode.
 func (s *search) modeCost(around *surround, original []float32, sh *shape, mode, p int, perStep float32) float32 {
-	m := s.modes.Mode(sh.class, mode)
+	m := &s.modes[sh.class][mode]
 	around.predict(&s.predictions, sh, m, p, p+1)
 	residual := s.predictions[p*intra.MaxCorner:][:sh.cornerLength]
 	simd.AddScaled(residual, original, residual, -1)

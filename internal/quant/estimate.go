@@ -6,9 +6,9 @@ import (
 )
 
 var (
-	estimateKnee  = zknob.F("EK", 2.2)
+	estimateKnee  = zknob.F("EK", 3.7)
 	estimateSlope = zknob.F("EA", 0.5)
-	estimateEntry = zknob.F("EB", 0.8)
+	estimateEntry = zknob.F("EB", 0.4)
 	estimateLimit = zknob.F("EL", 2.5)
 )
 

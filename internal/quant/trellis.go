@@ -13,9 +13,9 @@ var Lambda = zknob.F("LAMBDA", 0.36)
 
 var (
 	// A block's levels end at the last diagonal with a coefficient above lastFloor.
-	lastFloor = zknob.F("LAST", 1.35)
+	lastFloor = zknob.F("LAST", 1.2)
 	// The first guess at the levels keeps the coefficients above guessFloor.
-	guessFloor = zknob.F("GUESS", 1.1)
+	guessFloor = zknob.F("GUESS", 1.2)
 	// A level makes its neighbours dearer, which the fixed forecast cannot see.
 	levelPenalty = zknob.F("PEN", 0.2)
 	pullGain     = zknob.F("PULL", 0)

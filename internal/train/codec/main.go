@@ -104,10 +104,10 @@ func (t *trainer) load() error {
 	if err != nil {
 		return err
 	}
-	if len(file) != intra.Offset(intra.Classes, 0) {
+	if len(file) != intra.FileSize() {
 		return fmt.Errorf("%s has the wrong length; start with the reset stage", t.modesPath())
 	}
-	t.modes = &intra.Table{File: file}
+	t.modes = intra.NewTable(file)
 	for size := range entropy.Sizes {
 		if file, err = os.ReadFile(t.modelPath(size)); err != nil {
 			return err

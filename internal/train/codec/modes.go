@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/binary"
 	"log"
 	"os"
 
@@ -34,33 +33,35 @@ func idleModes() *modeSet {
 	return set
 }
 
-func unpackModes(table *intra.Table) *modeSet {
-	set := idleModes()
-	for class := range intra.Classes {
-		border, corner := class.Lengths()
-		for i := range set[class] {
-			m := table.Mode(class, i)
-			if set[class][i].predictor = toDense(m.Predictor, border); i != 0 {
-				set[class][i].basis = toDense(m.Basis, corner)
-			}
-		}
-	}
-	return set
-}
-
-func packModes(set *modeSet) (file []byte) {
-	put := func(m *mat.Dense, scale float64) {
-		for _, v := range m.RawMatrix().Data {
-			file = binary.LittleEndian.AppendUint16(file, uint16(toWord(v*scale)))
+// eachWord visits every stored element of a table together with its place in set.
+func eachWord(set *modeSet, table *intra.Table, visit func(d *mat.Dense, words *simd.WordMatrix, i, j int, scale float64)) {
+	each := func(d *mat.Dense, words *simd.WordMatrix) {
+		rows, _ := d.Dims()
+		for k := range rows * words.Cols {
+			visit(d, words, k/words.Cols, k%words.Cols, float64(int(1)<<words.Shift))
 		}
 	}
 	for class := range set {
 		for i, m := range set[class] {
-			if put(m.predictor, intra.PredictorScale); i != 0 {
-				put(m.basis, intra.BasisScale)
-			}
+			each(m.predictor, &table[class][i].Predictor)
+			each(m.basis, &table[class][i].Basis)
 		}
 	}
+}
+
+func unpackModes(table *intra.Table) *modeSet {
+	set := idleModes()
+	eachWord(set, table, func(d *mat.Dense, words *simd.WordMatrix, i, j int, scale float64) {
+		d.Set(i, j, float64(words.At(i, j))/scale)
+	})
+	return set
+}
+
+func packModes(set *modeSet) []byte {
+	file := make([]byte, intra.FileSize())
+	eachWord(set, intra.NewTable(file), func(d *mat.Dense, words *simd.WordMatrix, i, j int, scale float64) {
+		words.Set(i, j, toWord(d.At(i, j)*scale))
+	})
 	return file
 }
 
