@@ -1,16 +1,11 @@
 package frame
 
-// Opponent returns the orthonormal colour transform in which pictures are
-// estimated. Its rows are brightness, red against blue, and green against both.
-func Opponent() [3][3]float32 {
-	return [3][3]float32{{third, third, third}, {half, 0, -half}, {sixth, -2 * sixth, sixth}}
-}
-
 // The square roots of a half, a third and a sixth.
 const half, third, sixth = 0.7071067811865476, 0.5773502691896258, 0.4082482904638631
 
-// ToOpponent turns rows of red, green and blue into opponent planes, in place.
-// A single gray row is left alone.
+// ToOpponent turns rows of red, green and blue into opponent planes, in place:
+// brightness, red against blue, and green against both. The transform is
+// orthonormal. A single gray row is left alone.
 func ToOpponent(rows [][]float32) {
 	if len(rows) == 1 {
 		return

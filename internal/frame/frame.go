@@ -1,6 +1,10 @@
 package frame
 
-import "github.com/lpcodec/lpcodec/internal/simd"
+import (
+	"math"
+
+	"github.com/lpcodec/lpcodec/internal/simd"
+)
 
 // A Frame is a tight frame: a bank of Length filters of Length taps, each
 // symmetric or antisymmetric, whose synthesis filters are its analysis filters
@@ -136,6 +140,38 @@ func Halve(dst *Plane, src Plane, line []float32) {
 		for x := range out {
 			s := line[2*x:][:4]
 			out[x] = (s[0] + s[3] + float32(3*(s[1]+s[2]))) * (1.0 / 32)
+		}
+	}
+}
+
+// Cosines returns the filters of the orthonormal DCT-II. They come from
+// math.Cos, whose last bit may vary, so a decoder needs a table instead.
+func Cosines(n int) [][]float32 {
+	filters := make([][]float32, n)
+	for k := range filters {
+		scale := math.Sqrt(float64(min(k+1, 2)) / float64(n))
+		for i := range n {
+			filters[k] = append(filters[k], float32(scale*math.Cos(math.Pi*float64(k*(2*i+1))/float64(2*n))))
+		}
+	}
+	return filters
+}
+
+// AddDoubled adds to dst the synthesis of a low band in the Spline frame: the
+// adjoint of Halve. line is scratch memory of at least src.Width+2 values.
+func AddDoubled(dst, src Plane, line []float32) {
+	line = line[:src.Width+2]
+	for y := range dst.Height {
+		sum := line[1:][:src.Width]
+		near, far := src.Row(y / 2)[:len(sum)], src.Row(Mirror(y/2+y%2*2-1, src.Height))[:len(sum)]
+		for x := range sum {
+			sum[x] = (float32(3*near[x]) + far[x]) * (1.0 / 32)
+		}
+		line[0], line[len(line)-1] = sum[0], sum[len(sum)-1]
+		out := dst.Row(y)
+		for x := range sum {
+			s, d := line[x:][:3], out[2*x:][:2]
+			d[0], d[1] = d[0]+(float32(3*s[1])+s[0]), d[1]+(float32(3*s[1])+s[2])
 		}
 	}
 }

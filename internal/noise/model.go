@@ -119,9 +119,12 @@ type Model struct {
 	Planes int
 	// Spectra belong to the gray plane or to the opponent planes.
 	Spectra [3]Spectrum
-	// Gain scales the variance by the brightness of gray, or of red, green and
-	// blue. It is nil if the noise is the same everywhere.
-	Gain *[3]Curve
+	// Gain scales the variance by the brightness of gray, or of each of red, green
+	// and blue. It is nil if the noise is the same everywhere.
+	Gain *Curve
+	// Clipped is the deviation of the noise that was cut off at black and at
+	// white, or zero where none was.
+	Clipped [2]float64
 }
 
 // White returns the model of white noise of the same deviation in every plane.
@@ -133,16 +136,36 @@ func White(planes int, sigma float64) *Model {
 	return m
 }
 
+// Deviation returns that of a sample of gray, red, green or blue, on average, in
+// a gray area of the given brightness.
+func (m *Model) Deviation(brightness float32) float64 {
+	variance := 0.0
+	for _, s := range m.Spectra[:m.Planes] {
+		variance += s.Variance() / float64(m.Planes)
+	}
+	if m.Gain != nil {
+		variance *= float64(m.Gain.At(brightness))
+	}
+	return math.Sqrt(variance)
+}
+
 // GainAt returns the factor on each plane's variance at a pixel of the given
 // gray or opponent values.
 func (m *Model) GainAt(pixel [3]float32) [3]float32 {
+	if m.Gain != nil && m.Planes == 3 {
+		pixel[0], pixel[1], pixel[2] = frame.RGB(pixel[0], pixel[1], pixel[2])
+	}
+	return m.gainOf(pixel)
+}
+
+// gainOf is GainAt for gray, or red, green and blue.
+func (m *Model) gainOf(pixel [3]float32) [3]float32 {
 	switch {
 	case m.Gain == nil:
 		return [3]float32{1, 1, 1}
 	case m.Planes == 1:
-		return [3]float32{m.Gain[0].At(pixel[0])}
+		return [3]float32{m.Gain.At(pixel[0])}
 	}
-	r, g, b := frame.RGB(pixel[0], pixel[1], pixel[2])
-	r, g, b = m.Gain[0].At(r), m.Gain[1].At(g), m.Gain[2].At(b)
+	r, g, b := m.Gain.At(pixel[0]), m.Gain.At(pixel[1]), m.Gain.At(pixel[2])
 	return [3]float32{(r + g + b) / 3, (r + b) / 2, (r + 4*g + b) / 6}
 }

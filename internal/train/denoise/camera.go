@@ -102,7 +102,7 @@ func randomSpectra(rng *rand.Rand, planes int) [3]noise.Spectrum {
 type sensor struct {
 	linear, deviation, mean noise.Curve // by clean brightness
 	encode                  []float32   // by the square root of linear light
-	variance                [3]noise.Curve
+	variance                noise.Curve // by the brightness that is seen
 }
 
 const encodeSteps = 4096
@@ -129,14 +129,11 @@ func newSensor(rng *rand.Rand) *sensor {
 		}
 		s.mean[v], variance[v] = float32(sum/total), float32(squares/total-sum*sum/(total*total))
 	}
-	// The model's curve goes by the brightness that is seen, not the clean one.
 	for seen, v := 0, 0; seen < 256; seen++ {
 		for v < 255 && s.mean[v] < float32(seen) {
 			v++
 		}
-		for c := range s.variance {
-			s.variance[c][seen] = variance[v]
-		}
+		s.variance[seen] = variance[v]
 	}
 	return s
 }

@@ -1,0 +1,163 @@
+package denoise
+
+import (
+	"math"
+
+	"github.com/lpcodec/lpcodec/internal/frame"
+	"github.com/lpcodec/lpcodec/internal/noise"
+	"github.com/lpcodec/lpcodec/internal/simd"
+)
+
+const (
+	// pyramidDepth is the level whose noise is left alone: a sixteenth of the size.
+	pyramidDepth = 4
+	// leastVariance keeps bands without noise from dividing zero by zero.
+	leastVariance = 1e-4
+)
+
+// A shrinker thresholds coefficients at one level of a pyramid.
+type shrinker interface {
+	// shrink adds to estimate, which holds what coarser levels found, the part of
+	// signal − estimate that stands out from the noise.
+	shrink(t *tile, level int, estimate, signal []frame.Plane) error
+}
+
+// A pyramid is the stage that shrinks from coarse to fine, so that short filters
+// also reach coarse noise.
+type pyramid struct {
+	shrinker
+	every             int // levels between those that are shrunk
+	signals, estimate [pyramidDepth + 1][]frame.Plane
+	line              []float32
+}
+
+func newPyramid(s shrinker, every int) *pyramid { return &pyramid{shrinker: s, every: every} }
+
+func (y *pyramid) run(t *tile, step func() error) error {
+	y.signals[0], y.estimate[0], y.line = t.noisy, t.clean, frame.Grow(y.line, t.noisy[0].Width+2)
+	for l := 1; l <= pyramidDepth; l++ {
+		if y.signals[l] == nil {
+			y.signals[l], y.estimate[l] = make([]frame.Plane, len(t.noisy)), make([]frame.Plane, len(t.noisy))
+		}
+		for p, finer := range y.signals[l-1] {
+			frame.Halve(&y.signals[l][p], finer, y.line)
+		}
+	}
+	y.estimate[pyramidDepth] = y.signals[pyramidDepth]
+	for l := pyramidDepth - 1; l >= 0; l-- {
+		for p, signal := range y.signals[l] {
+			y.estimate[l][p].Resize(signal.Width, signal.Height)
+			clear(y.estimate[l][p].Pix)
+			frame.AddDoubled(y.estimate[l][p], y.estimate[l+1][p], y.line)
+		}
+		if l%y.every == 0 {
+			if err := y.shrink(t, l, y.estimate[l], y.signals[l]); err != nil {
+				return err
+			}
+		}
+	}
+	return step()
+}
+
+// leniency scales the squared threshold of a band. It falls towards the lowest
+// frequencies, where a small coefficient is most likely to be signal.
+func leniency(down, across noise.Response) float64 {
+	// A band's share of this fine grain, against white noise, peaks at frequency zero.
+	const grain, peak = 2, 4.07
+	lowness := down[grain] * across[grain] / (down[0]*across[0]*peak + math.SmallestNonzeroFloat32)
+	return max(1-lowness, 0.05)
+}
+
+// padDifference sets dst to signal − estimate from (−left, −top) on, mirrored
+// where that lies outside them. dst must reach at least to their far edges.
+func padDifference(dst, signal, estimate frame.Plane, left, top int) {
+	for y := range dst.Height {
+		from, row := frame.Mirror(y-top, signal.Height), dst.Row(y)
+		inner := row[left:][:signal.Width]
+		simd.AddScaled(inner, signal.Row(from), estimate.Row(from), -1)
+		for _, edge := range [2][2]int{{0, left}, {left + len(inner), len(row)}} {
+			for x := edge[0]; x < edge[1]; x++ {
+				row[x] = inner[frame.Mirror(x-left, len(inner))]
+			}
+		}
+	}
+}
+
+// addCropped adds to dst a multiple of src from (left, top) on.
+func addCropped(dst, src frame.Plane, left, top int, weight float32) {
+	for y := range dst.Height {
+		simd.AddScaled(dst.Row(y), dst.Row(y), src.Row(top + y)[left:], weight)
+	}
+}
+
+// patchFilters is a transform of patches whose filters are cosines, under one
+// window for analysis and another for synthesis.
+type patchFilters struct {
+	analysis, synthesis simd.Patch
+	responses           [][]noise.Response // by level and filter
+}
+
+func newPatchFilters(analysis, synthesis func(i int) float32, levels int) *patchFilters {
+	var f patchFilters
+	filters := frame.Cosines(8)
+	for k, filter := range filters {
+		for i, c := range filter {
+			filter[i] = c * analysis(i)
+			f.analysis[8*i+k], f.synthesis[8*k+i] = filter[i], c*synthesis(i)
+		}
+	}
+	f.responses = noise.PyramidResponses(filters, levels)
+	return &f
+}
+
+func (f *patchFilters) variances(s noise.Spectrum, level int) (v simd.Patch) {
+	for i := range v {
+		v[i] = float32(s.Band(f.responses[level][i/8], f.responses[level][i%8]) + leastVariance)
+	}
+	return v
+}
+
+func sineWindow(i int) float32 { return float32(math.Sin(math.Pi * (float64(i) + 0.5) / 8)) }
+
+func patchAt(p frame.Plane, x, y int) simd.Mat {
+	return simd.Mat{Data: p.Pix[y*p.Width+x:], Stride: p.Width}
+}
+
+// cosineShrinker works in a tight frame of eight windowed cosines, decimated by four.
+type cosineShrinker struct {
+	filters  *patchFilters
+	residual frame.Plane
+	shrunk   [3]frame.Plane
+}
+
+func newCosineShrinker() *cosineShrinker {
+	return &cosineShrinker{filters: newPatchFilters(sineWindow, sineWindow, pyramidDepth-1)}
+}
+
+func (c *cosineShrinker) shrink(t *tile, level int, estimate, signal []frame.Plane) error {
+	const step, threshold = 4, 3.6
+	width, height := signal[0].Width, signal[0].Height
+	c.residual.Resize(width+2*step, height+2*step)
+	var patch simd.Patch
+	for p := range signal {
+		padDifference(c.residual, signal[p], estimate[p], step, step)
+		c.shrunk[p].Resize(c.residual.Width, c.residual.Height)
+		clear(c.shrunk[p].Pix)
+		variances := c.filters.variances(t.model.Spectra[p], level)
+		for i := range variances {
+			variances[i] *= float32(leniency(c.filters.responses[0][i/8], c.filters.responses[0][i%8]))
+		}
+		for y := 0; y <= height; y += step {
+			for x := 0; x <= width; x += step {
+				gain := t.gainAt(estimate, min(x, width-1), min(y, height-1), float32(int(1)<<level))[p]
+				simd.PatchTransform(&patch, patchAt(c.residual, x, y), &c.filters.analysis)
+				simd.Threshold(&patch, &variances, threshold*threshold*gain)
+				simd.PatchTransformAdd(patchAt(c.shrunk[p], x, y), &patch, &c.filters.synthesis, 1)
+			}
+		}
+	}
+	for p, plane := range estimate {
+		addCropped(plane, c.shrunk[p], step, step, 1)
+	}
+	return nil
+}

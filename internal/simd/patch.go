@@ -1,0 +1,145 @@
+package simd
+
+import "slices"
+
+//go:generate go run -C gen ./patch -out ../patch_amd64.s -pkg simd
+
+// The kernels in this file, other than Match and Hadamard, fuse multiplies and
+// adds where the processor can. They match their twins only to rounding, so a
+// decoder must not use them.
+
+// A Patch is 8×8 samples or coefficients, or an 8×8 matrix, in row order.
+type Patch [64]float32
+
+// A Group is a stack of similar patches.
+type Group [16]Patch
+
+// PatchTransform sets dst to mᵀ·P·m, where P is the top left patch of src.
+func PatchTransform(dst *Patch, src Mat, m *Patch) { patchTransform(dst, src, m) }
+
+// PatchTransformAdd adds weight·mᵀ·src·m to the top left patch of dst.
+func PatchTransformAdd(dst Mat, src, m *Patch, weight float32) {
+	patchTransformAdd(dst, src, m, weight)
+}
+
+// PatchAdd adds weight·src to the top left patch of dst.
+func PatchAdd(dst Mat, src *Patch, weight float32) { patchAdd(dst, src, weight) }
+
+// Hadamard transforms a group along its stack. Doing so twice multiplies it by 16.
+func Hadamard(g *Group) { hadamard(g) }
+
+// Threshold multiplies each coefficient c by c⁴/(c⁴+v²), a smooth threshold at
+// √v, where v is scale times its entry in variances and must be positive.
+func Threshold(x, variances *Patch, scale float32) { threshold(x, variances, scale) }
+
+// Wiener replaces each noisy coefficient y with a correction to its pilot p:
+// trust·g·(y−p) − doubt·(1−g)·p, where g = p²/(p²+v) and v is as in Threshold.
+// If trust and doubt are 1, p plus that is Wiener's g·y. It returns the sum of g.
+func Wiener(noisy, pilot *Group, variances *Patch, scale, trust, doubt float32) float32 {
+	return wiener(noisy, pilot, variances, scale, trust, doubt)
+}
+
+// MatchWidth is the number of candidates in each row that Match searches.
+const MatchWidth = 32
+
+// Match compares the 8×8 patch at plane[patch] with those at MatchWidth×height
+// places from plane[window]. It deals the places into 32 classes that run
+// obliquely through the window, and gives the best of each, best first, as the
+// sum of absolute differences<<16 + row·MatchWidth + column.
+func Match(sorted *[32]uint32, plane []byte, stride, patch, window, height int) {
+	if height < 1 || height > 1<<16/MatchWidth {
+		panic("simd: Match: height out of range")
+	}
+	match(sorted, plane, stride, patch, window, height)
+}
+
+func patchTransformGo(dst *Patch, src Mat, m *Patch) {
+	var turned Patch
+	halfTransform(&turned, src, m)
+	halfTransform(dst, Mat{turned[:], 8}, m)
+}
+
+// halfTransform sets dst to the transpose of src·m.
+func halfTransform(dst *Patch, src Mat, m *Patch) {
+	for i := range 8 {
+		r := (*[8]float32)(src.Row(i, 8))
+		for j := range 8 {
+			dst[8*j+i] = r[0]*m[j] + r[1]*m[8+j] + r[2]*m[16+j] + r[3]*m[24+j] + r[4]*m[32+j] + r[5]*m[40+j] + r[6]*m[48+j] + r[7]*m[56+j]
+		}
+	}
+}
+
+func patchTransformAddGo(dst Mat, src, m *Patch, weight float32) {
+	var out Patch
+	patchTransformGo(&out, Mat{src[:], 8}, m)
+	patchAddGo(dst, &out, weight)
+}
+
+func patchAddGo(dst Mat, src *Patch, weight float32) {
+	for i := range 8 {
+		row := dst.Row(i, 8)
+		for j := range row {
+			row[j] += weight * src[8*i+j]
+		}
+	}
+}
+
+func hadamardGo(g *Group) {
+	for step := 1; step < len(g); step *= 2 {
+		for i := range g {
+			if i&step != 0 {
+				continue
+			}
+			a, b := &g[i], &g[i+step]
+			for j := range a {
+				a[j], b[j] = a[j]+b[j], a[j]-b[j]
+			}
+		}
+	}
+}
+
+func thresholdGo(x, variances *Patch, scale float32) {
+	for i, c := range x {
+		v, power := scale*variances[i], c*c*c*c
+		x[i] = c * (power / (power + v*v))
+	}
+}
+
+func wienerGo(noisy, pilot *Group, variances *Patch, scale, trust, doubt float32) (sum float32) {
+	for k := range noisy {
+		for i, p := range &pilot[k] {
+			g := p * p / (p*p + scale*variances[i])
+			noisy[k][i] = g*(trust*(noisy[k][i]-p)+doubt*p) - doubt*p
+			sum += g
+		}
+	}
+	return sum
+}
+
+func matchGo(sorted *[32]uint32, plane []byte, stride, patch, window, height int) {
+	var best [4][8]uint32
+	for i := range 32 {
+		best[i/8][i%8] = 1<<32 - 1
+	}
+	for y := range height {
+		for x := range MatchWidth {
+			sum := 0
+			for i := range 8 {
+				a, b := (*[8]byte)(plane[patch+i*stride:]), (*[8]byte)(plane[window+(y+i)*stride+x:])
+				for j, v := range a {
+					d := int(v) - int(b[j])
+					sum += max(d, -d)
+				}
+			}
+			// Classes move on by a vector and a lane with each row, and by one more
+			// lane when they wrap round.
+			turns := x%8/2 + y
+			slot := &best[turns%4][(x/8*2+x%2+y+turns/4)%8]
+			*slot = min(*slot, uint32(sum<<16+y*MatchWidth+x))
+		}
+	}
+	for i := range best {
+		copy(sorted[8*i:], best[i][:])
+	}
+	slices.Sort(sorted[:])
+}
