@@ -21,6 +21,11 @@ type finisher struct {
 // them, or to the edge of the picture. It overwrites the canvas.
 func (f *finisher) finish(c *canvas, output image.Rectangle) {
 	postFilterSuperblocks(c)
+	f.write(c, output)
+}
+
+// write reduces the output pixels of a canvas and hands them to the sink.
+func (f *finisher) write(c *canvas, output image.Rectangle) {
 	_, toPixels := colourMatrices(c.planes)
 	x, n := output.Min.X/f.scale, (output.Dx()+f.scale-1)/f.scale
 	rows := f.pixels.resize(c.planes, n)
