@@ -21,7 +21,7 @@ const (
 )
 
 type shape struct {
-	cumulative [Segments + 2]int32      // 0 to total; the last is repeated
+	cumulative [Segments + 1]int32      // 0 to total
 	quantile   [1 << quantileBits]int16 // its inverse, in 1/256 of a scale; only a first guess for the decoder
 }
 
@@ -57,7 +57,6 @@ func makeShapes() {
 		for i := range narrow {
 			s.cumulative[i] = int32(total * (float64((1-float64(share))*narrow[i]) + float64(share*wide[i])))
 		}
-		s.cumulative[Segments+1] = s.cumulative[Segments]
 		i := 0
 		for q := range s.quantile {
 			target := int32(2*q+1) << (probabilityBits - quantileBits - 1)
@@ -83,6 +82,7 @@ type distribution struct {
 	shape   *shape
 	edge    int64 // the mean plus a half, in 1/256
 	inverse int64 // 2^28 over the scale
+	scale   int64 // in 1/256
 }
 
 // Scale applies the network's output to a spread. Adding to the bits of a
@@ -93,18 +93,20 @@ func Scale(spread, output float32) float32 {
 	return math.Float32frombits(uint32(min(max(b, (127+MinLogScale)*octave), (127+MaxLogScale)*octave)))
 }
 
-// below returns the probability of the samples under k, for k from 1 to top.
-// The first and last samples get the tails, which is where clipped light ends up.
-func (d distribution) below(a alphabet, k int64) int64 {
-	position := min(max((k<<8-d.edge)*d.inverse>>16+Segments<<15, 0), Segments<<16)
-	segment := d.shape.cumulative[position>>16:][:2]
-	low := int64(segment[0])
-	return (low+(int64(segment[1])-low)*(position&0xffff)>>16)*a.rest>>probabilityBits + k*a.floor
+// at returns the shape's value at a position in 1/65536 of a segment from its middle.
+func (s *shape) at(position int64) int64 {
+	position = min(max(position+Segments<<15, 0), Segments<<16-1)
+	segment := position >> 16 & (Segments - 1)
+	low := int64(s.cumulative[segment])
+	return low + (int64(s.cumulative[segment+1])-low)*(position&0xffff)>>16
 }
 
 // interval returns the probabilities of the samples under k and of those up to k.
-func (d distribution) interval(a alphabet, k int64) (start, end int64) {
-	start, end = d.below(a, k), d.below(a, k+1)
+// The first and last samples get the tails, which is where clipped light ends up.
+func (d *distribution) interval(a *alphabet, k int64) (start, end int64) {
+	position, floors := (k<<8-d.edge)*d.inverse, k*a.floor
+	start = d.shape.at(position>>16)*a.rest>>probabilityBits + floors
+	end = d.shape.at((position+d.inverse<<8)>>16)*a.rest>>probabilityBits + floors + a.floor
 	if k == 0 {
 		start = 0
 	}
@@ -115,7 +117,7 @@ func (d distribution) interval(a alphabet, k int64) (start, end int64) {
 }
 
 // search finds the sample whose interval holds slot, starting from a wrong guess.
-func (d distribution) search(a alphabet, slot, k int64) (sample, start, end int64) {
+func (d *distribution) search(a *alphabet, slot, k int64) (sample, start, end int64) {
 	lo, hi := int64(0), a.top
 	for stride := int64(1); ; stride *= 2 {
 		switch start, end = d.interval(a, k); {

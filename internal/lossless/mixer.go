@@ -74,7 +74,7 @@ func hash[T colour | uint64 | int](h uint64, v T) uint64 {
 	return (bits.RotateLeft64(h, 23) + uint64(v) + 1) * 0x9e3779b97f4a7c15
 }
 
-var mixRate, mixShift = int64(1), 22
+var mixShift = 22
 
 // code codes a bit with one set of weights. salt tells apart the bits that share their contexts.
 func (m *mixer) code(s *stream, v bool, set int, keys *[contexts]uint64, salt uint64) bool {

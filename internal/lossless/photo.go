@@ -1,6 +1,10 @@
 package lossless
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/lpcodec/lpcodec/internal/simd"
+)
 
 // codePhoto codes one or three planes by prediction.
 func (c *Coder) codePhoto(s *stream, t *tile, modelling int) {
@@ -18,7 +22,11 @@ func (c *Coder) codePhoto(s *stream, t *tile, modelling int) {
 		for step := 0; step < p.steps() && !s.overran(); step++ {
 			p.predict(step)
 			p.evaluate(&networks[plane])
-			p.codeStep(s, t.planes[plane], a)
+			if p.distribute(); s.decoding {
+				p.decodeStep(s, t.planes[plane], &a)
+			} else {
+				p.encodeStep(s, t.planes[plane], &a)
+			}
 			p.learn()
 		}
 	}
@@ -27,37 +35,55 @@ func (c *Coder) codePhoto(s *stream, t *tile, modelling int) {
 	}
 }
 
-// codeStep codes the samples of the current step and puts them in rowValue.
-func (p *predictor) codeStep(s *stream, samples []uint16, a alphabet) {
-	values := p.wholeRow(rowValue)[p.lo:p.hi]
-	lanes := func(row int) []float32 { return p.wholeRow(row)[p.lo:][:len(values)] }
-	expected, spreads := lanes(rowExpected), lanes(rowSpread)
-	shifts, scales, kinds := lanes(rowOutputs+OutputShift), lanes(rowOutputs+OutputScale), lanes(rowOutputs+OutputShape)
-	at := p.step + p.lo*(p.width-2)
-	for i := range values {
-		const farthest = 1 << 25
+// distribute turns the network's outputs into a distribution for each lane of the step.
+func (p *predictor) distribute() {
+	const farthest = 1 << 25
+	n := p.hi - p.lo
+	p.distributions = slices.Grow(p.distributions[:0], n)[:n]
+	means := p.row(rowOutputs + OutputShift)
+	simd.Mul(means, means, p.row(rowSpread))
+	simd.AddScaled(means, means, p.row(rowExpected), 1)
+	lanes := func(row int) []float32 { return p.wholeRow(row)[p.lo:][:n] }
+	means, spreads, scales, kinds := lanes(rowOutputs+OutputShift), lanes(rowSpread), lanes(rowOutputs+OutputScale), lanes(rowOutputs+OutputShape)
+	for i, out := 0, p.distributions[:n]; i < n; i++ {
 		scale := Scale(spreads[i], scales[i])
-		d := distribution{
+		out[i] = distribution{
 			shape:   &shapes[min(max(int(kinds[i]), 0), Shapes-1)],
-			edge:    min(max(int64((expected[i]+float32(shifts[i]*spreads[i]))*256), -farthest), farthest) + 128,
+			edge:    min(max(int64(means[i]*256), -farthest), farthest) + 128,
 			inverse: int64((1 << 28) / scale),
+			scale:   int64(scale * 256),
 		}
+	}
+}
+
+// encodeStep codes the samples of the current step and puts them in rowValue.
+// It and decodeStep are the hottest scalar loops, and so are kept apart.
+func (p *predictor) encodeStep(s *stream, samples []uint16, a *alphabet) {
+	values, at := p.wholeRow(rowValue)[p.lo:][:len(p.distributions)], p.step+p.lo*(p.width-2)
+	for i := range p.distributions {
+		k := int64(samples[at])
+		start, end := p.distributions[i].interval(a, k)
 		unit := s.width >> probabilityBits
-		var k, start, end int64
-		if s.decoding {
-			slot := int64(min(s.low/unit, total-1))
-			guess := d.edge + int64(d.shape.quantile[slot>>(probabilityBits-quantileBits)])*int64(scale*256)>>8
-			k = min(max(guess>>8, 0), a.top)
-			if start, end = d.interval(a, k); slot < start || slot >= end {
-				k, start, end = d.search(a, slot, k)
-			}
-			samples[at] = uint16(k)
-		} else {
-			k = int64(samples[at])
-			start, end = d.interval(a, k)
-		}
 		s.narrow(unit*uint64(start), unit*uint64(end-start))
-		values[i] = float32(k)
-		at += p.width - 2
+		values[i], at = float32(k), at+p.width-2
+	}
+}
+
+func (p *predictor) decodeStep(s *stream, samples []uint16, a *alphabet) {
+	values, at := p.wholeRow(rowValue)[p.lo:][:len(p.distributions)], p.step+p.lo*(p.width-2)
+	for i := range p.distributions {
+		d, unit := &p.distributions[i], s.width>>probabilityBits
+		slot := int64(min(s.low/unit, total-1))
+		k := min(max((d.edge<<8+int64(d.shape.quantile[slot>>(probabilityBits-quantileBits)])*d.scale)>>16, 0), a.top)
+		start, end := d.interval(a, k)
+		if slot < start || slot >= end {
+			k, start, end = d.search(a, slot, k)
+		}
+		s.low, s.width = s.low-unit*uint64(start), unit*uint64(end-start)
+		if s.width < 1<<32 {
+			s.shift()
+		}
+		samples[at] = uint16(k)
+		values[i], at = float32(k), at+p.width-2
 	}
 }

@@ -12,10 +12,10 @@ import (
 var (
 	ownTaps = [...]offset{
 		west, northWest, northEast, {-2, 0}, {0, -2}, {-2, -1}, {1, -2}, {-1, -2}, {2, -2}, {-2, -2},
-		{-3, 0}, {0, -3}, {-3, -1}, {1, -3}, {-1, -3}, {3, -2}, {2, -3}, {-3, -2}, {-4, 0}, {0, -4},
+		{-3, 0}, {0, -3}, {-3, -1}, {1, -3}, {-1, -3}, {3, -2}, {2, -3}, {-3, -2},
 	}
 	earlierTaps = [...]offset{
-		centre, west, northWest, northEast, east, south, {-2, 0}, {0, -2}, {-1, 1}, {1, 1},
+		centre, west, northWest, northEast, east, south, {-2, 0}, {0, -2},
 	}
 )
 
@@ -24,16 +24,16 @@ type tapCount [3]int
 
 // tapCounts is indexed by the tile's depth of modelling and by the plane.
 var tapCounts = [3][3]tapCount{
-	{{5}, {4, 3}, {4, 1, 3}},
-	{{12}, {9, 6}, {8, 4, 4}},
-	{{20}, {14, 10}, {12, 6, 8}},
+	{{3}, {3, 2}, {3, 1, 2}},
+	{{10}, {6, 4}, {5, 2, 4}},
+	{{18}, {12, 8}, {10, 6, 6}},
 }
 
-const maxTaps = 26
+const maxTaps = 22
 
 var (
-	decay      float32 = 0.96
-	ridge      float32 = 4
+	decay      float32 = 0.9375
+	ridge      float32 = 2.5
 	leastError float32 = 0.25
 	robust     float32 = 0.25
 	wideRate   float32 = 0.2
@@ -82,6 +82,8 @@ type predictor struct {
 	surprises [2]sheet // errors over spreads, for the planes after
 	errors    sheet
 	level     sheet // a wide running mean of the errors' size
+
+	distributions []distribution // of the current step
 }
 
 // begin prepares for one of a tile's planes. They must come in order.
