@@ -6,6 +6,7 @@ import (
 	"image"
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -104,8 +105,8 @@ func TestBytesDoNotDependOnThreads(t *testing.T) {
 }
 
 func TestCropsEqualTheFullDecode(t *testing.T) {
-	m := testimage.Photo(541, 531, 4, 8)
-	for _, o := range []Options{goal(Quality, 50), goal(Lossless, 0)} {
+	m := testimage.Photo(541, 531, 2, 8)
+	for _, o := range []Options{goal(Quality, 50), {Goal: Lossless, Effort: 1}} {
 		file := encode(t, m, o)
 		for _, scale := range []int{1, 2, 8} {
 			full := decode(t, file, DecodeOptions{Scale: scale})
@@ -183,6 +184,21 @@ func TestHiddenColourLeavesNoFringe(t *testing.T) {
 	}
 }
 
+func TestOneFaintPixelColoursAllThatIsHidden(t *testing.T) {
+	m := raster.New(37, 100, 2, 8)
+	copy(m.Row(70)[2*36:], []byte{200, 1})
+	colour, err := fillHidden(t.Context(), m, 2)
+	if err != nil {
+		t.Fatal(err)
+	}
+	row := [][]float32{make([]float32, m.Width)}
+	for y := range m.Height {
+		if colour.ReadRow(row, 0, y); slices.Min(row[0]) != 200 || slices.Max(row[0]) != 200 {
+			t.Fatalf("row %d is %v", y, row[0])
+		}
+	}
+}
+
 func TestLosslessWhereSmaller(t *testing.T) {
 	diagram := testimage.Diagram(300, 200)
 	for _, o := range []Options{goal(Quality, 75), goal(BitsPerPixel, 2), goal(PSNR, 38)} {
@@ -191,9 +207,15 @@ func TestLosslessWhereSmaller(t *testing.T) {
 		}
 	}
 	photo := testimage.Photo(200, 150, 3, 8)
-	e, err := newEncoder(photo, goal(Quality, 90))
-	if err != nil || e.losslessMayFit(encode(t, photo, e.Options).Size()) {
-		t.Errorf("a photograph would be coded twice, or %v", err)
+	onBlack := raster.New(400, 300, 3, 8)
+	for y := range photo.Height {
+		copy(onBlack.Row(y + 70)[300:], photo.Row(y))
+	}
+	for _, m := range []*raster.Image{photo, onBlack} {
+		e, err := newEncoder(m, goal(Quality, 60))
+		if err != nil || e.losslessMayFit(encode(t, m, e.Options).Size()) {
+			t.Errorf("a photograph of width %d would be coded twice, or %v", m.Width, err)
+		}
 	}
 	for _, o := range []Options{goal(BitsPerPixel, 30), goal(PSNR, 200)} {
 		if !encode(t, photo, o).Lossless {

@@ -105,7 +105,9 @@ func (e *encoder) encodeLossy(ctx context.Context) (*bitstream.File, error) {
 		if e.alpha, err = e.encodeExact(ctx, e.picture.Planes(), 1, math.MaxInt64, e.meter.stage(0.3, e.tiles)); err != nil {
 			return nil, err
 		}
-		colour = fillHidden(e.picture)
+		if colour, err = fillHidden(ctx, e.picture, e.Threads); err != nil {
+			return nil, err
+		}
 	}
 	e.lossy = lossy.NewEncoder(colour, layoutOf(&e.header), lossy.Settings{
 		Visual: e.Visual, Effort: e.Effort, Threads: e.Threads, Progress: func() { e.lossyStep() },

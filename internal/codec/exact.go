@@ -71,38 +71,3 @@ func (d *Decoder) decodeExact(ctx context.Context, v *view, first int, step func
 		return nil
 	})
 }
-
-// reduce sets the channels of dst from first on to the rounded means of src
-// over squares of the given side, which are smaller at the right and bottom
-// edges. Colour is weighted by alpha, so that what is hidden stays hidden.
-func reduce(dst, src *raster.Image, scale, first int) {
-	if scale == 1 && first == 0 {
-		for y := range dst.Height {
-			copy(dst.Row(y), src.Row(y))
-		}
-		return
-	}
-	for y := range dst.Height {
-		for x := range dst.Width {
-			box := image.Rect(x*scale, y*scale, min((x+1)*scale, src.Width), min((y+1)*scale, src.Height))
-			var sums, weighted [4]int64
-			for sy := box.Min.Y; sy < box.Max.Y; sy++ {
-				for sx := box.Min.X; sx < box.Max.X; sx++ {
-					last := int64(src.Sample(sx, sy, src.Channels-1))
-					for c := first; c < src.Channels; c++ {
-						v := int64(src.Sample(sx, sy, c))
-						sums[c] += v
-						weighted[c] += v * last
-					}
-				}
-			}
-			for c := first; c < src.Channels; c++ {
-				sum, weight := sums[c], int64(box.Dx()*box.Dy())
-				if alpha := sums[src.Channels-1]; src.HasAlpha() && c < src.Planes() && alpha > 0 {
-					sum, weight = weighted[c], alpha
-				}
-				dst.SetSample(x, y, c, int((sum+weight/2)/weight))
-			}
-		}
-	}
-}

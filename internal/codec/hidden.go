@@ -1,6 +1,11 @@
 package codec
 
-import "github.com/lpcodec/lpcodec/internal/raster"
+import (
+	"context"
+
+	"github.com/lpcodec/lpcodec/internal/parallel"
+	"github.com/lpcodec/lpcodec/internal/raster"
+)
 
 // The colour under fully transparent pixels is often black. Coded as it is, it
 // would cost bits for an edge that nobody sees and smear into the visible
@@ -9,12 +14,29 @@ import "github.com/lpcodec/lpcodec/internal/raster"
 // halve the picture, ignoring what is hidden, until nothing is hidden; then fill
 // the holes of each level from the level above.
 
+// bandRows is the height of the bands in which a level is shared among threads.
+const bandRows = 32
+
 // fillHidden returns m's colour with the hidden pixels replaced. m has alpha.
-func fillHidden(m *raster.Image) raster.Source {
-	if !hasHidden(m) {
-		return m
+func fillHidden(ctx context.Context, m *raster.Image, threads int) (raster.Source, error) {
+	if m.Width*m.Height == 1 || !hasHidden(m) {
+		return m, nil
 	}
-	return &filled{m, filledHalf(m)}
+	half := raster.New((m.Width+1)/2, (m.Height+1)/2, m.Channels, m.Depth)
+	inBands := func(work func(top, bottom int)) error {
+		return parallel.For(ctx, threads, (half.Height-1)/bandRows+1, func(_, i int) error {
+			work(i*bandRows, min((i+1)*bandRows, half.Height))
+			return nil
+		})
+	}
+	if err := inBands(func(top, bottom int) { pull(half, m, top, bottom) }); err != nil {
+		return nil, err
+	}
+	colour, err := fillHidden(ctx, half, threads)
+	if err != nil {
+		return nil, err
+	}
+	return &filled{m, half}, inBands(func(top, bottom int) { push(half, colour, top, bottom) })
 }
 
 func hasHidden(m *raster.Image) bool {
@@ -28,23 +50,34 @@ func hasHidden(m *raster.Image) bool {
 	return false
 }
 
-// filledHalf returns m at half size with colour in every pixel.
-func filledHalf(m *raster.Image) *raster.Image {
-	// Where the mean alpha rounds to zero the colour is merely filled in again.
-	half := raster.New((m.Width+1)/2, (m.Height+1)/2, m.Channels, m.Depth)
-	reduce(half, m, 2, 0)
-	if half.Width*half.Height == 1 || !hasHidden(half) {
-		return half
+// pull sets some rows of half to the mean visible colour of m. Alpha is rounded
+// up, so that even the faintest pixel is seen at every level.
+func pull(half, m *raster.Image, top, bottom int) {
+	sums := newBoxSums(half.Width, 2, 0)
+	for y := top; y < bottom; y++ {
+		sums.load(m, y)
+		for x := range sums.boxes {
+			box := &sums.boxes[x]
+			if alpha := box.plain[m.Channels-1]; alpha > 0 {
+				for c := range m.Planes() {
+					half.SetSample(x, y, c, int((box.weighted[c]+alpha/2)/alpha))
+				}
+				half.SetSample(x, y, m.Channels-1, int(alpha+3)/4)
+			}
+		}
 	}
-	source, row := filled{half, filledHalf(half)}, make([][]float32, m.Planes())
+}
+
+// push overwrites the colour in some rows of m.
+func push(m *raster.Image, colour raster.Source, top, bottom int) {
+	row := make([][]float32, m.Planes())
 	for c := range row {
-		row[c] = make([]float32, half.Width)
+		row[c] = make([]float32, m.Width)
 	}
-	for y := range half.Height {
-		source.ReadRow(row, 0, y)
-		half.WriteRow(row, 0, y)
+	for y := top; y < bottom; y++ {
+		colour.ReadRow(row, 0, y)
+		m.WriteRow(row, 0, y)
 	}
-	return half
 }
 
 // filled is a raster.Source that takes a picture's hidden pixels from a copy of
