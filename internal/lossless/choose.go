@@ -18,6 +18,9 @@ func modellingFor(effort int) int {
 	return 1
 }
 
+// adjusts reports whether it pays to fit the networks to a plane, which more than doubles the encoder's time.
+func adjusts(effort, samples int) bool { return (effort == 0 || effort >= 4) && samples >= 64*64 }
+
 // encodeBest tries the modes that may suit the tile and returns the shortest result.
 func (c *Coder) encodeBest(m *raster.Image, first, channels, effort int) []byte {
 	t := c.load(m, first, channels)
@@ -57,7 +60,7 @@ func (c *Coder) encodeBest(m *raster.Image, first, channels, effort int) []byte 
 	// Prediction does not get under about a fortieth of a bit a pixel.
 	if best == nil || len(best) > pixels/320 && (repeats < 0.9 || len(best) > pixels/32 || effort == 9) {
 		if channels%2 == 1 {
-			try(recipe{mode: modePhoto, levels: chooseLevels(t), modelling: modellingFor(effort)})
+			try(recipe{mode: modePhoto, levels: chooseLevels(t), effort: effort})
 		} else { // this overwrites t
 			offer(joinSplit(c.encodeBest(m, first, channels-1, effort), c.encodeBest(m, first+channels-1, 1, effort)))
 		}

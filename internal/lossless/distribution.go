@@ -9,28 +9,28 @@ import (
 // heavy-tailed Student's t, moved and scaled.
 const (
 	Shapes = 8
-	// Reach is how many scales from the mean the shapes are tabulated.
-	Reach = 32
-	// Segments is the number of straight pieces in a tabulated shape.
-	Segments = 1024
+	// reach is how many scales from the mean the shapes are tabulated.
+	reach = 32
+	// segments is the number of straight pieces in a tabulated shape.
+	segments = 1024
 	// The scale is held between these powers of two.
-	MinLogScale, MaxLogScale = -5, 15
+	minLogScale, maxLogScale = -5, 15
 
 	total        = 1 << probabilityBits
 	quantileBits = 9
 )
 
 type shape struct {
-	cumulative [Segments + 1]int32      // 0 to total
+	cumulative [segments + 1]int32      // 0 to total
 	quantile   [1 << quantileBits]int16 // its inverse, in 1/256 of a scale; only a first guess for the decoder
 }
 
-// Components returns the cumulative distributions of the narrow and the wide
+// components returns the cumulative distributions of the narrow and the wide
 // component, at the ends of the segments. Their degrees of freedom, 31 and 3,
 // are odd, so the densities need only arithmetic that IEEE 754 pins.
-func Components() (narrow, wide [Segments + 1]float64) {
-	for i := range Segments {
-		z := (float64(i-Segments/2) + 0.5) / (Segments / (2 * Reach))
+func components() (narrow, wide [segments + 1]float64) {
+	for i := range segments {
+		z := (float64(i-segments/2) + 0.5) / (segments / (2 * reach))
 		a, b := 31/(31+float64(z*z)), 6/(6+float64(z*z))
 		for range 4 {
 			a = float64(a * a)
@@ -38,19 +38,21 @@ func Components() (narrow, wide [Segments + 1]float64) {
 		narrow[i+1], wide[i+1] = narrow[i]+a, wide[i]+float64(b*b)
 	}
 	for i := range narrow {
-		narrow[i] /= narrow[Segments]
-		wide[i] /= wide[Segments]
+		narrow[i] /= narrow[segments]
+		wide[i] /= wide[segments]
 	}
 	return narrow, wide
 }
 
 var (
-	shapesOnce sync.Once
-	shapes     [Shapes]shape
+	shapesOnce             sync.Once
+	shapes                 [Shapes]shape
+	narrowShape, wideShape [segments + 1]float64
 )
 
 func makeShapes() {
-	narrow, wide := Components()
+	narrowShape, wideShape = components()
+	narrow, wide := &narrowShape, &wideShape
 	for k := range shapes {
 		s := &shapes[k]
 		share := float64((2*k+1)*(2*k+1)) / (4 * Shapes * Shapes)
@@ -63,7 +65,7 @@ func makeShapes() {
 			for s.cumulative[i+1] <= target {
 				i++
 			}
-			s.quantile[q] = int16(16*(i-Segments/2)) + int16(16*(target-s.cumulative[i])/(s.cumulative[i+1]-s.cumulative[i]))
+			s.quantile[q] = int16(16*(i-segments/2)) + int16(16*(target-s.cumulative[i])/(s.cumulative[i+1]-s.cumulative[i]))
 		}
 	}
 }
@@ -85,18 +87,18 @@ type distribution struct {
 	scale   int64 // in 1/256
 }
 
-// Scale applies the network's output to a spread. Adding to the bits of a
+// scaleOf applies the network's output to a spread. Adding to the bits of a
 // float multiplies it by a power of two that is linear between octaves.
-func Scale(spread, output float32) float32 {
+func scaleOf(spread, output float32) float32 {
 	const octave = 1 << 23
 	b := int64(math.Float32bits(spread)) + int64(output*octave)
-	return math.Float32frombits(uint32(min(max(b, (127+MinLogScale)*octave), (127+MaxLogScale)*octave)))
+	return math.Float32frombits(uint32(min(max(b, (127+minLogScale)*octave), (127+maxLogScale)*octave)))
 }
 
 // at returns the shape's value at a position in 1/65536 of a segment from its middle.
 func (s *shape) at(position int64) int64 {
-	position = min(max(position+Segments<<15, 0), Segments<<16-1)
-	segment := position >> 16 & (Segments - 1)
+	position = min(max(position+segments<<15, 0), segments<<16-1)
+	segment := position >> 16 & (segments - 1)
 	low := int64(s.cumulative[segment])
 	return low + (int64(s.cumulative[segment+1])-low)*(position&0xffff)>>16
 }

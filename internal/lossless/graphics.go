@@ -19,7 +19,8 @@ type match struct {
 	score    int32 // how long it has been right where that was not obvious
 }
 
-const maxScore = 255
+// sure is the score from which a match is followed without a second opinion.
+const sure = 256
 
 // The neighbourhoods whose last occurrence is remembered.
 const (
@@ -46,6 +47,7 @@ type graphicsModel struct {
 	places  [lookups][]int32
 	shift   int // from a hash to an index in places
 	flat    [64]tally
+	copying [8]tally
 }
 
 func (g *graphicsModel) reset(t *tile, palette []colour) {
@@ -53,7 +55,7 @@ func (g *graphicsModel) reset(t *tile, palette []colour) {
 	g.mixer.reset(n)
 	g.literals.reset()
 	// A stride of at least three keeps the neighbours to the north-east in the past.
-	g.tile, g.palette, g.stride, g.flat = t, palette, max(t.width, 3), [64]tally{}
+	g.tile, g.palette, g.stride, g.flat, g.copying = t, palette, max(t.width, 3), [64]tally{}, [8]tally{}
 	g.start, g.shift = 2*g.stride+6, 64-tableBits(n)
 	g.pixels = zeroed(g.pixels, g.start+n)
 	g.matches = zeroed(g.matches, g.stride)
@@ -93,22 +95,29 @@ func (c *Coder) codeGraphics(s *stream, t *tile, palette []colour) {
 }
 
 // codePixel codes pixel i, given the matches in force to its west and north,
-// and returns the one in force after it. Flat areas take a short cut.
+// and returns the one in force after it. Long matches and flat areas take a short cut.
 func (g *graphicsModel) codePixel(s *stream, i int, best, other match) match {
 	if other.score > best.score {
 		best, other = other, best
 	}
 	p, up := g.pixels, i-g.stride
-	w := p[i-1]
-	if w != p[up] || w != p[up-1] || w != p[up+1] || best.distance != 0 && p[i-int(best.distance)] != w {
-		return g.codeByCandidates(s, i, best, other, false)
+	w, copied := p[i-1], p[i-int(best.distance)]
+	switch {
+	case best.score >= sure:
+		if s.counted(p[i] == copied, &g.copying[oneIf(copied == w)|oneIf(copied == p[up])<<1|oneIf(w == p[up])<<2]) {
+			p[i] = copied
+			return best
+		}
+		return g.codeByCandidates(s, i, best, other, sourceBest)
+	case w == p[up] && w == p[up-1] && w == p[up+1] && (best.distance == 0 || copied == w):
+		context := oneIf(p[i-2] == w) | oneIf(p[up+2] == w)<<1 | oneIf(p[up-g.stride] == w)<<2 | min(bits.Len32(uint32(best.score)), 7)<<3
+		if s.counted(p[i] == w, &g.flat[context]) {
+			p[i] = w
+			return best
+		}
+		return g.codeByCandidates(s, i, best, other, sourceWest)
 	}
-	context := oneIf(p[i-2] == w) | oneIf(p[up+2] == w)<<1 | oneIf(p[up-g.stride] == w)<<2 | min(bits.Len32(uint32(best.score)), 7)<<3
-	if s.counted(p[i] == w, &g.flat[context]) {
-		p[i] = w
-		return best
-	}
-	return g.codeByCandidates(s, i, best, other, true)
+	return g.codeByCandidates(s, i, best, other, sources)
 }
 
 // neighbours lists the twelve nearest pixels, in the order of the names below.
@@ -157,8 +166,20 @@ func (g *graphicsModel) valid(c colour) bool {
 	return c>>(16*len(g.tile.top)) == 0
 }
 
-// sources is the number of candidates, and copies how many of the first are copies from a distance.
-const sources, copies = 10, 5
+// The sources of candidates, in the order of asking.
+const (
+	sourceBest = iota // the better of the matches to the west and north
+	sourceLookups
+	sourceOther = iota + byNear // the worse of them
+	sourceWest
+	sourceNorth
+	sourceSlopes
+	sourcePlane
+	sourceNorthEast
+	sources
+
+	copies = sourceOther + 1 // the sources that are matches
+)
 
 // candidates returns the colours on offer, and the set of those that exist.
 func (g *graphicsModel) candidates(i int, n *neighbours, from *[copies]match, slopesAt int) (offers [sources]colour, exist uint) {
@@ -167,13 +188,14 @@ func (g *graphicsModel) candidates(i int, n *neighbours, from *[copies]match, sl
 			offers[k], exist = g.pixels[i-int(m.distance)], exist|1<<k
 		}
 	}
-	offers[5], offers[6], offers[9], exist = n[atW], n[atN], n[atNE], exist|1<<5|1<<6|1<<9
+	offers[sourceWest], offers[sourceNorth], offers[sourceNorthEast] = n[atW], n[atN], n[atNE]
+	exist |= 1<<sourceWest | 1<<sourceNorth | 1<<sourceNorthEast
 	if slopesAt != 0 {
-		offers[7] = n[atW] + g.pixels[slopesAt] - g.pixels[slopesAt-1]
-		exist |= uint(oneIf(g.valid(offers[7]))) << 7
+		offers[sourceSlopes] = n[atW] + g.pixels[slopesAt] - g.pixels[slopesAt-1]
+		exist |= uint(oneIf(g.valid(offers[sourceSlopes]))) << sourceSlopes
 	}
-	offers[8] = n[atW] + n[atN] - n[atNW]
-	return offers, exist | uint(oneIf(g.valid(offers[8])))<<8
+	offers[sourcePlane] = n[atW] + n[atN] - n[atNW]
+	return offers, exist | uint(oneIf(g.valid(offers[sourcePlane])))<<sourcePlane
 }
 
 // recall records pixel i under a key and returns the pixel last recorded under it, or 0.
@@ -185,13 +207,15 @@ func (g *graphicsModel) recall(lookup int, key uint64, i int) int {
 	return int(old&(1<<placeBits-1)) * oneIf(old>>placeBits == check)
 }
 
-func (g *graphicsModel) codeByCandidates(s *stream, i int, best, other match, notWest bool) match {
+// codeByCandidates codes pixel i the long way. refused is the source that a
+// short cut has offered in vain, or sources if none has.
+func (g *graphicsModel) codeByCandidates(s *stream, i int, best, other match, refused int) match {
 	n := g.neighbours(i)
 	h := g.hashes(i, &n)
-	from := [copies]match{0: best, 4: other}
+	from := [copies]match{sourceBest: best, sourceOther: other}
 	for lookup := byPatch; lookup <= byNear; lookup++ {
 		if place := g.recall(lookup, h[lookup], i); place != 0 {
-			from[1+lookup] = match{int32(i - place), int32(2 * (byNear - lookup))}
+			from[sourceLookups+lookup] = match{int32(i - place), int32(2 * (byNear - lookup))}
 		}
 	}
 	offers, exist := g.candidates(i, &n, &from, g.recall(bySlopes, h[bySlopes], i))
@@ -202,8 +226,8 @@ func (g *graphicsModel) codeByCandidates(s *stream, i int, best, other match, no
 		return set & exist
 	}
 	open, turn := exist, 0
-	if notWest {
-		open, turn = open&^backers(n[atW]), 1
+	if refused < sources {
+		open, turn = open&^backers(offers[refused]), 1
 	}
 	for ; open != 0; turn++ {
 		c := offers[bits.TrailingZeros(open)]
@@ -252,7 +276,7 @@ func survivor(from *[copies]match, right uint) (m match) {
 	}
 	for k, candidate := range from {
 		if right>>k&1 != 0 && candidate.score >= m.score {
-			m = match{candidate.distance, min(candidate.score+1, maxScore+1)}
+			m = match{candidate.distance, candidate.score + 1}
 		}
 	}
 	return m

@@ -37,6 +37,7 @@ const (
 type Coder struct {
 	samples   []uint16
 	predictor predictor
+	adjuster  adjuster
 	graphics  graphicsModel
 }
 
@@ -73,10 +74,10 @@ func (c *Coder) DecodeTile(m *raster.Image, first, channels int, data []byte) er
 
 // A recipe is the encoder's choices for a range-coded tile. A decoder knows only the mode.
 type recipe struct {
-	mode      mode
-	levels    levelMap
-	palette   []colour
-	modelling int
+	mode    mode
+	levels  levelMap
+	palette []colour
+	effort  int
 }
 
 // code is the syntax of the range-coded modes. An encoding leaves the samples as it found them.
@@ -95,7 +96,7 @@ func (c *Coder) code(s *stream, t *tile, r recipe) {
 		levels.apply(t)
 	}
 	if r.mode == modePhoto {
-		c.codePhoto(s, t, r.modelling)
+		c.codePhoto(s, t, r.effort)
 	} else {
 		c.codeGraphics(s, t, nil)
 	}

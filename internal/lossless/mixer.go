@@ -2,8 +2,9 @@ package lossless
 
 import (
 	"math/bits"
-	"slices"
 	"sync"
+
+	"github.com/lpcodec/lpcodec/internal/raster"
 )
 
 const (
@@ -19,7 +20,7 @@ var (
 	logisticOnce sync.Once
 	probability  [2*maxOdds + 1]uint32 // of log odds plus maxOdds, in 24 bits
 	logOdds      [4096]int16           // of a 12-bit probability
-	learningRate [patience + 1]int32   // by count, in 16 bits
+	learningRate [patience + 1]int32   // by count, in 15 bits
 )
 
 func makeLogistic() {
@@ -36,21 +37,24 @@ func makeLogistic() {
 		logOdds[p] = int16(x - maxOdds)
 	}
 	for n := range learningRate {
-		learningRate[n] = int32(1 << 17 / (2*n + 3))
+		learningRate[n] = int32(1 << 16 / (2*n + 3))
 	}
 }
 
-// A cell is what one context has seen.
-type cell struct {
-	p            uint16 // the probability of a set bit
-	count, check uint8
-}
+// A cell is what one context has seen: the probability of a set bit, less a
+// half, in 16 bits; then a check of the context in the high byte and a count in the low.
+type cell [2]int16
 
 // A mixer codes bits by the weighted log odds of several hashed contexts.
 type mixer struct {
-	cells   []cell
-	shift   int
-	weights [mixerSets][2*contexts + 1]int32 // 16 fractional bits
+	cells []int16
+	shift int
+	sets  [mixerSets]weightSet
+}
+
+type weightSet struct {
+	weights [2*contexts + 1]int32 // 16 fractional bits
+	lessons uint32                // how often they have changed
 }
 
 // tableBits returns the size of hash tables for a tile: clearing them must not dominate a small one.
@@ -58,14 +62,18 @@ func tableBits(pixels int) int { return min(max(bits.Len(uint(pixels-1)), 10), 1
 
 func (m *mixer) reset(pixels int) {
 	logisticOnce.Do(makeLogistic)
-	n := tableBits(pixels) + 3
-	m.cells, m.shift = slices.Grow(m.cells[:0], 1<<n)[:1<<n], 64-n
+	n := tableBits(pixels) + 2
+	if cap(m.cells) < 2<<n {
+		m.cells = raster.Alloc[int16](2 << n)
+	}
+	m.cells, m.shift = m.cells[:2<<n], 64-n
 	clear(m.cells)
-	for set := range m.weights {
-		m.weights[set] = [2*contexts + 1]int32{}
-		for i := range contexts {
-			m.weights[set][i] = 1 << 14
-		}
+	var fresh weightSet
+	for i := range contexts {
+		fresh.weights[i] = 1 << 14
+	}
+	for set := range m.sets {
+		m.sets[set] = fresh
 	}
 }
 
@@ -74,41 +82,40 @@ func hash[T colour | uint64 | int](h uint64, v T) uint64 {
 	return (bits.RotateLeft64(h, 23) + uint64(v) + 1) * 0x9e3779b97f4a7c15
 }
 
-var mixShift = 22
-
 // code codes a bit with one set of weights. salt tells apart the bits that share their contexts.
 func (m *mixer) code(s *stream, v bool, set int, keys *[contexts]uint64, salt uint64) bool {
+	// Nothing in this loop branches on a cell, so that its cache misses overlap.
 	var cells [contexts]*cell
 	var inputs [2*contexts + 1]int32
 	for i, key := range keys {
 		h := hash(key, salt<<4+uint64(i))
-		c, check := &m.cells[h>>(m.shift&63)], uint8(h>>32)
-		if cells[i] = c; c.check != check || c.count == 0 {
-			*c = cell{p: 1 << 15, check: check}
-			continue
-		}
+		c, check := (*cell)(m.cells[2*(h>>(m.shift&63)):]), int16(h>>32)<<8
+		known := -int16(oneIf(c[1]&^0xff == check))
+		p, count := c[0]&known, c[1]&0xff&known
+		cells[i], *c = c, cell{p, check | count}
 		// The second input lets the mixer trust a context by how much it has seen.
-		inputs[i] = int32(logOdds[c.p>>4])
-		inputs[contexts+i] = (int32(c.p) - 1<<15) * int32(min(c.count, 4)) >> 8
+		inputs[i], inputs[contexts+i] = int32(logOdds[p>>4+2048]), int32(p)*int32(min(count, 4))>>8
 	}
 	inputs[2*contexts] = 128
-	weights := &m.weights[set]
+	w := &m.sets[set]
 	var sum int64
 	for i, x := range &inputs {
-		sum += int64(weights[i]) * int64(x)
+		sum += int64(w.weights[i]) * int64(x)
 	}
 	p := probability[min(max(sum>>16, -maxOdds), maxOdds)+maxOdds]
 	v = s.bit(v, p)
-	miss := int32(oneIf(v))<<12 - int32(p>>12) - int32(oneIf(v))
-	if miss > 1 || miss < -1 {
+	if miss := int32(oneIf(v))*4095 - int32(p>>12); miss > 1 || miss < -1 {
+		shift := min(8+bits.Len32(w.lessons)/3, 11) & 31 // quick at first, then steady
+		w.lessons++
 		for i, x := range &inputs {
-			weights[i] += (x*miss + 1<<(mixShift-11)) >> (mixShift - 10)
+			w.weights[i] += (x*miss>>shift + 1) >> 1
 		}
 	}
-	target := int32(oneIf(v)) * 0xffff
+	target := int32(oneIf(v))*0xffff - 1<<15
 	for _, c := range &cells {
-		c.p += uint16((target - int32(c.p)) * (learningRate[c.count] >> 1) >> 15)
-		c.count += uint8(oneIf(c.count < patience))
+		count := uint8(c[1])
+		c[0] += int16((target - int32(c[0])) * learningRate[count] >> 15)
+		c[1] += int16(oneIf(count < patience))
 	}
 	return v
 }

@@ -26,6 +26,8 @@ type Network struct {
 // inputLimit keeps a sharp edge from driving the network outside what it was trained on.
 const inputLimit = 8
 
+const hiddenLanes = 32
+
 // describe fills the network's inputs. All but two are in units of the spread,
 // so one network serves every depth and every amount of noise.
 func (p *predictor) describe() {
@@ -80,12 +82,15 @@ func (p *predictor) describe() {
 	}
 }
 
-// evaluate runs a network on the current step and fills the output rows.
+// evaluate runs a network on the current step and fills the output rows. It
+// takes a few lanes at a time, so that their inputs stay in the first-level cache.
 func (p *predictor) evaluate(n *Network) {
-	at := func(row int) simd.Mat { return p.rows.At(row, p.from) }
-	simd.MatMul(at(rowHidden), simd.Mat{Data: n.First[:], Stride: Inputs}, at(rowInputs), Hidden, Inputs, p.to-p.from)
-	for row := rowHidden; row < rowHidden+Hidden; row++ {
-		simd.AtLeast(p.row(row), p.row(row), 0)
+	first, second := simd.Mat{Data: n.First[:], Stride: Inputs}, simd.Mat{Data: n.Second[:], Stride: Hidden + 1}
+	hidden, units := simd.Mat{Data: p.hidden[:], Stride: hiddenLanes}, p.hidden[:Hidden*hiddenLanes]
+	for lane := p.from; lane < p.to; lane += hiddenLanes {
+		lanes := min(hiddenLanes, p.to-lane)
+		simd.MatMul(hidden, first, p.rows.At(rowInputs, lane), Hidden, Inputs, lanes)
+		simd.AtLeast(units, units, 0)
+		simd.MatMul(p.rows.At(rowOutputs, lane), second, hidden, Outputs, Hidden+1, lanes)
 	}
-	simd.MatMul(at(rowOutputs), simd.Mat{Data: n.Second[:], Stride: Hidden + 1}, at(rowHidden), Outputs, Hidden+1, p.to-p.from)
 }

@@ -75,7 +75,7 @@ func codeColours(s *stream, t *tile, palette []colour, plain bool) {
 			}
 			step := modulo(c.sample(plane)-base, n)
 			folded := s.number(min(2*step, 2*(n-step)-1), &models[plane]) // 0, -1, 1, -2, and so on
-			coded |= colour(modulo(base+(folded>>1^-(folded&1)), n)) << (16 * plane)
+			coded |= colour(modulo(base+unfold(folded), n)) << (16 * plane)
 		}
 		palette[i], previous = coded, coded
 	}

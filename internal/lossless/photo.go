@@ -7,31 +7,40 @@ import (
 )
 
 // codePhoto codes one or three planes by prediction.
-func (c *Coder) codePhoto(s *stream, t *tile, modelling int) {
+func (c *Coder) codePhoto(s *stream, t *tile, effort int) {
 	shapesOnce.Do(makeShapes)
-	modelling = s.uniform(modelling, len(tapCounts))
+	modelling := s.uniform(modellingFor(effort), len(tapCounts))
+	all, tops := t.planes, t.top
 	// Gray in three channels needs only one of them.
-	planes := len(t.planes)
-	if planes == 3 && s.flag(!s.decoding && slices.Equal(t.planes[0], t.planes[1]) && slices.Equal(t.planes[0], t.planes[2])) {
-		planes = 1
+	if len(all) == 3 && s.flag(!s.decoding && slices.Equal(all[0], all[1]) && slices.Equal(all[0], all[2])) {
+		t = &tile{t.width, t.height, all[:1], t.top[:1]}
 	}
-	p := &c.predictor
-	for plane := range planes {
-		p.begin(t.width, t.height, plane, planes, modelling, t.top[plane])
-		a := newAlphabet(t.top[plane])
-		for step := 0; step < p.steps() && !s.overran(); step++ {
-			p.predict(step)
-			p.evaluate(&networks[plane])
-			if p.distribute(); s.decoding {
-				p.decodeStep(s, t.planes[plane], &a)
-			} else {
-				p.encodeStep(s, t.planes[plane], &a)
-			}
-			p.learn()
+	for plane, samples := range t.planes {
+		var change adjustment
+		if !s.decoding && adjusts(effort, len(samples)) {
+			c.predictor.begin(t, plane, modelling)
+			change = c.adjuster.fit(&c.predictor, samples, &networks[plane])
 		}
+		change.code(s)
+		c.predictor.begin(t, plane, modelling)
+		c.predictor.codePlane(s, samples, change.applied(networks[plane]), newAlphabet(t.top[plane]))
 	}
-	for plane := planes; plane < len(t.planes); plane++ {
-		copy(t.planes[plane], t.planes[0])
+	for plane := len(t.planes); plane < len(all); plane++ {
+		copy(all[plane], all[0])
+		s.invalid = s.invalid || int(slices.Max(all[0])) > tops[plane]
+	}
+}
+
+func (p *predictor) codePlane(s *stream, samples []uint16, n *Network, a alphabet) {
+	for step := 0; step < p.steps() && !s.overran(); step++ {
+		p.predict(step)
+		p.evaluate(n)
+		if p.distribute(); s.decoding {
+			p.decodeStep(s, samples, &a)
+		} else {
+			p.encodeStep(s, samples, &a)
+		}
+		p.learn()
 	}
 }
 
@@ -46,7 +55,7 @@ func (p *predictor) distribute() {
 	lanes := func(row int) []float32 { return p.wholeRow(row)[p.lo:][:n] }
 	means, spreads, scales, kinds := lanes(rowOutputs+OutputShift), lanes(rowSpread), lanes(rowOutputs+OutputScale), lanes(rowOutputs+OutputShape)
 	for i, out := 0, p.distributions[:n]; i < n; i++ {
-		scale := Scale(spreads[i], scales[i])
+		scale := scaleOf(spreads[i], scales[i])
 		out[i] = distribution{
 			shape:   &shapes[min(max(int(kinds[i]), 0), Shapes-1)],
 			edge:    min(max(int64(means[i]*256), -farthest), farthest) + 128,

@@ -62,8 +62,7 @@ const (
 	rowError
 	rowTaps
 	rowInputs  = rowTaps + maxTaps + 1
-	rowHidden  = rowInputs + Inputs
-	rowOutputs = rowHidden + Hidden + 1
+	rowOutputs = rowInputs + Inputs
 	rowCount   = rowOutputs + Outputs
 )
 
@@ -83,20 +82,20 @@ type predictor struct {
 	errors    sheet
 	level     sheet // a wide running mean of the errors' size
 
+	hidden        [(Hidden + 1) * hiddenLanes]float32
 	distributions []distribution // of the current step
 }
 
 // begin prepares for one of a tile's planes. They must come in order.
-func (p *predictor) begin(width, height, plane, planes, modelling, top int) {
-	p.wavefront, p.plane, p.taps, p.top = newWavefront(width, height), plane, tapCounts[modelling][plane], float32(top)
+func (p *predictor) begin(t *tile, plane, modelling int) {
+	planes := len(t.planes)
+	p.wavefront, p.plane, p.taps, p.top = newWavefront(t.width, t.height), plane, tapCounts[modelling][plane], float32(t.top[plane])
 	// An odd number of cache lines spreads the rows over the cache's sets.
 	stride := (p.height+simd.RegressionStrip-1)&^(simd.RegressionStrip-1) + 16
 	p.rows = simd.Mat{Data: slices.Grow(p.rows.Data[:0], rowCount*stride)[:rowCount*stride], Stride: stride}
 	clear(p.rows.Data)
-	for _, row := range [...]int{rowOne, rowHidden - 1, rowOutputs - 1} { // the network's biases are weights of ones
-		for lane := range stride {
-			p.wholeRow(row)[lane] = 1
-		}
+	for lane := range stride { // the network's biases are weights of ones
+		p.wholeRow(rowOne)[lane], p.wholeRow(rowInputs + Inputs - 1)[lane], p.hidden[Hidden*hiddenLanes+lane%hiddenLanes] = 1, 1, 1
 	}
 	p.fit.Reset(p.taps[0]+p.taps[1]+p.taps[2], p.height, stride)
 	p.values[plane].reset(&p.wavefront, plane < planes-1)

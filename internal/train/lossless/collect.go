@@ -20,7 +20,7 @@ const tileSide = 512
 // tile that is altered to look as if it came from another source.
 func collect(paths []string, spacing int, rng *rand.Rand) (examples [3][]lossless.Example, err error) {
 	var coder lossless.Coder
-	keep := func(plane int, e lossless.Example) { examples[plane] = append(examples[plane], e) }
+	keep := func(plane int, e *lossless.Example) { examples[plane] = append(examples[plane], *e) }
 	alterations := []func(*raster.Image, *rand.Rand) (*raster.Image, error){throughJPEG, withGrain, overexposed, withSoftChroma, deepened}
 	for i, path := range paths {
 		data, err := os.ReadFile(path)

@@ -46,7 +46,6 @@ func train(examples []lossless.Example, steps int, rng *rand.Rand) (n lossless.N
 
 // A pass holds a batch's activations, a row for each unit.
 type pass struct {
-	narrow, wide             [lossless.Segments + 1]float64
 	in, units, out           simd.Mat
 	unitSlopes, outputSlopes simd.Mat
 }
@@ -54,7 +53,6 @@ type pass struct {
 func newPass() *pass {
 	rows := func(n int) simd.Mat { return simd.Mat{Data: make([]float32, n*batch), Stride: batch} }
 	p := &pass{in: rows(inputs), units: rows(hidden + 1), out: rows(outputs), unitSlopes: rows(hidden), outputSlopes: rows(outputs)}
-	p.narrow, p.wide = lossless.Components()
 	for i := range batch {
 		p.units.Row(hidden, batch)[i] = 1
 	}
@@ -72,7 +70,7 @@ func (p *pass) run(n, gradient *lossless.Network, examples []lossless.Example) (
 	simd.AtLeast(p.units.Data, p.units.Data, 0)
 	simd.MatMul(p.out, simd.Mat{Data: n.Second[:], Stride: hidden + 1}, p.units, outputs, hidden+1, batch)
 	for i := range examples {
-		cost, slopes := p.cost(&examples[i], [outputs]float32{p.out.Data[i], p.out.Data[batch+i], p.out.Data[2*batch+i]})
+		cost, slopes := examples[i].Cost([outputs]float32{p.out.Data[i], p.out.Data[batch+i], p.out.Data[2*batch+i]})
 		bits += cost
 		for k, slope := range slopes {
 			p.outputSlopes.Data[k*batch+i] = float32(slope)
@@ -97,46 +95,6 @@ func (p *pass) run(n, gradient *lossless.Network, examples []lossless.Example) (
 		}
 	}
 	return bits
-}
-
-// cost returns the bits of an example under the network's outputs, and their slope in each.
-func (p *pass) cost(e *lossless.Example, out [outputs]float32) (bits float64, slopes [outputs]float64) {
-	mean := float64(e.Expected + out[lossless.OutputShift]*e.Spread)
-	scale := float64(lossless.Scale(e.Spread, out[lossless.OutputScale]))
-	shape := min(max(float64(out[lossless.OutputShape]), 0.5), lossless.Shapes-0.5)
-	share := shape * shape / (lossless.Shapes * lossless.Shapes)
-
-	mass := 1.0 / 2048 / float64(e.Top+1) // the coder's floor
-	for _, side := range [...]float64{-1, 1} {
-		if side < 0 && e.Sample == 0 || side > 0 && e.Sample == e.Top {
-			mass += max(side, 0)
-			continue
-		}
-		const perScale = lossless.Segments / (2 * lossless.Reach)
-		z := (float64(e.Sample) + side/2 - mean) / scale
-		position := z*perScale + lossless.Segments/2
-		if position <= 0 || position >= lossless.Segments {
-			mass += side * min(max(position, 0), 1)
-			continue
-		}
-		i := int(position)
-		narrowRise, wideRise := p.narrow[i+1]-p.narrow[i], p.wide[i+1]-p.wide[i]
-		narrow, wide := p.narrow[i]+narrowRise*(position-float64(i)), p.wide[i]+wideRise*(position-float64(i))
-		mass += side * (narrow + share*(wide-narrow))
-		density := side * perScale * (narrowRise + share*(wideRise-narrowRise))
-		slopes[lossless.OutputShift] += density * float64(e.Spread) / scale
-		slopes[lossless.OutputScale] += density * z * math.Ln2
-		slopes[lossless.OutputShape] -= side * (wide - narrow) * 2 * share / shape
-	}
-	for k := range slopes {
-		slopes[k] = min(max(slopes[k]/mass, -8), 8)
-	}
-	// An output that is held at a limit is drawn back to it, and not pushed further.
-	slopes[lossless.OutputShape] += 0.01 * (float64(out[lossless.OutputShape]) - shape)
-	if scale <= 1.0/(1<<-lossless.MinLogScale) {
-		slopes[lossless.OutputScale] = min(slopes[lossless.OutputScale], 0)
-	}
-	return -math.Log2(mass), slopes
 }
 
 // adam holds the running moments of Kingma and Ba's optimiser.
