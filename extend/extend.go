@@ -124,7 +124,8 @@ func Mirror(analysis [][]float64, decimation, samples int) (*Plan, error) {
 				continue
 			}
 			p := mirrored(Mode(mode), shapes, decimation, signalAxis, twice/2, samples)
-			if best == nil || p.Count() < best.Count() {
+			// WholeSample has one sample to spare, and by custom the first, low-pass band takes it.
+			if best == nil || p.Count() < best.Count() || p.Count() == best.Count() && p.Mode == WholeSample && p.Bands[0].Count > best.Bands[0].Count {
 				best = p
 			}
 		}

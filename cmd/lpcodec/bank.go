@@ -31,7 +31,7 @@ func newBankCommand(a *app) *cobra.Command {
   lpcodec bank design glbt --channels 12 --length 24 mine.json
   lpcodec bank plot mine.json mine.png`,
 	}
-	cmd.AddCommand(newBankListCommand(a), newBankShowCommand(a), newBankDesignCommand(a))
+	cmd.AddCommand(newBankListCommand(a), newBankShowCommand(a), newBankPlotCommand(a), newBankDesignCommand(a))
 	return cmd
 }
 

@@ -43,9 +43,10 @@ func newBankDesignCommand(a *app) *cobra.Command {
 
 The designer minimises
   - gain x coding gain in dB  +  stopband x stopband energy in dB
-  + dc x DC leakage  +  balance x distance from a tight frame of equal channels
-with the weights --gain, --stopband, --dc and --balance. A lattice is designed
-for photographs by default, and a modulated bank for its stopband alone.`,
+  + dc x DC leakage  +  spread x the filters' spread in time in dB
+  + balance x distance from a tight frame of equally strong channels
+where each weight is a flag. By default a lattice is designed for photographs,
+and a modulated bank for its stopband alone.`,
 		Example: `  lpcodec bank design glbt --channels 12 --length 24 mine.json
   lpcodec bank design tight --channels 6 --decimation 3 --length 12 --stopband 0.3 frame.json`,
 	}
@@ -127,6 +128,7 @@ func (j *designJob) optionsWith(defaults design.Weights) (design.Options, error)
 	fill("gain", &o.Weights.CodingGain, defaults.CodingGain)
 	fill("stopband", &o.Weights.Stopband, defaults.Stopband)
 	fill("dc", &o.Weights.DC, defaults.DC)
+	fill("spread", &o.Weights.Spread, defaults.Spread)
 	fill("balance", &o.Weights.Balance, defaults.Balance)
 	if o.Weights.CodingGain == 0 && o.Weights.Stopband == 0 {
 		return o, usagef("--gain and --stopband are both 0, which leaves nothing to design for")
@@ -136,11 +138,15 @@ func (j *designJob) optionsWith(defaults design.Weights) (design.Options, error)
 
 // latticeFlags declares the flags of the lattice search. The maker designs what structure describes.
 func (j *designJob) latticeFlags(structure func() (lattice.Structure, error)) bankMaker {
-	j.weightFlags("1", "0, or 0.05 if oversampled", "1e6")
+	j.weightFlags("1", "0.02, or 0.05 if oversampled", "1e6")
+	j.set.Float64Var(&j.options.Weights.Spread, "spread", 0, "weight of the filters' spread in time (default 0.1)")
 	j.set.Float64Var(&j.options.Weights.Balance, "balance", 0, "weight of the distance from a tight frame (default 0, or 30 if oversampled)")
 	j.set.Uint64Var(&j.options.Seed, "seed", 0, "seed of the random starting points")
-	j.set.IntVar(&j.options.Starts, "starts", 0, "try `N` starting points (default 48)")
+	j.set.IntVar(&j.options.Starts, "starts", design.DefaultStarts, "try `N` starting points")
 	return func(ctx context.Context) (*transform.Bank, error) {
+		if j.options.Starts < 1 {
+			return nil, usagef("--starts must be at least 1")
+		}
 		s, err := structure()
 		if err != nil {
 			return nil, err

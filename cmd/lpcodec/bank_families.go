@@ -154,6 +154,7 @@ func tightFamily(j *designJob) bankMaker {
 	rates := j.rateFlags()
 	length := j.optionalInt("length", "taps in a filter, a multiple of the decimation (default three times that)")
 	isComplex := j.set.Bool("complex", false, "use complex taps")
+	inner := j.set.Bool("inner", false, "with an odd number of channels, also mix between a stage's two delays")
 	return j.latticeFlags(func() (lattice.Structure, error) {
 		channels, decimation := rates()
 		blocks, err := wholeBlocks(length(3*decimation), decimation, "the decimation")
@@ -165,7 +166,7 @@ func tightFamily(j *designJob) bankMaker {
 			}
 			stages /= 2
 		}
-		return lattice.Tight{Channels: channels, Decimation: decimation, Stages: stages, Complex: *isComplex}, err
+		return lattice.Tight{Channels: channels, Decimation: decimation, Stages: stages, Complex: *isComplex, Inner: *inner}, err
 	})
 }
 

@@ -21,7 +21,7 @@ import (
 type constrained struct {
 	conditions []condition
 	decimation int
-	symmetric  bool
+	free       [][]int // groups of taps that share one unknown; all other taps are zero
 
 	basis  *mat.Dense // p = basis·z
 	energy []float64  // pᵀ·S·p = Σ energy·z²
@@ -35,13 +35,27 @@ type condition struct {
 
 const (
 	firstPenalty, warmPenalty, lastPenalty = -4, 0, 12 // powers of ten
+	corrections                            = 2
 	stepsPerPenalty                        = 200
 )
 
 func newConstrained(c modulated.Cosine, length int) *constrained {
-	s := &constrained{decimation: c.Decimation, symmetric: c.Delay == length-1}
+	s := &constrained{decimation: c.Decimation}
+	symmetric := c.Delay == length-1
+	for t := range length {
+		// With an odd channel count and critical sampling, the middle polyphase components
+		// multiply to a pure delay, so each is a single tap. The solver would only creep towards that.
+		lone := c.Decimation == c.Channels && 2*(t%c.Channels)+1 == c.Channels
+		switch {
+		case lone && 2*t != c.Delay-c.Channels && 2*t != c.Delay+c.Channels:
+		case !symmetric:
+			s.free = append(s.free, []int{t})
+		case t < length/2:
+			s.free = append(s.free, []int{t, length - 1 - t})
+		}
+	}
 	last := 2*length - 2
-	if s.symmetric {
+	if symmetric {
 		last = c.Delay // the later conditions mirror these
 	}
 	for sum := 2*c.Channels - 1; sum <= last; sum += 2 * c.Channels {
@@ -64,19 +78,21 @@ func newConstrained(c modulated.Cosine, length int) *constrained {
 
 // diagonalise sets the basis for a form.
 func (s *constrained) diagonalise(form *mat.SymDense) error {
-	length := form.SymmetricDim()
-	if s.symmetric {
-		folded := mat.NewSymDense(length/2, nil)
-		for a := range length / 2 {
-			for b := a; b < length/2; b++ {
-				ra, rb := length-1-a, length-1-b
-				folded.SetSym(a, b, (form.At(a, b)+form.At(a, rb)+form.At(ra, b)+form.At(ra, rb))/2)
+	n, group := len(s.free), float64(len(s.free[0]))
+	reduced := mat.NewSymDense(n, nil)
+	for a := range n {
+		for b := a; b < n; b++ {
+			sum := 0.0
+			for _, t := range s.free[a] {
+				for _, u := range s.free[b] {
+					sum += form.At(t, u)
+				}
 			}
+			reduced.SetSym(a, b, sum/group)
 		}
-		form = folded
 	}
 	var eigen mat.EigenSym
-	if !eigen.Factorize(form, true) {
+	if !eigen.Factorize(reduced, true) {
 		return impossible("the cost of the prototype is not finite")
 	}
 	s.energy = eigen.Values(nil)
@@ -85,11 +101,10 @@ func (s *constrained) diagonalise(form *mat.SymDense) error {
 	}
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	s.basis = &vectors
-	if s.symmetric {
-		s.basis = mat.NewDense(length, length/2, nil)
-		for t := range length {
-			floats.ScaleTo(s.basis.RawRowView(t), math.Sqrt(0.5), vectors.RawRowView(min(t, length-1-t)))
+	s.basis = mat.NewDense(form.SymmetricDim(), n, nil)
+	for a, taps := range s.free {
+		for _, t := range taps {
+			floats.ScaleTo(s.basis.RawRowView(t), 1/math.Sqrt(group), vectors.RawRowView(a))
 		}
 	}
 	return nil
@@ -127,27 +142,31 @@ func (s *constrained) jacobian(x iterate) *mat.Dense {
 	j := mat.NewDense(len(s.conditions), len(x.z), nil)
 	for k, q := range s.conditions {
 		for i := q.first; i <= q.sum && i < len(x.p); i += s.decimation {
-			floats.AddScaled(j.RawRowView(k), x.p[q.sum-i], s.basis.RawRowView(i))
-			floats.AddScaled(j.RawRowView(k), x.p[i], s.basis.RawRowView(q.sum-i))
+			if row := j.RawRowView(k); (q.sum-2*i)%s.decimation == 0 { // each product occurs twice
+				floats.AddScaled(row, 2*x.p[q.sum-i], s.basis.RawRowView(i))
+			} else {
+				floats.AddScaled(row, x.p[q.sum-i], s.basis.RawRowView(i))
+				floats.AddScaled(row, x.p[i], s.basis.RawRowView(q.sum-i))
+			}
 		}
 	}
 	return j
 }
 
 // step solves (E + damping·I + penalty·JᵀJ)·Δ = −(E·z + penalty·Jᵀc) for the diagonal E,
-// through the multipliers ν = penalty·(c + J·Δ). It reports whether it could.
-func (s *constrained) step(x iterate, j *mat.Dense, energy []float64, penalty, damping float64) (iterate, bool) {
+// through the multipliers ν = penalty·(c + J·Δ). It then solves again with c corrected by the
+// curvature met on the way, which lets it follow a curved valley in long steps.
+// If the system is singular, it returns x.
+func (s *constrained) step(x iterate, j *mat.Dense, energy []float64, penalty, damping float64) iterate {
 	n, m := len(x.z), len(s.conditions)
 	root, pull := make([]float64, n), make([]float64, n)
 	for i, e := range energy {
 		root[i] = 1 / math.Sqrt(e+damping)
 		pull[i] = e * x.z[i] * root[i]
 	}
-	scaled, right := mat.NewDense(m, n, nil), mat.NewVecDense(m, nil)
-	system := mat.NewSymDense(m, nil)
+	scaled, system := mat.NewDense(m, n, nil), mat.NewSymDense(m, nil)
 	for k := range m {
 		row := floats.MulTo(scaled.RawRowView(k), j.RawRowView(k), root)
-		right.SetVec(k, x.residual[k]-floats.Dot(row, pull))
 		for l := range k {
 			system.SetSym(l, k, floats.Dot(row, scaled.RawRowView(l)))
 		}
@@ -155,18 +174,23 @@ func (s *constrained) step(x iterate, j *mat.Dense, energy []float64, penalty, d
 	}
 	var cholesky mat.Cholesky
 	if !cholesky.Factorize(system) {
-		return x, false
+		return x
 	}
-	var multipliers mat.VecDense
-	_ = cholesky.SolveVecTo(&multipliers, right) // only warns of conditioning, and the caller judges the step
-	if multipliers.Len() != m {
-		return x, false
+	next, back := x, make([]float64, n) // next.z = x.z − back
+	for range 1 + corrections {
+		multipliers := mat.NewVecDense(m, nil)
+		for k := range m {
+			multipliers.SetVec(k, next.residual[k]+floats.Dot(j.RawRowView(k), back)-floats.Dot(scaled.RawRowView(k), pull))
+		}
+		_ = cholesky.SolveVecTo(multipliers, multipliers) // only warns of conditioning, and the caller judges the step
+		copy(back, pull)
+		for k := range m {
+			floats.AddScaled(back, multipliers.AtVec(k), scaled.RawRowView(k))
+		}
+		floats.Mul(back, root)
+		next = s.at(floats.SubTo(make([]float64, n), x.z, back))
 	}
-	for k := range m {
-		floats.AddScaled(pull, multipliers.AtVec(k), scaled.RawRowView(k))
-	}
-	floats.Mul(pull, root)
-	return s.at(floats.SubTo(pull, x.z, pull)), true
+	return next
 }
 
 // minimise descends from p. A warm start is one that already meets the conditions.
@@ -182,21 +206,20 @@ func (s *constrained) minimise(ctx context.Context, form *mat.SymDense, p []floa
 		power = warmPenalty
 	}
 	for ; power <= lastPenalty; power++ {
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		if x = s.descend(ctx, x, math.Pow10(power)); ctx.Err() != nil {
+			return nil, ctx.Err()
 		}
-		x = s.descend(x, math.Pow10(power))
 		progress(power-firstPenalty+1, lastPenalty-firstPenalty+1)
 	}
 	return s.project(x)
 }
 
-func (s *constrained) descend(x iterate, penalty float64) iterate {
+func (s *constrained) descend(ctx context.Context, x iterate, penalty float64) iterate {
 	damping, merit, j := 1e-6, s.merit(x, penalty), s.jacobian(x)
-	for range stepsPerPenalty {
-		next, ok := s.step(x, j, s.energy, penalty, damping)
+	for steps := 0; steps < stepsPerPenalty && ctx.Err() == nil; steps++ {
+		next := s.step(x, j, s.energy, penalty, damping)
 		nextMerit := s.merit(next, penalty)
-		if !ok || !(nextMerit < merit) {
+		if !(nextMerit < merit) {
 			damping *= 4
 			continue
 		}
@@ -212,8 +235,8 @@ func (s *constrained) descend(x iterate, penalty float64) iterate {
 func (s *constrained) project(x iterate) ([]float64, error) {
 	none := make([]float64, len(x.z))
 	for slack := 1e-30; slack < 1e-6 && peak(x.residual) > 1e-17; {
-		next, ok := s.step(x, s.jacobian(x), none, 1/slack, 1)
-		if ok && peak(next.residual) < 0.9*peak(x.residual) {
+		next := s.step(x, s.jacobian(x), none, 1/slack, 1)
+		if peak(next.residual) < 0.9*peak(x.residual) {
 			x = next
 		} else {
 			slack *= 100

@@ -52,6 +52,10 @@ func (c *cost) evaluate(b *transform.Bank) float64 {
 			addScaled(byAnalysis[i], 2*w/variance, c.scratch)
 			addScaled(bySynthesis[i], 2*w/ff, f)
 		}
+		if w := c.Spread * decibel / (2 * channels); w > 0 {
+			middle := float64(len(h.Re)-1) / 2
+			total += spreadTerm(w, h, byAnalysis[i], middle) + spreadTerm(w, f, bySynthesis[i], float64(b.Delay)-middle)
+		}
 		if w := c.Balance / channels; w > 0 {
 			excess := math.Log(math.Sqrt(hh*ff) * redundancy)
 			total += w * excess * excess
@@ -66,6 +70,21 @@ func (c *cost) evaluate(b *transform.Bank) float64 {
 		total += c.leakageTerm(analysis, synthesis, byAnalysis, bySynthesis)
 	}
 	return total
+}
+
+func spreadTerm(weight float64, f, gradient spectrum.Filter, middle float64) float64 {
+	arm := func(t int) float64 { return 1 + (float64(t)-middle)*(float64(t)-middle) }
+	energy, moment := f.Energy(), 0.0
+	for t := range f.Re {
+		moment += arm(t) * realProduct(f.Tap(t), f.Tap(t))
+	}
+	for t := range f.Re {
+		slope := 2 * weight * (arm(t)/moment - 1/energy)
+		if gradient.Re[t] += slope * f.Re[t]; f.Im != nil {
+			gradient.Im[t] += slope * f.Im[t]
+		}
+	}
+	return weight * math.Log(moment/energy)
 }
 
 func (c *cost) stopbandTerm(filters, gradients []spectrum.Filter) float64 {

@@ -21,26 +21,31 @@ var ErrImpossible = errors.New("impossible design")
 //	− CodingGain · (coding gain in dB)
 //	+ Stopband · 10·log10(stopband energy, the mean of analysis and synthesis)
 //	+ DC · (DC leakage)
+//	+ Spread · mean 10·log10(1 + a filter's variance in time, about its middle)
 //	+ Balance · mean log²(‖h_i‖·‖f_i‖·Channels/Decimation)
 type Weights struct {
 	CodingGain, Stopband, DC float64
+	// Spread keeps basis functions short. Coding gain assumes a source without edges,
+	// and would buy its last hundredths of a decibel with tails that ring. Lattices only.
+	Spread float64
 	// Balance is smallest for a tight frame with equally strong channels. Without it,
 	// an oversampled lattice would raise its coding gain by emptying its spare
 	// channels. Modulated banks are balanced by construction and ignore it.
 	Balance float64
 }
 
-// PhotoWeights suit a lattice for coding or denoising photographs: high coding
-// gain, no DC leakage and, if it is oversampled, a frame that is close to tight.
+// PhotoWeights suit a lattice for coding or denoising photographs: high coding gain,
+// no DC leakage, filters compact in time and frequency and, if it is oversampled,
+// a frame that is close to tight.
 func PhotoWeights(oversampled bool) Weights {
 	if oversampled {
-		return Weights{CodingGain: 1, Stopband: 0.05, DC: 1e6, Balance: 30}
+		return Weights{CodingGain: 1, Stopband: 0.05, DC: 1e6, Spread: 0.1, Balance: 30}
 	}
-	return Weights{CodingGain: 1, DC: 1e6}
+	return Weights{CodingGain: 1, Stopband: 0.02, DC: 1e6, Spread: 0.1}
 }
 
 func (w Weights) check() error {
-	for _, v := range []float64{w.CodingGain, w.Stopband, w.DC, w.Balance} {
+	for _, v := range []float64{w.CodingGain, w.Stopband, w.DC, w.Spread, w.Balance} {
 		if !(v >= 0 && v <= 1e12) {
 			return impossible("a weight must be from 0 to 1e12, not %v", v)
 		}
@@ -54,7 +59,7 @@ type Options struct {
 	Weights Weights
 	// Seed chooses a lattice's starting points. Prototypes have one fixed start.
 	Seed uint64
-	// Starts is the number of starting points, 48 by default. The better ones are pursued further.
+	// Starts is the number of starting points. The better ones are pursued further.
 	Starts int
 	// Threads is the number of goroutines, by default one for each core.
 	Threads int

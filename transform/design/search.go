@@ -17,9 +17,11 @@ import (
 	"github.com/lpcodec/lpcodec/transform/measure"
 )
 
+// DefaultStarts is the number of starting points if [Options] give none.
+const DefaultStarts = 48
+
 const (
-	defaultStarts = 48
-	maxStarts     = 100_000
+	maxStarts = 100_000
 	// softDC caps the DC weight in early rounds. A stiff penalty would trap each start where it first meets it.
 	softDC = 20
 	// denseLimit is the number of parameters up to which BFGS keeps a full Hessian.
@@ -48,7 +50,7 @@ func Lattice(ctx context.Context, l *lattice.Lattice, o Options) (*Result, error
 	if err := o.Weights.check(); err != nil {
 		return nil, err
 	}
-	starts := cmp.Or(o.Starts, defaultStarts)
+	starts := cmp.Or(o.Starts, DefaultStarts)
 	if starts < 1 || starts > maxStarts {
 		return nil, impossible("the number of starts must be from 1 to %d, not %d", maxStarts, starts)
 	}
@@ -65,15 +67,24 @@ func Lattice(ctx context.Context, l *lattice.Lattice, o Options) (*Result, error
 		{starts, 120, soft}, {(starts + 3) / 4, 500, soft}, {(starts + 15) / 16, 2000, soft},
 		{1, 1000, firm}, {1, 2000, full},
 	}
+	// High bands differ so little in variance that coding gain alone leaves them
+	// jumbled. Every second start is first pushed into one band for each channel.
+	sorting := round{iterations: 120, weights: soft}
+	sorting.weights.Stopband += soft.CodingGain
+	sorting.weights.Spread += soft.Stopband + soft.CodingGain
 	done, total := 0, 0
 	for _, r := range rounds {
 		total += r.candidates * r.iterations
 	}
 	var mu sync.Mutex
-	for _, r := range rounds {
+	for number, r := range rounds {
 		candidates = candidates[:r.candidates]
 		err := parallel.For(ctx, o.Threads, len(candidates), func(_, i int) error {
-			err := descend(ctx, l, &candidates[i], r)
+			var err error
+			if number == 0 && i%2 == 0 {
+				err = descend(ctx, l, &candidates[i], sorting)
+			}
+			err = cmp.Or(err, descend(ctx, l, &candidates[i], r))
 			mu.Lock()
 			defer mu.Unlock()
 			done += r.iterations
@@ -104,10 +115,11 @@ func descend(ctx context.Context, l *lattice.Lattice, candidate *Result, r round
 		return err
 	}
 	c := newCost(r.weights, b, assignBands(b))
-	candidate.Cost = c.evaluate(b)
 	if l.Parameters() == 0 {
+		candidate.Cost = c.evaluate(b)
 		return nil
 	}
+	candidate.Cost = math.Inf(1)
 	// gonum asks for the value and the gradient separately, but they come out of one pass.
 	var at []float64
 	var value float64

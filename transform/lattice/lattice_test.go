@@ -71,6 +71,7 @@ func TestTightAtEveryParity(t *testing.T) {
 				length := ((1+channels%2)*stages + 1) * decimation
 				for _, isComplex := range []bool{false, true} {
 					s := lattice.Tight{Channels: channels, Decimation: decimation, Stages: stages, Complex: isComplex}
+					s.Inner = channels%2 == 1 && decimation > 1 && r.IntN(2) == 0
 					b := check(t, r, s, claim{length, (channels + 1) / 2, true})
 					if b.Complex() != isComplex || b.Delay != length-1 {
 						t.Errorf("%+v: complex %v, delay %d", s, b.Complex(), b.Delay)
@@ -331,6 +332,7 @@ func TestRefusalsNameTheCondition(t *testing.T) {
 		{lattice.Tight{Channels: 4, Decimation: 5}, "exceeds the 4 channels"},
 		{lattice.Tight{Channels: 4}, "less than 1"},
 		{lattice.Tight{Channels: 4, Decimation: 1}, "one tap"},
+		{lattice.Tight{Channels: 4, Decimation: 2, Inner: true}, "no inside"},
 		{lattice.Tight{Channels: 65, Decimation: 5}, "limit of 64"},
 		{lattice.Tight{Channels: 4, Decimation: 4, Stages: -1}, "-1 stages"},
 		{lattice.Tight{Channels: 4, Decimation: 4, Stages: math.MaxInt}, "stages"},

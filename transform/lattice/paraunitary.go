@@ -21,6 +21,10 @@ import (
 type Tight struct {
 	Channels, Decimation, Stages int
 	Complex                      bool
+	// Inner goes beyond the paper for an odd number of channels: it splits each stage's delay
+	// of two blocks and mixes the pairs in between. Without it, only one combination
+	// of the filters has taps in a stage's middle block, which limits their selectivity.
+	Inner bool
 }
 
 func (p Tight) compile() (*Lattice, error) {
@@ -28,6 +32,9 @@ func (p Tight) compile() (*Lattice, error) {
 		return nil, err
 	}
 	order := 1 + p.Channels%2
+	if p.Inner && order == 1 {
+		return nil, impossible("with an even number of channels a stage has one delay, so there is no inside to mix in")
+	}
 	length := (order*p.Stages + 1) * p.Decimation
 	if err := checkLength(length, p.Stages); err != nil {
 		return nil, err
@@ -52,10 +59,15 @@ func (p Tight) compile() (*Lattice, error) {
 	for range p.Stages {
 		l.conjugated(mix, func() {
 			parts(func() {
-				l.butterflies(s, a)
-				l.delay(order, a...)
+				for k := range order {
+					if k > 0 && p.Inner {
+						l.orthogonal(a, len(a))
+					}
+					l.butterflies(s, a)
+					l.delay(1, a...)
+					l.butterflies(s, a)
+				}
 				l.delay(1, s[len(a):]...) // an odd channel keeps its centre in step with the pairs'
-				l.butterflies(s, a)
 			})
 		})
 	}

@@ -136,3 +136,11 @@ func mirrors(f, g spectrum.Filter, axis int, sign complex128) bool {
 	}
 	return true
 }
+
+// Must returns a value whose making a test takes for granted, and panics if that failed.
+func Must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}

@@ -150,12 +150,17 @@ func (b Band) Stopband(length int) Kernel {
 }
 
 // Ranks gives each channel its place in order of frequency. The bands are mirrored
-// unless the bank is complex and its channels lie on both sides of the circle.
+// unless the bank is complex and its channels lie on both sides of the circle,
+// in which case the order runs round it from the channel that carries DC.
 func Ranks(b *transform.Bank) (ranks []int, mirrored bool) {
 	analysis, synthesis := Filters(b)
 	centres := make([]complex128, len(analysis))
-	var lean, spread float64
+	var lean, spread, strongest float64
+	dc := 0
 	for i := range centres {
+		if gain := cmplx.Abs(analysis[i].At(0) * synthesis[i].At(0)); gain > strongest {
+			dc, strongest = i, gain
+		}
 		centres[i] = analysis[i].lagOne() + synthesis[i].lagOne()
 		lean += imag(centres[i])
 		spread += math.Abs(imag(centres[i]))
@@ -165,7 +170,7 @@ func Ranks(b *transform.Bank) (ranks []int, mirrored bool) {
 		if mirrored {
 			return -real(centres[i])
 		}
-		return math.Mod(cmplx.Phase(centres[i])+2*math.Pi+math.Pi/float64(len(centres)), 2*math.Pi)
+		return math.Mod(cmplx.Phase(centres[i])-cmplx.Phase(centres[dc])+2*math.Pi, 2*math.Pi)
 	}
 	order := make([]int, len(centres))
 	for i := range order {
