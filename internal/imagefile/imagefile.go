@@ -72,7 +72,7 @@ func Read(r io.Reader, maxPixels int64) (*Picture, error) {
 // the size and before the pixels are allocated. It may block, to bound the
 // memory of a batch, or fail.
 func ReadAdmitted(r io.Reader, maxPixels int64, admit func(pixels int64) error) (*Picture, error) {
-	d := &decoder{source: r, in: bufio.NewReaderSize(r, 32<<10), maxPixels: maxPixels, hook: admit}
+	d := newDecoder(r, maxPixels, admit)
 	head, err := d.in.Peek(sniffLength)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
@@ -107,6 +107,10 @@ type decoder struct {
 	orientation int  // from outside Exif (TIFF's own tag), or 0
 }
 
+func newDecoder(r io.Reader, maxPixels int64, hook func(pixels int64) error) *decoder {
+	return &decoder{source: r, in: bufio.NewReaderSize(r, 32<<10), maxPixels: maxPixels, hook: hook}
+}
+
 // A fileError is a complete message that belongs to one of the Err kinds.
 type fileError struct {
 	kind    error
@@ -131,7 +135,7 @@ func (d *decoder) libraryError(err error) error {
 	if errors.As(err, &ours) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return err
 	}
-	return d.damaged("%v", err)
+	return &fileError{errors.Join(ErrDamaged, err), "damaged " + d.kind + " file: " + err.Error()}
 }
 
 const useMagick = "magick IN out.png"

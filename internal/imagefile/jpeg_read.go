@@ -68,6 +68,9 @@ func (d *decoder) readJPEG() error {
 	if err != nil {
 		return err
 	}
+	if len(planes) == 2 {
+		return refuse("JPEG with 2 components", useMagick)
+	}
 	d.Image, d.scratch = r.mix(planes), true
 	for _, part := range r.iccParts {
 		if part == nil {

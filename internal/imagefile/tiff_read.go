@@ -208,7 +208,7 @@ func (r *tiffReader) readMetadata() error {
 	fields, err := r.file.photoFields(r.page)
 	if len(fields) > 0 {
 		// With the tag in the block, orient edits the block as it does any other.
-		if r.orientation > 1 && r.orientation <= 8 {
+		if r.has(tagOrientation) && r.orientation >= 1 && r.orientation <= 8 {
 			fields = append(fields, numberField(tagOrientation, typeShort, r.orientation))
 		}
 		r.Metadata.Exif = appendDirectory([]byte(bigEndianTIFFHeader), fields)
