@@ -13,6 +13,8 @@ import (
 	"sync"
 
 	"github.com/spf13/cobra"
+
+	"github.com/lpcodec/lpcodec/internal/bitstream"
 )
 
 // Exit statuses.
@@ -78,7 +80,7 @@ job is done, 1 when it failed and 2 for wrong usage.`,
 		Example: `  lpcodec encode photo.png photo.lpc
   lpcodec decode photo.lpc out.png
   lpcodec info photo.lpc`,
-		Version:           version(),
+		Version:           fmt.Sprintf("%s, file format %d", version(), bitstream.Version),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(*cobra.Command, []string) error { return a.checkFlags() },

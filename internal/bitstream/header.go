@@ -24,7 +24,7 @@ const (
 	// MaxSectionSize bounds a section, before and after decompression.
 	MaxSectionSize = 16 << 20
 
-	maxHeaderSize = 16 << 20
+	maxHeaderSize = 1 << 20
 	maxChunkSize  = 1 << 30
 	maxSections   = 32
 	maxNameLength = 32
