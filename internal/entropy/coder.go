@@ -112,7 +112,7 @@ func (c *Coder) announce(net Net, rows int) {
 func (c *Coder) bit(row, output int, bit bool) bool {
 	logit := c.logits[row&(MaxSide-1)][output&(Outputs-1)]
 	if c.direction == decoding {
-		return c.decoder.decode(uint32(probabilities[interval(logit)]))
+		return c.decoder.decode(uint32(probabilities[interval(logit)])) != 0
 	}
 	c.put(logit, row, output, bit)
 	return bit
@@ -133,14 +133,14 @@ func (c *Coder) put(logit int16, row, output int, bit bool) {
 	}
 }
 
-// even codes a bit that is as often 0 as 1.
-func (c *Coder) even(bit bool) bool {
+// raw codes a bit that is as often 0 as 1.
+func (c *Coder) raw(bit uint32) uint32 {
 	const half = 1 << (probabilityBits - 1)
 	switch c.direction {
 	case decoding:
 		return c.decoder.decode(half)
 	case encoding:
-		c.encoder.encode(half, bit)
+		c.encoder.encode(half, bit != 0)
 	case counting:
 		c.counted++
 	}
@@ -175,8 +175,11 @@ func (c *Coder) ChoiceCost(v int) (cost float32) {
 
 // Signed codes a whole number: its magnitude, then its sign under output 0.
 func (c *Coder) Signed(v int) int {
-	k := int(c.magnitude(0, 0, int32(max(v, -v))))
-	if k != 0 && c.bit(0, 0, v < 0) {
+	if !c.bit(0, zeroOutput(0), v != 0) {
+		return 0
+	}
+	k := int(c.nonZero(0, 0, int32(max(v, -v))))
+	if c.bit(0, 0, v < 0) {
 		return -k
 	}
 	return k
@@ -205,9 +208,12 @@ const (
 	MaxMagnitude = 2<<longestSuffix + 1
 )
 
-func (c *Coder) magnitude(row, quantiser int, k int32) int32 {
-	for i := range int32(unaryOutputs) {
-		if !c.bit(row, 1+unaryOutputs*quantiser+int(i), k > i) {
+func zeroOutput(quantiser int) int { return 1 + unaryOutputs*quantiser }
+
+// nonZero codes what follows "over 0".
+func (c *Coder) nonZero(row, quantiser int, k int32) int32 {
+	for i := int32(1); i < unaryOutputs; i++ {
+		if !c.bit(row, zeroOutput(quantiser)+int(i), k > i) {
 			return i
 		}
 	}
@@ -218,10 +224,7 @@ func (c *Coder) magnitude(row, quantiser int, k int32) int32 {
 	}
 	coded := int32(1)
 	for i := length - 1; i >= 0; i-- {
-		coded *= 2
-		if c.even(k>>i&1 != 0) {
-			coded++
-		}
+		coded = 2*coded + int32(c.raw(uint32(k>>i&1)))
 	}
 	return coded + unaryOutputs - 1
 }
@@ -229,7 +232,7 @@ func (c *Coder) magnitude(row, quantiser int, k int32) int32 {
 // MagnitudeCost returns the bits that magnitude k takes under the given logits.
 func MagnitudeCost(logits *Row, quantiser int, k int32) (cost float32) {
 	for i := range int32(unaryOutputs) {
-		stop, more := BitCosts(logits[(1+unaryOutputs*quantiser+int(i))&(Outputs-1)])
+		stop, more := BitCosts(logits[(zeroOutput(quantiser)+int(i))&(Outputs-1)])
 		if k == i {
 			return cost + stop
 		}
@@ -242,4 +245,11 @@ func MagnitudeCost(logits *Row, quantiser int, k int32) (cost float32) {
 	}
 	stop, _ := BitCosts(logits[min(gammaOutput+length, Outputs-1)])
 	return cost + stop
+}
+
+// SmallCosts returns MagnitudeCost of 0 and of 1.
+func SmallCosts(logits *Row, quantiser int) (zero, one float32) {
+	zero, more := BitCosts(logits[zeroOutput(quantiser&1)])
+	stop, _ := BitCosts(logits[zeroOutput(quantiser&1)+1])
+	return zero, more + stop
 }

@@ -70,23 +70,25 @@ func (c *Coder) Levels(b *Block, plane int, levels []Level) []Level {
 		if s.emptyRun == 0 && !c.more(n, len(levels) > 0) {
 			break
 		}
-		for i := range n {
-			l := Level{U: uint8(first + i), V: uint8(d - first - i)}
-			if len(levels) > 0 && levels[0].U == l.U && levels[0].V == l.V {
-				l, levels = levels[0], levels[1:]
+		for i := 0; i < n; i++ {
+			var value int32
+			if c.direction == decoding {
+				if i, state = c.skipZeros(i, n, state); i == n {
+					break
+				}
+			} else if len(levels) > 0 && int(levels[0].U) == first+i && levels[0].Diagonal() == d {
+				value, levels = levels[0].Value, levels[1:]
+				c.bit(i, zeroOutput(int(state&1)), true)
+			} else {
+				c.bit(i, zeroOutput(int(state&1)), false)
+				state = b.next(state, 0)
+				continue
 			}
 			quantiser := int32(state & 1)
-			k := c.magnitude(i, int(quantiser), (max(l.Value, -l.Value)+1)/2)
-			if b.Trellis {
-				state = NextState[state%States][k&1]
-			}
-			if k != 0 {
-				negative := c.even(l.Value < 0)
-				if l.Value = 2*k - quantiser; negative {
-					l.Value = -l.Value
-				}
-				s.add(l)
-			}
+			k := c.nonZero(i, int(quantiser), (max(value, -value)+1)/2)
+			sign := int32(c.raw(uint32(value) >> 31))
+			state = b.next(state, k)
+			s.add(Level{U: uint8(first + i), V: uint8(d - first - i), Value: (2*k - quantiser) * (1 - 2*sign)})
 		}
 		s.endDiagonal(n)
 	}
@@ -95,11 +97,42 @@ func (c *Coder) Levels(b *Block, plane int, levels []Level) []Level {
 	return coded
 }
 
+// next returns the state after magnitude k.
+func (b *Block) next(state uint8, k int32) uint8 {
+	if !b.Trellis {
+		return 0
+	}
+	return NextState[state%States][k&1]
+}
+
+// skipZeros decodes "over 0" for the rows from i up to n, and stops at the first
+// where it holds. This is the decoder's hottest loop, so it keeps the range in registers.
+func (c *Coder) skipZeros(i, n int, state uint8) (int, uint8) {
+	d := &c.decoder
+	value, width := d.value, d.width
+	for ; i < n; i++ {
+		split := (width >> probabilityBits) * uint64(probabilities[interval(c.logits[i&(MaxSide-1)][zeroOutput(int(state&1))])])
+		if value < split {
+			width = split
+			break
+		}
+		if value, width = value-split, width-split; width < 1<<32 {
+			value, width = value<<32|d.word(), width<<32
+		}
+		state = NextState[state%States][0]
+	}
+	if width < 1<<32 {
+		value, width = value<<32|d.word(), width<<32
+	}
+	d.value, d.width = value, width
+	return i, state
+}
+
 // more codes whether any level follows, under the mean of output 0 along the diagonal.
 func (c *Coder) more(n int, more bool) bool {
 	logit := MoreLogit(c.logits[:n])
 	if c.direction == decoding {
-		return c.decoder.decode(uint32(probabilities[interval(logit)]))
+		return c.decoder.decode(uint32(probabilities[interval(logit)])) != 0
 	}
 	c.put(logit, -1, 0, more)
 	return more

@@ -78,58 +78,67 @@ func BuiltIn(size Size) *Model {
 
 var errModel = errors.New("entropy: malformed model file")
 
-// ParseModel reads a model file: little-endian 16-bit words that give, for each
-// network, its number of layers and then each layer's inputs, outputs, number of
-// embeddings, weights, biases and embeddings.
+// ParseModel reads a model's file.
 func ParseModel(file []byte) (*Model, error) {
+	nets, err := ParseNetworks(file, int(Nets))
+	if err != nil {
+		return nil, err
+	}
+	return (*Model)(nets), nil
+}
+
+// ParseNetworks reads little-endian 16-bit words that give, for each network, its
+// number of layers and then each layer's inputs, outputs, number of embeddings,
+// weights, biases and embeddings.
+func ParseNetworks(file []byte, count int) ([][]simd.Perceptron, error) {
 	words := make([]int16, len(file)/2)
 	for i := range words {
 		words[i] = int16(binary.LittleEndian.Uint16(file[2*i:]))
 	}
-	short := false
-	take := func(n int) []int16 {
-		if n > len(words) {
-			short = true
-			return make([]int16, n)
-		}
-		taken := words[:n]
-		words = words[n:]
+	// take gives fewer words than asked for at the end of the file.
+	take := func(n int) (taken []int16) {
+		n = min(n, len(words))
+		taken, words = words[:n], words[n:]
 		return taken
 	}
-	m := new(Model)
-	for net := range m {
-		for range take(1)[0] {
+	nets := make([][]simd.Perceptron, count)
+	for net := range nets {
+		layers := take(1)
+		if len(layers) == 0 || layers[0] < 1 {
+			return nil, errModel
+		}
+		for range layers[0] {
 			head := take(3)
+			if len(head) < 3 {
+				return nil, errModel
+			}
 			in, out, keys := int(head[0]), int(head[1]), int(head[2])
-			if in < 4 || in > len(Row{}) || in%4 != 0 || out != 16 && out != 32 && out != 64 || keys < 0 || keys&(keys-1) != 0 || short {
+			if in < 4 || in > len(Row{}) || in%4 != 0 || out != 16 && out != 32 && out != 64 || keys < 0 || keys&(keys-1) != 0 || len(words) < (in+1+keys)*out {
 				return nil, errModel
 			}
 			layer := simd.Perceptron{Inputs: in, Outputs: out, Weights: take(in * out), Bias: take(out)}
 			if keys > 0 {
 				layer.Embeddings, layer.KeyMask = take(keys*out), keys-1
 			}
-			m[net] = append(m[net], layer)
+			nets[net] = append(nets[net], layer)
 		}
-		if len(m[net]) == 0 {
-			return nil, errModel
-		}
-		m[net][len(m[net])-1].Floor = math.MinInt16
+		nets[net][len(nets[net])-1].Floor = math.MinInt16
 	}
-	if short || len(words) > 0 || len(file)%2 != 0 {
+	if len(words) > 0 || len(file)%2 != 0 {
 		return nil, errModel
 	}
-	return m, nil
+	return nets, nil
 }
 
-// Bytes returns the file that ParseModel reads.
-func (m *Model) Bytes() []byte {
+// NetworkFile returns the file that ParseNetworks reads.
+func NetworkFile(nets ...[]simd.Perceptron) []byte {
 	var file []byte
 	put := func(words ...int16) {
 		for _, w := range words {
 			file = binary.LittleEndian.AppendUint16(file, uint16(w))
 		}
 	}
-	for _, layers := range m {
+	for _, layers := range nets {
 		put(int16(len(layers)))
 		for _, l := range layers {
 			put(int16(l.Inputs), int16(l.Outputs), int16(len(l.Embeddings)/l.Outputs))

@@ -1,6 +1,9 @@
 package entropy
 
-import "encoding/binary"
+import (
+	"encoding/binary"
+	"math/bits"
+)
 
 // The range coder works on a 64-bit interval and moves 32 bits at a time, so it
 // renormalises rarely. Probabilities are out of 2^probabilityBits.
@@ -58,30 +61,28 @@ type rangeDecoder struct {
 }
 
 func (d *rangeDecoder) start(in []byte) {
-	*d = rangeDecoder{in: in}
-	d.refill()
-	d.refill()
-	d.width = ^uint64(0)
+	*d = rangeDecoder{in: in, width: ^uint64(0)}
+	d.value = d.word()<<32 | d.word()
 }
 
-func (d *rangeDecoder) decode(p uint32) bool {
+// decode returns a bit that is 1 with probability p. It does not branch on the bit.
+func (d *rangeDecoder) decode(p uint32) uint32 {
 	split := (d.width >> probabilityBits) * uint64(p)
-	bit := d.value < split
-	if bit {
-		d.width = split
-	} else {
-		d.value -= split
-		d.width -= split
+	rest, bit := bits.Sub64(d.value, split, 0)
+	value, width := rest+split&-bit, (d.width-split)&(bit-1)|split&-bit
+	if width < 1<<32 {
+		value, width = value<<32|d.word(), width<<32
 	}
-	if d.width < 1<<32 {
-		d.refill()
-	}
-	return bit
+	d.value, d.width = value, width
+	return uint32(bit)
 }
 
-func (d *rangeDecoder) refill() {
+// word returns the next 32 bits. It stays out of line, since it is rarely called.
+//
+//go:noinline
+func (d *rangeDecoder) word() uint64 {
 	var word [4]byte
 	copy(word[:], d.in[min(d.read, len(d.in)):])
 	d.read += len(word)
-	d.value, d.width = d.value<<32|uint64(binary.BigEndian.Uint32(word[:])), d.width<<32
+	return uint64(binary.BigEndian.Uint32(word[:]))
 }

@@ -10,7 +10,9 @@ const border = 4
 
 // magnitudes holds the Feature of each level by diagonal and then by U. The
 // neighbours of a coefficient on one diagonal then lie side by side.
-type magnitudes [2*MaxSide + 2*border][MaxSide + 2*border]int16
+type magnitudes [2*MaxSide + 2*border]diagonal
+
+type diagonal [MaxSide + 2*border]int16
 
 type scannedPlane struct {
 	magnitudes magnitudes
@@ -115,53 +117,87 @@ func (s *scan) describe(rows []Row, d, first int) {
 	}
 	t[Keys+3] = int16(keyMode + b.Mode*modeDiagonals + min(d, modeDiagonals-1))
 
-	across, down := b.Across, b.Down
-	behind1, behind2, behind3 := &own.magnitudes[d+border-1], &own.magnitudes[d+border-2], &own.magnitudes[d+border-3]
-	near0, near1 := &b.Near[0][s.plane].cells, &b.Near[1][s.plane].cells
-	near2, near3 := &b.Near[2][s.plane].cells, &b.Near[3][s.plane].cells
-	cornerWidth := min(across.Size, CornerSide)
+	// Short loops with few live values compile to much better code than one long one.
+	s.describeBehind(rows, d, first)
+	s.describeBands(rows, d, first)
+	if d < 2*CornerSide-1 {
+		s.describeCorner(rows, d, first)
+	}
+	for earlier := range s.plane {
+		s.describePlane(rows, d, first, earlier)
+	}
+}
+
+// four and pair copy neighbouring values, so that they move in one instruction.
+func four(dst *Row, at int, src *diagonal, from int) {
+	*(*[4]int16)(dst[at : at+4]) = *(*[4]int16)(src[from : from+4])
+}
+
+func pair(dst *Row, at int, src *diagonal, from int) {
+	*(*[2]int16)(dst[at : at+2]) = *(*[2]int16)(src[from : from+2])
+}
+
+func (s *scan) describeBehind(rows []Row, d, first int) {
+	behind := (*[3]diagonal)(s.planes[s.plane].magnitudes[d+border-3:])
 	areaLeft := s.area[first]
 	for i := range rows {
 		r := &rows[i]
 		u, v := (first+i)&(MaxSide-1), (d-first-i)&(MaxSide-1)
-		*(*[4]int16)(r[inBehind1:]) = [4]int16(behind1[u+border-2:])
-		*(*[4]int16)(r[inBehind2:]) = [4]int16(behind2[u+border-2:])
-		*(*[4]int16)(r[inBehind3:]) = [4]int16(behind3[u+border-3:])
-		left, above := behind1[u+border-1], behind1[u+border]
-		areaAbove := s.area[u+1]
+		four(r, inBehind1, &behind[2], u+border-2)
+		four(r, inBehind2, &behind[1], u+border-2)
+		four(r, inBehind3, &behind[0], u+border-3)
+		left, above, areaAbove := behind[2][u+border-1], behind[2][u+border], s.area[u+1]
 		area := (3*(areaLeft+areaAbove) + left + above) >> 3
 		column, row := (3*s.column[u]+above)>>2, (3*s.row[v]+left)>>2
 		s.area[u+1], s.column[u], s.row[v], areaLeft = area, column, row, areaAbove
-		r[inArea], r[inColumn], r[inRow], r[inPredicted], r[inBorrowed] = area, column, row, 0, t[inBorrowed]
+		*(*[4]int16)(r[inColumn:]) = [4]int16(s.template[inColumn:])
+		r[inArea], r[inColumn], r[inRow] = area, column, row
+	}
+}
 
-		cell := (down.band[v]*bands + across.band[u]) % (bands * bands)
+func (s *scan) describeBands(rows []Row, d, first int) {
+	b, t := s.block, &s.template
+	near0, near1 := &b.Near[0][s.plane].cells, &b.Near[1][s.plane].cells
+	near2, near3 := &b.Near[2][s.plane].cells, &b.Near[3][s.plane].cells
+	columnKey, rowKey := int16(keyColumn+b.Across.span+first), int16(keyRow+b.Down.span+d-first)
+	for i := range rows {
+		r, cell := &rows[i], b.cell(first+i, d-first-i)
 		r[inNear], r[inNear+1], r[inNear+2], r[inNear+3] = near0[cell], near1[cell], near2[cell], near3[cell]
 		*(*[8]int16)(r[inDiagonal:]) = [8]int16(t[inDiagonal:])
-		*(*[4]int16)(r[Keys:]) = [4]int16(t[Keys:])
-		r[Keys], r[Keys+1] = int16(keyColumn+across.span+u), int16(keyRow+down.span+v)
-		if u|v < CornerSide {
-			if at := v*cornerWidth + u; at < len(b.Prediction) {
-				r[inPredicted] = Feature(float32(Abs(b.Prediction[at]) * b.PerStep))
-			}
-			if b.Rotated {
-				r[Keys] = int16(keyCorner + v*CornerSide + u)
-			}
+		*(*[2]int16)(r[Keys+2:]) = [2]int16(t[Keys+2:])
+		r[Keys], r[Keys+1] = columnKey+int16(i), rowKey-int16(i)
+	}
+}
+
+// cell returns where in a Spectrum coefficient (u, v) lies.
+func (b *Block) cell(u, v int) uint8 {
+	return (b.Down.band[v&(MaxSide-1)]*bands + b.Across.band[u&(MaxSide-1)]) % (bands * bands)
+}
+
+func (s *scan) describeCorner(rows []Row, d, first int) {
+	b := s.block
+	width := min(b.Across.Size, CornerSide)
+	for u := max(first, d-CornerSide+1); u < min(first+len(rows), CornerSide); u++ {
+		r, v := &rows[u-first], d-u
+		if at := v*width + u; at < len(b.Prediction) {
+			r[inPredicted] = Feature(Abs(b.Prediction[at]) * b.PerStep)
 		}
-		if s.plane > 0 {
-			*(*[4]int16)(r[inEnds:]) = [4]int16(t[inEnds:])
-			s.planes[0].around((*[8]int16)(r[inLuma:]), d, u, b.Own[0].cells[cell])
-			if s.plane > 1 {
-				s.planes[1].around((*[8]int16)(r[inChroma:]), d, u, b.Own[1].cells[cell])
-			}
+		if b.Rotated {
+			r[Keys] = int16(keyCorner + v*CornerSide + u)
 		}
 	}
 }
 
-// around gathers an earlier plane's magnitudes at and round a coefficient, and in its band.
-func (p *scannedPlane) around(dst *[8]int16, d, u int, band int16) {
-	m := p.magnitudes[d+border-1:][:3]
-	*(*[4]int16)(dst[:]) = [4]int16(m[1][u+border-1:])
-	dst[3] = band
-	*(*[2]int16)(dst[4:]) = [2]int16(m[0][u+border-1:])
-	*(*[2]int16)(dst[6:]) = [2]int16(m[2][u+border:])
+// describePlane adds an earlier plane's magnitudes at and round each coefficient, and in its band.
+func (s *scan) describePlane(rows []Row, d, first, earlier int) {
+	at := inLuma + (earlier&1)*(inChroma-inLuma)
+	m, cells := (*[3]diagonal)(s.planes[earlier].magnitudes[d+border-1:]), &s.block.Own[earlier].cells
+	for i := range rows {
+		r, u := &rows[i], (first+i)&(MaxSide-1)
+		four(r, at, &m[1], u+border-1)
+		r[at+3] = cells[s.block.cell(u, d-u)]
+		pair(r, at+4, &m[0], u+border-1)
+		pair(r, at+6, &m[2], u+border)
+		*(*[4]int16)(r[inEnds:]) = [4]int16(s.template[inEnds:])
+	}
 }

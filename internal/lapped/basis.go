@@ -58,7 +58,7 @@ func newBasis(n int) Basis {
 		scale := sqrt(float32(min(u+1, 2)) / float32(n))
 		wave := b.Forward.Row(u, n)
 		for x := range wave {
-			wave[x] = scale * cosine((2*x+1)*u*MaxSize/n)
+			wave[x] = scale * Cosine((2*x+1)*u*MaxSize/n)
 		}
 		spread(padded, wave, &Post)
 		var energy float32

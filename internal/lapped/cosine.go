@@ -14,8 +14,8 @@ var quarterWave = [MaxSize + 1]float32{
 	0,
 }
 
-// cosine returns cos(kπ/128) for k ≥ 0.
-func cosine(k int) float32 {
+// Cosine returns cos(kπ/128) for k ≥ 0.
+func Cosine(k int) float32 {
 	k %= 4 * MaxSize
 	k = min(k, 4*MaxSize-k)
 	if k > MaxSize {

@@ -14,7 +14,6 @@ package lapped
 
 import (
 	"github.com/lpcodec/lpcodec/internal/simd"
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
 // Reach is how many samples the filter changes on each side of an edge.
@@ -24,14 +23,21 @@ const Reach = 2
 // outer difference across an edge.
 type Filter [2][2]float32
 
-var Post = Filter{{zknob.F("P00", -40) / 256, zknob.F("P01", -34) / 256}, {zknob.F("P10", 8) / 256, zknob.F("P11", -16) / 256}}
+// The post-filter's V. It was chosen by coding photographs, with the directional
+// modes trained again for each candidate. It laps less than the filter of highest
+// coding gain, which makes files 4% larger, as does no filter at all: prediction
+// covers part of the same ground, and the quantiser takes the basis to be orthogonal.
+const (
+	v00, v01    = 100.0 / 128, -18.0 / 128
+	v10, v11    = 5.0 / 128, 123.0 / 128
+	determinant = v00*v11 - v01*v10
+)
 
-// Pre is the inverse of Post.
-var Pre = func() Filter {
-	a, b, c, d := 1+2*Post[0][0], 2*Post[0][1], 2*Post[1][0], 1+2*Post[1][1]
-	det := a*d - b*c
-	return Filter{{(d/det - 1) / 2, -b / det / 2}, {-c / det / 2, (a/det - 1) / 2}}
-}()
+// Post follows the inverse DCT, and Pre is its inverse.
+var (
+	Post = Filter{{(v00 - 1) / 2, v01 / 2}, {v10 / 2, (v11 - 1) / 2}}
+	Pre  = Filter{{(v11/determinant - 1) / 2, -v01 / determinant / 2}, {-v10 / determinant / 2, (v00/determinant - 1) / 2}}
+)
 
 // Apply filters the samples a, b | c, d round an edge.
 func (f *Filter) Apply(a, b, c, d float32) (float32, float32, float32, float32) {

@@ -97,6 +97,7 @@ func (t *tile) codeBlock(n node) {
 	}
 	b.record.shape, b.record.mode, b.record.offset = uint8(sh.index+1), uint8(b.mode+1), int8(t.offset)
 	t.add(n, &b.record)
+	t.markCells(n)
 }
 
 // describeBlock fills in what the coefficient model knows about all planes.
@@ -105,7 +106,7 @@ func (t *tile) describeBlock() {
 	c := &b.context
 	c.Across, c.Down, c.Trellis = b.shape.axes[0], b.shape.axes[1], !t.light()
 	c.Mode, c.Rotated, c.Own, c.PerStep = b.mode, b.mode != 0, &b.record.spectra, b.perStep
-	c.Step, c.StepChange = t.stepFeature(), 0
+	c.Step, c.StepChange = t.step.Feature(t.offset), 0
 	for i, r := range b.near {
 		c.Near[i] = &r.spectra
 		if r.shape != 0 {

@@ -32,7 +32,7 @@ func newEncodingTile(p *picture, e *Encoder) *tile {
 	t := newTile(p)
 	c := &chooser{t: t, quantiser: quant.NewQuantiser(), training: e.settings.Training}
 	c.search.picture, c.search.effort = p, e.effort
-	c.search.source, c.search.layout = e.source, e.layout
+	c.search.source = e.source
 	if c.training != nil {
 		t.coder.Recorder = c.training.Recorder
 	}
@@ -45,8 +45,8 @@ func (c *chooser) plan(root node) { c.search.begin(root, c.t.canvas.rect) }
 var (
 	offsetStiffness = zknob.F("OSTIFF", 0.03)
 	modeRate        = zknob.F("MRATE", 1)
-	gainRate        = zknob.F("GRATE", 1)
-	modeChroma      = zknob.F("MCHROMA", 0)
+	gainRate        = zknob.F("GRATE", 0.8)
+	modeChroma      = zknob.F("MCHROMA", 0.75)
 )
 
 // offsetChange weighs the bits of an offset against what a step other than the ideal one loses.
@@ -68,7 +68,7 @@ func (c *chooser) offsetChange(n node, expected int) (change int) {
 func (c *chooser) beginBlock(n node) {
 	c.perIdeal = 1 / c.search.idealStep(n)
 	for p := range c.t.Planes {
-		c.search.transform(c.targets[p][:], n, c.t.block.shape, p)
+		c.search.transform(c.target(p), n, c.t.block.shape, p)
 	}
 }
 

@@ -23,6 +23,8 @@ type Request struct {
 	// give or that does not decode, and decoding goes on. Such a tile comes out
 	// gray, and it disturbs the pixels within Reach of it.
 	Lost func(i int)
+	// Fill, if set, gives the pixels of lost tiles in place of gray.
+	Fill raster.Source
 }
 
 // Decode writes the requested pixels to dst, in the picture's coordinates.
@@ -44,7 +46,7 @@ func (p *picture) decode(ctx context.Context, dst raster.Sink, r Request) error 
 	workers := make([]*worker, parallel.Workers(r.Threads, len(tiles)))
 	return parallel.For(ctx, r.Threads, len(tiles), func(id, i int) error {
 		if workers[id] == nil {
-			workers[id] = &worker{newTile(p), finisher{picture: p, sink: dst, scale: max(r.Scale, 1)}}
+			workers[id] = &worker{newTile(p), finisher{picture: p, toPixels: p.toPixels, sink: dst, scale: max(r.Scale, 1)}}
 		}
 		w := workers[id]
 		data, err := r.Tile(tiles[i])
@@ -56,7 +58,7 @@ func (p *picture) decode(ctx context.Context, dst raster.Sink, r Request) error 
 				return err
 			}
 			r.Lost(tiles[i])
-			w.blank(tiles[i])
+			w.blank(tiles[i], r.Fill)
 		}
 		seams.deliver(&w.canvas, w.finish)
 		if r.Progress != nil {
@@ -75,9 +77,14 @@ func (t *tile) decode(i int, data []byte) error {
 }
 
 // blank stands in for decoding a tile that is lost.
-func (t *tile) blank(i int) {
+func (t *tile) blank(i int, fill raster.Source) {
 	c := &t.canvas
 	c.resize(t.tile(i), t.Planes)
+	clear(c.cells)
+	if fill != nil {
+		t.read(c, fill, new(line))
+		return
+	}
 	clear(c.samples)
 	for i := range c.samples[:c.planeStride] {
 		c.samples[i] = midLuma

@@ -10,6 +10,8 @@ type effort struct {
 	model entropy.Size
 	// The search tries sides from smallest to largest, and one side up to aspect times the other.
 	smallest, largest, aspect int
+	// chroma is how many chroma planes the search looks at.
+	chroma int
 	// directions is how many directional modes the search tries on a block.
 	directions int
 	// The search looks deeper into a split whose halves, unsplit, cost less than slack times the best so far.
@@ -28,12 +30,12 @@ var efforts = [...]effort{
 	{model: entropy.Light, smallest: 8, largest: 32, aspect: 1, slack: 1},
 	{model: entropy.Standard, smallest: 8, largest: 64, aspect: 1, slack: 1, modes: 4, rounds: 1},
 	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 2, slack: 1, modes: 4, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 4, directions: 1, slack: 1, modes: 4, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, directions: 2, slack: 1.03, modes: 6, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, directions: 3, slack: 1.06, modes: 16, trialModes: 2, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, directions: 3, slack: 1.08, modes: 16, doubt: 0.02, trialModes: 3, rounds: 1},
-	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, directions: 5, slack: 1.1, modes: 16, doubt: 0.05, trialModes: 4, rounds: 1},
-	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, directions: 7, slack: 1.2, modes: 16, doubt: 0.15, trialModes: 6, rounds: 2},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 4, chroma: 1, directions: 1, slack: 1, modes: 4, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, chroma: 1, directions: 2, slack: 1.03, modes: 6, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 3, slack: 1.06, modes: 16, trialModes: 2, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 3, slack: 1.08, modes: 16, doubt: 0.02, trialModes: 3, rounds: 1},
+	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 5, slack: 1.1, modes: 16, doubt: 0.05, trialModes: 4, rounds: 1},
+	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 7, slack: 1.2, modes: 16, doubt: 0.15, trialModes: 6, rounds: 2},
 }
 
 const defaultEffort = 5
@@ -47,6 +49,7 @@ func effortLevel(level int) effort {
 	i("SMALL", &e.smallest)
 	i("LARGE", &e.largest)
 	i("ASPECT", &e.aspect)
+	i("CHROMA", &e.chroma)
 	i("DIRS", &e.directions)
 	i("MODES", &e.modes)
 	i("TMODES", &e.trialModes)

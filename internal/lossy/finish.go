@@ -1,6 +1,7 @@
 package lossy
 
 import (
+	"github.com/lpcodec/lpcodec/internal/restore"
 	"image"
 
 	"github.com/lpcodec/lpcodec/internal/lapped"
@@ -14,6 +15,9 @@ type finisher struct {
 	sink    raster.Sink
 	scale   int
 
+	toPixels simd.Mat
+
+	filter          restore.Filter
 	pixels, reduced line
 }
 
@@ -21,12 +25,15 @@ type finisher struct {
 // them, or to the edge of the picture. It overwrites the canvas.
 func (f *finisher) finish(c *canvas, output image.Rectangle) {
 	postFilterSuperblocks(c)
+	// Averaging would undo most of what restoration does.
+	if s := f.picture.strengths; s != (restore.Strengths{}) && f.scale == 1 {
+		f.picture.restore(&f.filter, c, output, s)
+	}
 	f.write(c, output)
 }
 
 // write reduces the output pixels of a canvas and hands them to the sink.
 func (f *finisher) write(c *canvas, output image.Rectangle) {
-	_, toPixels := colourMatrices(c.planes)
 	x, n := output.Min.X/f.scale, (output.Dx()+f.scale-1)/f.scale
 	rows := f.pixels.resize(c.planes, n)
 	for y := output.Min.Y; y < output.Max.Y; y += f.scale {
@@ -34,7 +41,7 @@ func (f *finisher) write(c *canvas, output image.Rectangle) {
 		if f.scale > 1 {
 			planes = f.reduce(c, image.Rect(output.Min.X, y, output.Max.X, min(y+f.scale, output.Max.Y)))
 		}
-		simd.MatMul(f.pixels.Mat, toPixels, planes, c.planes, c.planes, n)
+		simd.MatMul(f.pixels.Mat, f.toPixels, planes, c.planes, c.planes, n)
 		f.sink.WriteRow(rows, x, y/f.scale)
 	}
 }

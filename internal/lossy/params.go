@@ -2,6 +2,7 @@ package lossy
 
 import (
 	"encoding/binary"
+	"github.com/lpcodec/lpcodec/internal/restore"
 	"slices"
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
@@ -16,29 +17,49 @@ type params struct {
 	offsets bool
 	// weights has an entry for each plane, or none if all bands have the same step.
 	weights []quant.Weights
+	turns   turns
+	// strengths are zero where restoration does not help.
+	strengths restore.Strengths
 }
 
 const (
 	modelMask   = 3
 	offsetsFlag = 1 << 2
-	weightsFlag = 1 << 3
-	knownFlags  = modelMask | offsetsFlag | weightsFlag
+	// visualFlag stands for visualWeights, and weightsFlag for weights that follow.
+	visualFlag    = 1 << 3
+	weightsFlag   = 1 << 4
+	turnsFlag     = 1 << 5
+	strengthsFlag = 1 << 6
+	knownFlags    = 1<<7 - 1
+
+	maxStrength = 15
 )
 
 // light reports whether the picture does without modes, coded gains and the trellis.
 func (p *params) light() bool { return p.model == entropy.Light }
 
 func (p *params) bytes() []byte {
-	flags := byte(p.model)
+	b := binary.LittleEndian.AppendUint16([]byte{byte(p.model)}, uint16(p.step))
 	if p.offsets {
-		flags |= offsetsFlag
+		b[0] |= offsetsFlag
 	}
-	if p.weights != nil {
-		flags |= weightsFlag
+	switch {
+	case p.weights == nil:
+	case slices.Equal(p.weights, visualWeights[:len(p.weights)]):
+		b[0] |= visualFlag
+	default:
+		b[0] |= weightsFlag
+		for _, w := range p.weights {
+			b = append(b, w[:]...)
+		}
 	}
-	b := binary.LittleEndian.AppendUint16([]byte{flags}, uint16(p.step))
-	for _, w := range p.weights {
-		b = append(b, w[:]...)
+	if p.turns != (turns{}) {
+		b[0] |= turnsFlag
+		b = append(b, byte(p.turns[0]), byte(p.turns[1]), byte(p.turns[2]))
+	}
+	if p.strengths != (restore.Strengths{}) {
+		b[0] |= strengthsFlag
+		b = append(b, p.strengths[0]|p.strengths[1]<<4)
 	}
 	return b
 }
@@ -48,24 +69,38 @@ func parseParams(b []byte, planes int) (params, error) {
 	if len(b) < fixed {
 		return params{}, corruptf("the parameters have only %d bytes", len(b))
 	}
-	flags, want := b[0], fixed
-	p := params{model: entropy.Size(flags & modelMask), step: quant.Step(binary.LittleEndian.Uint16(b[1:])), offsets: flags&offsetsFlag != 0}
-	if flags&weightsFlag != 0 {
-		want += planes * len(quant.Weights{})
+	flags := b[0]
+	sized := func(flag byte, size int) int {
+		if flags&flag == 0 {
+			return 0
+		}
+		return size
 	}
-	switch {
-	case flags&^knownFlags != 0 || p.model >= entropy.Sizes:
+	turnsAt := fixed + sized(weightsFlag, planes*len(quant.Weights{}))
+	strengthsAt := turnsAt + sized(turnsFlag, len(turns{}))
+	p := params{model: entropy.Size(flags & modelMask), step: quant.Step(binary.LittleEndian.Uint16(b[1:])), offsets: flags&offsetsFlag != 0}
+	switch want := strengthsAt + sized(strengthsFlag, 1); {
+	case flags&^knownFlags != 0 || p.model >= entropy.Sizes || flags&visualFlag != 0 && flags&weightsFlag != 0:
 		return p, corruptf("unknown flags %#02x", int(flags))
 	case p.step > quant.MaxStep:
 		return p, corruptf("step code %d is out of range", int(p.step))
 	case len(b) != want:
 		return p, corruptf("the parameters should have %d bytes", want)
 	}
-	for w := range slices.Chunk(b[fixed:], len(quant.Weights{})) {
+	if flags&visualFlag != 0 {
+		p.weights = visualWeights[:planes]
+	}
+	for w := range slices.Chunk(b[fixed:turnsAt], len(quant.Weights{})) {
 		if slices.Contains(w, 0) {
 			return p, corruptf("plane %d has a band weight of zero", len(p.weights))
 		}
 		p.weights = append(p.weights, quant.Weights(w))
+	}
+	for i, angle := range b[turnsAt:strengthsAt] {
+		p.turns[i] = int8(angle)
+	}
+	if flags&strengthsFlag != 0 {
+		p.strengths = restore.Strengths{b[strengthsAt] & maxStrength, b[strengthsAt] >> 4}
 	}
 	return p, nil
 }

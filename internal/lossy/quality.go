@@ -26,7 +26,7 @@ func chooseParams(quality float64, visual bool, model entropy.Size, planes int) 
 		step *= lightStep
 	}
 	if visual {
-		p.offsets, p.weights = true, visualWeights()[:planes]
+		p.offsets, p.weights = true, visualWeights[:planes]
 		step *= float64(zknob.F("VSTEP", 0.75))
 	}
 	p.step = quant.NearestStep(step)
@@ -36,7 +36,7 @@ func chooseParams(quality float64, visual bool, model entropy.Size, planes int) 
 // lightStep gives quantiser 0 alone about the error that the trellis reaches with both.
 const lightStep = 0.8
 
-func visualWeights() []quant.Weights {
+var visualWeights = func() []quant.Weights {
 	w := make([]quant.Weights, 3)
 	defaults := [3][6]float32{{28, 28, 32, 38, 50, 70}, {26, 28, 36, 48, 70, 100}, {22, 24, 30, 40, 60, 90}}
 	for p := range w {
@@ -45,4 +45,4 @@ func visualWeights() []quant.Weights {
 		}
 	}
 	return w
-}
+}()

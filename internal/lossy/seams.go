@@ -20,7 +20,7 @@ type seams struct {
 
 	mutex   sync.Mutex
 	pending map[image.Point]*seam // by position in the grid of patches
-	spare   [][]float32
+	spare   []*seam
 }
 
 type seam struct {
@@ -97,10 +97,11 @@ func (s *seams) open(patch image.Point, output image.Rectangle) *seam {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.pending[patch] == nil {
-		fresh := &seam{missing: (1 + patch.X%2) * (1 + patch.Y%2)}
+		fresh := new(seam)
 		if last := len(s.spare) - 1; last >= 0 {
-			fresh.canvas.samples, s.spare = s.spare[last], s.spare[:last]
+			fresh, s.spare = s.spare[last], s.spare[:last]
 		}
+		fresh.missing = (1 + patch.X%2) * (1 + patch.Y%2)
 		fresh.canvas.resize(alignOut(output, Reach).Inset(-Reach).Intersect(s.padded()), s.Planes)
 		s.pending[patch] = fresh
 	}
@@ -121,7 +122,7 @@ func (s *seams) arrive(patch image.Point, seam *seam) bool {
 func (s *seams) recycle(seam *seam) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.spare = append(s.spare, seam.canvas.samples)
+	s.spare = append(s.spare, seam)
 }
 
 // alignOut grows r to multiples of n.

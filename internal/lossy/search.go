@@ -1,12 +1,10 @@
 package lossy
 
 import (
-	"github.com/lpcodec/lpcodec/internal/entropy"
 	"image"
+	"math/bits"
 
-	"github.com/lpcodec/lpcodec/internal/intra"
 	"github.com/lpcodec/lpcodec/internal/quant"
-	"github.com/lpcodec/lpcodec/internal/simd"
 	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
@@ -14,7 +12,6 @@ import (
 // estimated cost then depends on nothing but its rectangle, so each is priced at
 // most once and the best tree follows by dynamic programming.
 type search struct {
-	*picture
 	effort effort
 	analyser
 	tile image.Rectangle
@@ -23,10 +20,7 @@ type search struct {
 	// plans is indexed by the place of a node's rows, and of its columns, in a binary heap.
 	plans [32][32]plan
 
-	surround    surround
-	predictions [3 * intra.MaxCorner]float32
-	planes      [3]coefficients
-	weighted    coefficients
+	pricer
 }
 
 // A plan is what the search knows about a node.
@@ -50,7 +44,6 @@ var (
 	slackBits       = zknob.F("SLACKB", 6)
 	chromaWeight    = zknob.F("CHW", 0.4)
 	borrowRidge     = zknob.F("RIDGE", 16)
-	sizeBias        = zknob.F("SBIAS", 0.01)
 	logBits         = zknob.F("LOGB", 2)
 	rotBias         = zknob.F("ROTB", 1)
 )
@@ -65,7 +58,11 @@ func (s *search) begin(root node, tile image.Rectangle) {
 }
 
 func (s *search) planOf(n node) *plan {
-	return &s.plans[(superblock+n.y%superblock)/n.h][(superblock+n.x%superblock)/n.w]
+	return &s.plans[heapPlace(n.y, n.h)][heapPlace(n.x, n.w)]
+}
+
+func heapPlace(start, size int) int {
+	return (superblock | start&(superblock-1)) >> bits.TrailingZeros(uint(size)) & 31
 }
 
 // idealStep returns the step that a node would have if offsets were free and continuous.
@@ -155,81 +152,4 @@ func (s *search) trySplits(n node, p *plan) {
 			p.split = how
 		}
 	}
-}
-
-// priceBlock returns the estimated cost of a block and its best mode.
-func (s *search) priceBlock(n node) (cost float32, mode uint8) {
-	sh, perStep, area := s.shape(n.w, n.h), 1/s.idealStep(n), n.w*n.h
-	s.analyser.surround(&s.surround, n, sh, s.tile)
-	s.surround.predict(&s.predictions, sh, &s.modes[sh.class][0], 0, s.Planes)
-	luma := s.planes[0][:area]
-	var original corner
-	var energy float32
-	for p := range s.Planes {
-		z := s.planes[p][:area]
-		if s.transform(z, n, sh, p); p == 0 {
-			sh.takeCorner(original[:], z)
-		}
-		sh.addCorner(z, s.predictions[p*intra.MaxCorner:], -1)
-		if p == 0 {
-			cost, energy = s.estimate(z, sh, p, perStep), simd.Dot(z, z)+borrowRidge/(perStep*perStep)
-			continue
-		}
-		simd.AddScaled(z, z, luma, -simd.Dot(z, luma)/energy)
-		cost += chromaWeight * s.estimate(z, sh, p, perStep)
-	}
-	cost *= 1 + sizeBias*float32(sh.index/5+sh.index%5-4)
-	if cost += blockBits + logBits*float32(entropy.Feature(cost/8))/128; s.effort.directions == 0 {
-		return cost, 0
-	}
-
-	var residual corner
-	sh.takeCorner(residual[:], luma)
-	plain := s.cornerCost(residual[:sh.cornerLength], sh, nil, 0, perStep)
-	best := plain
-	if plain > leastRotateBits {
-		direction := intra.Direction(original[:], sh.cornerW, sh.cornerH)
-		for rank := range s.effort.directions {
-			m := intra.Nearest(direction, rank)
-			if c := rotBias*s.modeCost(&s.surround, original[:], sh, m, 0, perStep) + directionBits; c < best {
-				best, mode = c, uint8(m)
-			}
-		}
-	}
-	return cost - plain + best, mode
-}
-
-// estimate returns the cost of the first rows of a plane's coefficients.
-func (s *search) estimate(z []float32, sh *shape, p int, perStep float32) float32 {
-	if sh.inverses[p] != nil {
-		simd.Mul(s.weighted[:len(z)], z, sh.inverses[p])
-		z = s.weighted[:len(z)]
-	}
-	return quant.Estimate(z, perStep)
-}
-
-// modeCost returns the cost of one plane's corner under a mode.
-func (s *search) modeCost(around *surround, original []float32, sh *shape, mode, p int, perStep float32) float32 {
-	m := &s.modes[sh.class][mode]
-	around.predict(&s.predictions, sh, m, p, p+1)
-	residual := s.predictions[p*intra.MaxCorner:][:sh.cornerLength]
-	simd.AddScaled(residual, original, residual, -1)
-	if mode == 0 {
-		m = nil
-	}
-	return s.cornerCost(residual, sh, m, p, perStep)
-}
-
-// cornerCost returns the cost of a corner's residual, rotated by m unless that is nil. It overwrites the residual.
-func (s *search) cornerCost(residual []float32, sh *shape, m *intra.Mode, p int, perStep float32) float32 {
-	scratch := s.weighted[:len(residual)]
-	if sh.inverses[p] != nil {
-		sh.takeCorner(scratch, sh.inverses[p])
-		simd.Mul(residual, residual, scratch)
-	}
-	if m != nil {
-		m.Rotate(scratch, residual)
-		residual = scratch
-	}
-	return quant.Estimate(residual, perStep)
 }

@@ -18,6 +18,8 @@ type picture struct {
 	modes  *intra.Table
 	model  *entropy.Model
 	shapes [shapeCount]shape
+
+	toPlanes, toPixels simd.Mat
 }
 
 // A shape holds the tables for blocks of one width and height.
@@ -35,11 +37,14 @@ type shape struct {
 
 	// weights and their inverses, by plane, are nil when all bands have the same step.
 	weights, inverses [3][]float32
+	cornerInverses    [3]corner
 	once              sync.Once
 }
 
 func newPicture(l Layout, p params) *picture {
-	return &picture{Layout: l, params: p, modes: intra.BuiltIn(), model: entropy.BuiltIn(p.model)}
+	pic := &picture{Layout: l, params: p, modes: intra.BuiltIn(), model: entropy.BuiltIn(p.model)}
+	pic.toPlanes, pic.toPixels = colourMatrices(l.Planes, p.turns)
+	return pic
 }
 
 func shapeIndex(w, h int) int { return lapped.SizeIndex(h)*lapped.Sizes + lapped.SizeIndex(w) }
@@ -63,6 +68,7 @@ func (s *shape) build(w, h int, p *params) {
 		for i, v := range s.weights[plane] {
 			s.inverses[plane][i] = 1 / v
 		}
+		s.takeCorner(s.cornerInverses[plane][:], s.inverses[plane])
 	}
 }
 
@@ -87,7 +93,7 @@ func (s *shape) takeCorner(dst, block []float32) {
 		return
 	}
 	for v := range s.cornerH {
-		*(*[intra.MaxSide]float32)(dst[v*intra.MaxSide:]) = [intra.MaxSide]float32(block[v*s.w:])
+		copyRow(dst[v*intra.MaxSide:], block[v*s.w:])
 	}
 }
 
@@ -98,8 +104,14 @@ func (s *shape) putCorner(block, src []float32) {
 		return
 	}
 	for v := range s.cornerH {
-		*(*[intra.MaxSide]float32)(block[v*s.w:]) = [intra.MaxSide]float32(src[v*intra.MaxSide:])
+		copyRow(block[v*s.w:], src[v*intra.MaxSide:])
 	}
+}
+
+// copyRow copies a row of a full corner. The variable spares a call to memmove.
+func copyRow(dst, src []float32) {
+	row := [intra.MaxSide]float32(src)
+	*(*[intra.MaxSide]float32)(dst) = row
 }
 
 // addCorner adds scale times src to the corner of a block's coefficients.

@@ -44,6 +44,9 @@ func (q Quantisation) Bytes() []byte {
 // ParseQuantisation is the inverse of Quantisation.Bytes.
 func ParseQuantisation(b []byte, planes int) (Quantisation, error) {
 	p, err := parseParams(b, planes)
+	if err == nil && b[0]&(turnsFlag|strengthsFlag) != 0 {
+		err = corruptf("flags %#02x need the default transform", int(b[0]))
+	}
 	return p.quantisation(), err
 }
 
@@ -51,14 +54,18 @@ func ParseQuantisation(b []byte, planes int) (Quantisation, error) {
 type Input struct {
 	Source raster.Source
 	Planes int
-	pixels line
+
+	toPlanes simd.Mat
+	pixels   line
 }
 
 // ReadRow fills dst with a plane's samples from (x, y) rightwards.
 func (in *Input) ReadRow(dst []float32, plane, x, y int) {
-	toPlanes, _ := colourMatrices(in.Planes)
+	if in.toPlanes.Data == nil {
+		in.toPlanes, _ = colourMatrices(in.Planes, turns{})
+	}
 	in.Source.ReadRow(in.pixels.resize(in.Planes, len(dst)), x, y)
-	simd.MatMul(simd.Mat{Data: dst}, toPlanes.At(plane, 0), in.pixels.Mat, 1, in.Planes, len(dst))
+	simd.MatMul(simd.Mat{Data: dst}, in.toPlanes.At(plane, 0), in.pixels.Mat, 1, in.Planes, len(dst))
 }
 
 // An Output takes decoded planes to a Sink. It is not safe for concurrent use.
@@ -74,6 +81,9 @@ func NewOutput(dst raster.Sink, scale int) *Output {
 
 // Write has fill put each plane of the pixels r at the top left of dst, and sends them on.
 func (o *Output) Write(r image.Rectangle, planes int, fill func(dst simd.Mat, plane int)) {
+	if o.finisher.toPixels.Data == nil {
+		_, o.finisher.toPixels = colourMatrices(planes, turns{})
+	}
 	o.canvas.resize(r, planes)
 	for p := range planes {
 		fill(o.canvas.plane(p, r.Min.X, r.Min.Y), p)

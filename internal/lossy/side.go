@@ -23,14 +23,9 @@ func (t *tile) sideContext(near *[4]*record, keys [4]uint8) *entropy.Row {
 		row[i] = r.spectra[0].Activity
 		row[entropy.Keys+i] = int16(i*SideKeys/4) + int16(keys[i])
 	}
-	row[4] = t.stepFeature()
+	row[4] = t.step.Feature(t.offset)
 	row[5] = (near[0].spectra[1].Activity + near[2].spectra[1].Activity) / 2
 	return row
-}
-
-// stepFeature is 0 for a step of 8 and rises by 128 an octave.
-func (t *tile) stepFeature() int16 {
-	return int16(t.step)/2 + int16(t.offset)*128/quant.OffsetsPerOctave - 11*128
 }
 
 func (t *tile) codeSplit(n node) split {

@@ -36,3 +36,8 @@ func (s Step) Offset(offset int) float32 {
 	octaves := math.Float32frombits(uint32(127-6+offset>>2) << 23)
 	return s.Size() * (quarters[offset&3] * octaves)
 }
+
+// Feature describes a block's step to a network: 0 for a step of 8, and 128 more an octave.
+func (s Step) Feature(offset int) int16 {
+	return int16(s)/2 + int16(offset)*128/OffsetsPerOctave - (3-lowestOctave)*128
+}

@@ -18,7 +18,6 @@ var (
 	guessFloor = zknob.F("GUESS", 1.2)
 	// A level makes its neighbours dearer, which the fixed forecast cannot see.
 	levelPenalty = zknob.F("PEN", 0.2)
-	pullGain     = zknob.F("PULL", 0)
 )
 
 // A Quantiser turns coefficients into levels. It is not safe for concurrent use.
@@ -99,7 +98,7 @@ func (q *Quantiser) guess(b *entropy.Block, z []float32, diagonals int) {
 }
 
 // search runs the Viterbi algorithm and returns how many coefficients the best path keeps.
-// Costs are in bits, less the error of keeping nothing.
+// Costs are in bits. best is that of the best path that has already ended.
 func (q *Quantiser) search(b *entropy.Block, z []float32, diagonals int, weight float32) (kept int) {
 	const unreachable = 1e30
 	costs := [entropy.States]float32{0, unreachable, unreachable, unreachable, unreachable, unreachable, unreachable, unreachable}
@@ -138,16 +137,25 @@ func (q *Quantiser) search(b *entropy.Block, z []float32, diagonals int, weight 
 			step := &q.steps[len(q.steps)-1]
 			x := min(entropy.Abs(z[v*b.Across.Size+u]), largest)
 			var branches [2][2]float32
-			base := step.price(&branches, &logits[i], x, weight)
-			best += base
+			step.price(&branches, &logits[i], x, weight)
+			best += weight * x * x
 			step.advance(&costs, &branches)
 		}
 	}
 }
 
-// price finds the best magnitude of each quantiser and parity for x. The costs
-// that it stores leave out an amount, which it returns, that all of them save.
-func (s *trellisStep) price(branches *[2][2]float32, logits *entropy.Row, x, weight float32) (saved float32) {
+// price finds the best magnitude of each quantiser and parity for x, and its cost.
+func (s *trellisStep) price(branches *[2][2]float32, logits *entropy.Row, x, weight float32) {
+	dropped := weight * x * x
+	if x < 1 { // by far the most common case
+		s.magnitudes = [2][2]int32{{0, 1}, {0, 1}}
+		for quantiser := range branches {
+			zero, one := entropy.SmallCosts(logits, quantiser)
+			e := float32(2-quantiser) - x
+			branches[quantiser] = [2]float32{zero + dropped, one + 1 + levelPenalty + weight*e*e}
+		}
+		return
+	}
 	for quantiser := range int32(2) {
 		below := (int32(x) + quantiser) / 2
 		for k := below; k <= below+1; k++ {
@@ -158,22 +166,28 @@ func (s *trellisStep) price(branches *[2][2]float32, logits *entropy.Row, x, wei
 			s.magnitudes[quantiser][k&1], branches[quantiser][k&1] = k, cost+weight*e*e
 		}
 		if below == 1 {
-			if zero := entropy.MagnitudeCost(logits, int(quantiser), 0) + weight*x*x; zero < branches[quantiser][0] {
+			if zero := entropy.MagnitudeCost(logits, int(quantiser), 0) + dropped; zero < branches[quantiser][0] {
 				s.magnitudes[quantiser][0], branches[quantiser][0] = 0, zero
 			}
 		}
 	}
-	return weight * x * x
 }
 
+// advance extends the best path into each state. It spells out previousState.
 func (s *trellisStep) advance(costs *[entropy.States]float32, branches *[2][2]float32) {
-	before := *costs
-	for state, from := range &previousState {
-		branch := &branches[from[0]&1]
-		even, odd := before[from[0]&7]+branch[0], before[from[1]&7]+branch[1]
-		s.odd |= uint8(math.Float32bits(odd-even)>>31) << state
-		costs[state] = math.Float32frombits(uint32(min(int32(math.Float32bits(even)), int32(math.Float32bits(odd)))))
+	var odd uint32
+	// Costs are never negative, so they compare as their bits do, without a branch.
+	pick := func(state uint, even, uneven float32) float32 {
+		a, b := math.Float32bits(even), math.Float32bits(uneven)
+		odd |= (b - a) >> 31 << state
+		return math.Float32frombits(min(a, b))
 	}
+	c, b := *costs, *branches
+	costs[0], costs[2] = pick(0, c[0]+b[0][0], c[4]+b[0][1]), pick(2, c[4]+b[0][0], c[0]+b[0][1])
+	costs[1], costs[3] = pick(1, c[2]+b[0][0], c[6]+b[0][1]), pick(3, c[6]+b[0][0], c[2]+b[0][1])
+	costs[4], costs[6] = pick(4, c[5]+b[1][0], c[3]+b[1][1]), pick(6, c[3]+b[1][0], c[5]+b[1][1])
+	costs[5], costs[7] = pick(5, c[1]+b[1][0], c[7]+b[1][1]), pick(7, c[7]+b[1][0], c[1]+b[1][1])
+	s.odd = uint8(odd)
 }
 
 func (q *Quantiser) backtrack(b *entropy.Block, z []float32, kept int) {

@@ -32,10 +32,10 @@ const (
 )
 
 // LogSum adds up log2(1 + scale·x²), taken as linear between powers of two.
-// The second result is the same sum with every term held to at most limit.
+// The second result is the same sum with each term held to at most its limit.
 // Up to 4096 terms cannot overflow.
-func LogSum(x []float32, scale float32, limit int32) (whole, limited int32) {
-	return logSum(x, scale, limit)
+func LogSum(x []float32, scale float32, limits []int32) (whole, limited int32) {
+	return logSum(x, scale, limits[:len(x)])
 }
 
 func addScaledGo(dst, x, y []float32, scale float32) {
@@ -58,11 +58,11 @@ func dotGo(x, y []float32) float32 {
 	return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
 }
 
-func logSumGo(x []float32, scale float32, limit int32) (whole, limited int32) {
-	for _, v := range x {
+func logSumGo(x []float32, scale float32, limits []int32) (whole, limited int32) {
+	for i, v := range x {
 		term := int32((math.Float32bits(1+float32(scale*float32(v*v))) - oneBits) >> logShift)
 		whole += term
-		limited += min(term, limit)
+		limited += min(term, limits[i])
 	}
 	return whole, limited
 }

@@ -12,7 +12,7 @@ func mulAVX2(dst, x, y *float32, n int)
 func dotAVX2(x, y *float32, n int) (sum float32)
 
 //go:noescape
-func logSumAVX2(x *float32, n int, scale float32, limit int32) (whole, limited int32)
+func logSumAVX2(x *float32, n int, scale float32, limits *int32) (whole, limited int32)
 
 func inVectors(n int) bool { return hasAVX2 && n > 0 && n%8 == 0 }
 
@@ -39,9 +39,9 @@ func dot(x, y []float32) float32 {
 	return dotAVX2(&x[0], &y[0], len(x))
 }
 
-func logSum(x []float32, scale float32, limit int32) (whole, limited int32) {
+func logSum(x []float32, scale float32, limits []int32) (whole, limited int32) {
 	if !inVectors(len(x)) {
-		return logSumGo(x, scale, limit)
+		return logSumGo(x, scale, limits)
 	}
-	return logSumAVX2(&x[0], len(x), scale, limit)
+	return logSumAVX2(&x[0], len(x), scale, &limits[0])
 }

@@ -69,45 +69,45 @@ next:
 	VZEROUPPER
 	RET
 
-// func logSumAVX2(x *float32, n int, scale float32, limit int32) (whole int32, limited int32)
+// func logSumAVX2(x *float32, n int, scale float32, limits *int32) (whole int32, limited int32)
 // Requires: AVX, AVX2
-TEXT ·logSumAVX2(SB), NOSPLIT, $0-32
+TEXT ·logSumAVX2(SB), NOSPLIT, $0-40
 	VBROADCASTSS scale+16(FP), Y0
-	VBROADCASTSS limit+20(FP), Y1
-	VBROADCASTSS one<>+0(SB), Y2
+	VBROADCASTSS one<>+0(SB), Y1
+	VPXOR        Y3, Y3, Y3
 	VPXOR        Y4, Y4, Y4
-	VPXOR        Y5, Y5, Y5
 	MOVQ         n+8(FP), CX
 	MOVQ         x+0(FP), DX
+	MOVQ         limits+24(FP), BX
 	XORQ         AX, AX
 
 next:
-	VMOVUPS      (DX)(AX*4), Y3
-	VMULPS       Y3, Y3, Y3
-	VMULPS       Y0, Y3, Y3
-	VADDPS       Y2, Y3, Y3
-	VPSUBD       Y2, Y3, Y3
-	VPSRLD       $0x0b, Y3, Y3
-	VPADDD       Y3, Y4, Y4
-	VPMINSD      Y1, Y3, Y3
-	VPADDD       Y3, Y5, Y5
+	VMOVUPS      (DX)(AX*4), Y2
+	VMULPS       Y2, Y2, Y2
+	VMULPS       Y0, Y2, Y2
+	VADDPS       Y1, Y2, Y2
+	VPSUBD       Y1, Y2, Y2
+	VPSRLD       $0x0b, Y2, Y2
+	VPADDD       Y2, Y3, Y3
+	VPMINSD      (BX)(AX*4), Y2, Y2
+	VPADDD       Y2, Y4, Y4
 	ADDQ         $0x08, AX
 	CMPQ         AX, CX
 	JLT          next
+	VEXTRACTI128 $0x01, Y3, X0
+	VPADDD       X0, X3, X3
+	VPSHUFD      $0x0e, X3, X0
+	VPADDD       X0, X3, X3
+	VPSHUFD      $0x01, X3, X0
+	VPADDD       X0, X3, X3
+	VMOVSS       X3, whole+32(FP)
 	VEXTRACTI128 $0x01, Y4, X0
 	VPADDD       X0, X4, X4
 	VPSHUFD      $0x0e, X4, X0
 	VPADDD       X0, X4, X4
 	VPSHUFD      $0x01, X4, X0
 	VPADDD       X0, X4, X4
-	VMOVSS       X4, whole+24(FP)
-	VEXTRACTI128 $0x01, Y5, X0
-	VPADDD       X0, X5, X5
-	VPSHUFD      $0x0e, X5, X0
-	VPADDD       X0, X5, X5
-	VPSHUFD      $0x01, X5, X0
-	VPADDD       X0, X5, X5
-	VMOVSS       X5, limited+28(FP)
+	VMOVSS       X4, limited+36(FP)
 	VZEROUPPER
 	RET
 

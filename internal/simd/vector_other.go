@@ -8,6 +8,6 @@ func mul(dst, x, y []float32) { mulGo(dst, x, y) }
 
 func dot(x, y []float32) float32 { return dotGo(x, y) }
 
-func logSum(x []float32, scale float32, limit int32) (whole, limited int32) {
-	return logSumGo(x, scale, limit)
+func logSum(x []float32, scale float32, limits []int32) (whole, limited int32) {
+	return logSumGo(x, scale, limits)
 }

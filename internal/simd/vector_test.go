@@ -22,15 +22,16 @@ func TestVectorKernelsAgreeWithTheirTwins(t *testing.T) {
 		if Dot(x, y) != dotGo(x, y) {
 			t.Errorf("Dot differs at length %d", n)
 		}
-		whole, limited := LogSum(x, 7, LogUnit)
-		if w, l := logSumGo(x, 7, LogUnit); w != whole || l != limited {
+		limits := slices.Repeat([]int32{LogUnit, 0, 3 * LogUnit, 100}, n/4)
+		whole, limited := LogSum(x, 7, limits)
+		if w, l := logSumGo(x, 7, limits); w != whole || l != limited {
 			t.Errorf("LogSum differs at length %d", n)
 		}
 	}
 }
 
 func TestLogSumCountsOctaves(t *testing.T) {
-	whole, limited := LogSum([]float32{0, 1, -1, 0, 0, 0, 1, 0}, 7, 2*LogUnit)
+	whole, limited := LogSum([]float32{0, 1, -1, 0, 0, 0, 1, 0}, 7, slices.Repeat([]int32{2 * LogUnit}, 8))
 	if whole != 9*LogUnit || limited != 6*LogUnit {
 		t.Errorf("got %d and %d, want 9 and 6 times %d", whole, limited, LogUnit)
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"github.com/lpcodec/lpcodec/internal/train/mlp"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -42,7 +43,7 @@ func toDense(m simd.Mat, rows int) *mat.Dense {
 
 func toMat(d mat.Matrix) simd.Mat {
 	rows, cols := d.Dims()
-	m := newMat(rows, cols)
+	m := mlp.NewMat(rows, cols)
 	for i := range m.Data {
 		m.Data[i] = float32(d.At(i/cols, i%cols))
 	}
@@ -54,14 +55,14 @@ func (m *mode) blocks() int { return len(m.corners.Data) / m.corners.Stride }
 // times returns a·b for a matrix with a row for each block.
 func (m *mode) times(a simd.Mat, b mat.Matrix) simd.Mat {
 	_, cols := b.Dims()
-	out := newMat(m.blocks(), cols)
+	out := mlp.NewMat(m.blocks(), cols)
 	simd.MatMul(out, a, toMat(b), m.blocks(), a.Stride, cols)
 	return out
 }
 
 // correlate returns aᵀ·b for two such matrices.
 func (m *mode) correlate(a, b simd.Mat) *mat.Dense {
-	out := newMat(a.Stride, b.Stride)
+	out := mlp.NewMat(a.Stride, b.Stride)
 	simd.GemmT(out, a, b, a.Stride, m.blocks(), b.Stride)
 	return toDense(out, a.Stride)
 }
@@ -88,10 +89,11 @@ func (m *mode) coded() (y, weights simd.Mat) {
 	return y, weights
 }
 
-func (m *mode) cost() (bits float64) {
+func (m *mode) cost(class intra.Class) (bits float64) {
+	fees := quant.NewFees(class.Corner())
 	y, _ := m.coded()
 	for row := range slices.Chunk(y.Data, y.Stride) {
-		bits += float64(quant.Estimate(row, 1))
+		bits += float64(fees.Estimate(row, 1))
 	}
 	return bits
 }
@@ -121,7 +123,7 @@ func (m *mode) fitPredictor() {
 	inputs, outputs := m.borders.Stride, y.Stride
 	// Row i·inputs+j of grams holds, for each output, the weighted sum of border[i]·border[j].
 	const chunk = 64
-	grams, pairs := newMat(inputs*inputs, outputs), newMat(chunk, inputs*inputs)
+	grams, pairs := mlp.NewMat(inputs*inputs, outputs), mlp.NewMat(chunk, inputs*inputs)
 	for start := 0; start < m.blocks(); start += chunk {
 		n := min(chunk, m.blocks()-start)
 		for r := range n {

@@ -15,6 +15,7 @@ package main
 import (
 	"flag"
 	"fmt"
+	"github.com/lpcodec/lpcodec/internal/train/patches"
 	"log"
 	"math/rand/v2"
 	"os"
@@ -33,7 +34,7 @@ var modelNames = [entropy.Sizes]string{"light", "standard", "large"}
 type trainer struct {
 	root     string
 	rng      *rand.Rand
-	pictures *pictures
+	pictures *patches.Source
 	modes    *intra.Table
 	models   [entropy.Sizes]*entropy.Model
 }
@@ -49,7 +50,7 @@ func main() {
 	}
 	t := &trainer{root: *root, rng: rand.New(rand.NewPCG(*seed, 0))}
 	var err error
-	if t.pictures, err = loadPictures(t.rng, *images); err != nil {
+	if t.pictures, err = patches.Load(t.rng, *images); err != nil {
 		log.Fatal(err)
 	}
 	for _, stage := range stages {
@@ -92,7 +93,7 @@ func (t *trainer) run(stage string) error {
 // reset writes modes that do nothing and models with random weights.
 func (t *trainer) reset() error {
 	for size := range entropy.Sizes {
-		if err := os.WriteFile(t.modelPath(size), randomModel(t.rng, size).Bytes(), 0o644); err != nil {
+		if err := os.WriteFile(t.modelPath(size), entropy.NetworkFile(randomModel(t.rng, size)[:]...), 0o644); err != nil {
 			return err
 		}
 	}

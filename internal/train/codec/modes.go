@@ -1,6 +1,7 @@
 package main
 
 import (
+	"github.com/lpcodec/lpcodec/internal/train/mlp"
 	"log"
 	"os"
 
@@ -60,7 +61,7 @@ func unpackModes(table *intra.Table) *modeSet {
 func packModes(set *modeSet) []byte {
 	file := make([]byte, intra.FileSize())
 	eachWord(set, intra.NewTable(file), func(d *mat.Dense, words *simd.WordMatrix, i, j int, scale float64) {
-		words.Set(i, j, toWord(d.At(i, j)*scale))
+		words.Set(i, j, mlp.Word(d.At(i, j)*scale))
 	})
 	return file
 }
@@ -95,7 +96,7 @@ func (t *trainer) trainModes(megapixels float64, seed bool) error {
 		}
 		add(set, class, index, border, corner)
 	}
-	if err := t.pictures.encode(megapixels, 5, training, func() {}); err != nil {
+	if err := t.pictures.Encode(megapixels, 5, training, func() {}); err != nil {
 		return err
 	}
 	for class := range intra.Classes {
@@ -104,9 +105,9 @@ func (t *trainer) trainModes(megapixels float64, seed bool) error {
 		for i := range set[class] {
 			m := &set[class][i]
 			counts = append(counts, m.blocks())
-			before += m.cost()
+			before += m.cost(class)
 			m.fit(class, i != 0, seed)
-			after += m.cost()
+			after += m.cost(class)
 		}
 		log.Printf("  class %d: estimated bits %.0f -> %.0f; blocks %v", class, before, after, counts)
 	}

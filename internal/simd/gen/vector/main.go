@@ -107,11 +107,11 @@ func dot() {
 }
 
 func logSum() {
-	build.TEXT("logSumAVX2", build.NOSPLIT, "func(x *float32, n int, scale float32, limit int32) (whole, limited int32)")
-	scale, limit, one, v := broadcast("scale"), broadcast("limit"), build.YMM(), build.YMM()
+	build.TEXT("logSumAVX2", build.NOSPLIT, "func(x *float32, n int, scale float32, limits *int32) (whole, limited int32)")
+	scale, one, v := broadcast("scale"), build.YMM(), build.YMM()
 	build.VBROADCASTSS(build.ConstData("one", operand.F32(1)), one)
 	whole, limited := zero(), zero()
-	each([]string{"x"}, func(at []operand.Mem) {
+	each([]string{"x", "limits"}, func(at []operand.Mem) {
 		build.VMOVUPS(at[0], v)
 		build.VMULPS(v, v, v)
 		build.VMULPS(scale, v, v)
@@ -119,7 +119,7 @@ func logSum() {
 		build.VPSUBD(one, v, v)
 		build.VPSRLD(operand.U8(11), v, v)
 		build.VPADDD(v, whole, whole)
-		build.VPMINSD(limit, v, v)
+		build.VPMINSD(at[1], v, v)
 		build.VPADDD(v, limited, limited)
 	})
 	build.VMOVSS(fold(whole, build.VPADDD), address("whole", true))

@@ -1,4 +1,5 @@
-package main
+// Package patches feeds the lossy encoder varied pieces of the training pictures.
+package patches
 
 import (
 	"context"
@@ -11,34 +12,36 @@ import (
 	"github.com/lpcodec/lpcodec/internal/train/corpus"
 )
 
-const patchSide = 320
+// Side is the width and height of a patch.
+const Side = 320
 
-// pictures hands out varied patches to encode.
-type pictures struct {
+// A Source hands out varied patches to encode.
+type Source struct {
 	rng    *rand.Rand
 	all    []*image.RGBA
 	planes [3]frame.Plane
 }
 
-func loadPictures(rng *rand.Rand, dir string) (*pictures, error) {
+// Load reads a folder of PNG photographs, and adds some generated pictures.
+func Load(rng *rand.Rand, dir string) (*Source, error) {
 	photographs, err := corpus.Load(dir, 1, 0.65)
 	if err != nil {
 		return nil, err
 	}
-	p := &pictures{rng: rng}
+	p := &Source{rng: rng}
 	for _, m := range photographs {
-		if min(m.Rect.Dx(), m.Rect.Dy()) >= patchSide {
+		if min(m.Rect.Dx(), m.Rect.Dy()) >= Side {
 			p.all = append(p.all, m)
 		}
 	}
 	for range len(photographs) / 16 {
-		p.all = append(p.all, corpus.Leaves(rng, photographs, patchSide))
+		p.all = append(p.all, corpus.Leaves(rng, photographs, Side))
 	}
 	return p, nil
 }
 
 // ReadRow implements raster.Source on the current patch.
-func (p *pictures) ReadRow(dst [][]float32, x, y int) {
+func (p *Source) ReadRow(dst [][]float32, x, y int) {
 	for c, row := range dst {
 		copy(row, p.planes[c].Row(y)[x:])
 	}
@@ -46,10 +49,10 @@ func (p *pictures) ReadRow(dst [][]float32, x, y int) {
 
 // next moves to a new patch. It favours detail, of which the photographs have
 // little, and varies colour and grain so that no camera's habits are learned.
-func (p *pictures) next() {
+func (p *Source) next() {
 	rng := p.rng
-	patch := corpus.RandomPatch(rng, p.all, patchSide)
-	if other := corpus.RandomPatch(rng, p.all, patchSide); other.Detail() > patch.Detail() {
+	patch := corpus.RandomPatch(rng, p.all, Side)
+	if other := corpus.RandomPatch(rng, p.all, Side); other.Detail() > patch.Detail() {
 		patch = other
 	}
 	patch.Read(&p.planes, rng.IntN(8))
@@ -57,7 +60,7 @@ func (p *pictures) next() {
 		rng.Shuffle(len(p.planes), func(i, j int) { p.planes[i], p.planes[j] = p.planes[j], p.planes[i] })
 	}
 	saturation, grain := float32(min(1, 0.3+1.2*rng.Float64())), float32(max(0, 6*rng.Float64()-3.5))
-	for y := range patchSide {
+	for y := range Side {
 		r, g, b := p.planes[0].Row(y), p.planes[1].Row(y), p.planes[2].Row(y)
 		for x := range r {
 			gray := (r[x] + g[x] + b[x]) / 3 * (1 - saturation)
@@ -69,11 +72,11 @@ func (p *pictures) next() {
 	}
 }
 
-// encode runs the encoder on that many megapixels, at random settings, and calls done after each patch.
-func (p *pictures) encode(megapixels float64, effort int, training *lossy.Training, done func()) error {
-	for range int(math.Ceil(megapixels * 1e6 / (patchSide * patchSide))) {
+// Encode runs the encoder on that many megapixels, at random settings, and calls done after each patch.
+func (p *Source) Encode(megapixels float64, effort int, training *lossy.Training, done func()) error {
+	for range int(math.Ceil(megapixels * 1e6 / (Side * Side))) {
 		p.next()
-		layout := lossy.Layout{Width: patchSide, Height: patchSide, Planes: 3, TileSize: 512}
+		layout := lossy.Layout{Width: Side, Height: Side, Planes: 3, TileSize: 512}
 		if p.rng.IntN(25) == 0 {
 			layout.Planes = 1
 		}

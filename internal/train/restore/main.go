@@ -1,0 +1,95 @@
+// Command restore trains the network of package restore on the errors of the
+// lossy codec as it is built in. From the root of the repository:
+//
+//	go run ./internal/train/restore -images TRAIN_DIR
+//
+// Run it after internal/train/codec. A new network changes the format.
+package main
+
+import (
+	"flag"
+	"log"
+	"math/rand/v2"
+	"os"
+	"slices"
+
+	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/intra"
+	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/restore"
+	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/train/mlp"
+	"github.com/lpcodec/lpcodec/internal/train/patches"
+)
+
+// An example is a decoded patch and how far each of its samples is from the source.
+type example struct {
+	decoded restore.Picture
+	errors  []simd.Mat
+	// weight is one over the mean squared error, since the goal is in decibels.
+	weight float32
+}
+
+func main() {
+	images := flag.String("images", "", "folder of PNG photographs to train on")
+	out := flag.String("out", "internal/restore/network.bin", "file to write")
+	resume := flag.Bool("resume", false, "start from the network in that file")
+	megapixels := flag.Float64("megapixels", 100, "how much to encode")
+	steps := flag.Int("steps", 150000, "batches to train on")
+	seed := flag.Uint64("seed", 1, "seed of all random choices")
+	flag.Parse()
+
+	rng := rand.New(rand.NewPCG(*seed, 0))
+	file := entropy.NetworkFile([]simd.Perceptron{
+		restore.LumaLayer:   mlp.Random(rng, 64, restore.Hidden, 0, 1),
+		restore.JoinLayer:   mlp.Random(rng, restore.JoinInputs, restore.Hidden, restore.JoinKeys, 1),
+		restore.LumaGains:   mlp.Random(rng, restore.Hidden, 64, 0, 0),
+		restore.ChromaGains: mlp.Random(rng, restore.Hidden, 32, 0, 0),
+	})
+	var err error
+	if *resume {
+		if file, err = os.ReadFile(*out); err != nil {
+			log.Fatal(err)
+		}
+	}
+	layers, err := restore.ParseNetwork(file)
+	if err != nil {
+		log.Fatal(err)
+	}
+	examples, err := collect(rng, *images, *megapixels)
+	if err != nil {
+		log.Fatal(err)
+	}
+	train(rng, layers, examples, *steps)
+	if err := os.WriteFile(*out, entropy.NetworkFile(layers), 0o644); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func collect(rng *rand.Rand, dir string, megapixels float64) (examples []*example, err error) {
+	source, err := patches.Load(rng, dir)
+	if err != nil {
+		return nil, err
+	}
+	training := &lossy.Training{Modes: intra.BuiltIn(), Model: entropy.BuiltIn(entropy.Standard)}
+	training.Tile = func(decoded *restore.Picture, source []simd.Mat) {
+		e := &example{decoded: *decoded}
+		e.decoded.Cells, e.decoded.Planes = slices.Clone(decoded.Cells), nil
+		var squares float32
+		for p, plane := range decoded.Planes {
+			kept, miss := mlp.NewMat(patches.Side, patches.Side), mlp.NewMat(patches.Side, patches.Side)
+			for y := range patches.Side {
+				copy(kept.Row(y, patches.Side), plane.At(y, 0).Data)
+				simd.AddScaled(miss.Row(y, patches.Side), source[p].At(y, 0).Data, plane.At(y, 0).Data, -1)
+			}
+			e.decoded.Planes, e.errors = append(e.decoded.Planes, kept), append(e.errors, miss)
+			squares += simd.Dot(miss.Data, miss.Data)
+		}
+		// A patch with almost no error would count for too much: it is never a whole picture.
+		step := decoded.Step.Size()
+		e.weight = 1 / (squares/(patches.Side*patches.Side) + 0.03*step*step)
+		examples = append(examples, e)
+	}
+	err = source.Encode(megapixels, 5, training, func() {})
+	return examples, err
+}
