@@ -19,8 +19,7 @@ type match struct {
 	score    int32 // how long it has been right where that was not obvious
 }
 
-// sure is the score from which a match is followed without a second opinion.
-const sure = 256
+const maxScore = 256
 
 // The neighbourhoods whose last occurrence is remembered.
 const (
@@ -40,6 +39,7 @@ type graphicsModel struct {
 	literals
 	tile    *tile
 	palette []colour // if not nil, pixels are indices into it
+	spelled bool     // no candidates are offered, which suits dithering and grain
 	pixels  []colour // in raster order after start zeros; neighbours wrap around the tile's sides
 	start   int
 	stride  int
@@ -47,7 +47,6 @@ type graphicsModel struct {
 	places  [lookups][]int32
 	shift   int // from a hash to an index in places
 	flat    [64]tally
-	copying [8]tally
 }
 
 func (g *graphicsModel) reset(t *tile, palette []colour) {
@@ -55,7 +54,7 @@ func (g *graphicsModel) reset(t *tile, palette []colour) {
 	g.mixer.reset(n)
 	g.literals.reset()
 	// A stride of at least three keeps the neighbours to the north-east in the past.
-	g.tile, g.palette, g.stride, g.flat, g.copying = t, palette, max(t.width, 3), [64]tally{}, [8]tally{}
+	g.tile, g.palette, g.stride, g.flat = t, palette, max(t.width, 3), [64]tally{}
 	g.start, g.shift = 2*g.stride+6, 64-tableBits(n)
 	g.pixels = zeroed(g.pixels, g.start+n)
 	g.matches = zeroed(g.matches, g.stride)
@@ -71,9 +70,10 @@ func zeroed[T colour | match | int32](s []T, n int) []T {
 }
 
 // codeGraphics codes a tile, through its palette if it has one.
-func (c *Coder) codeGraphics(s *stream, t *tile, palette []colour) {
+func (c *Coder) codeGraphics(s *stream, t *tile, palette []colour, spelled bool) {
 	g := &c.graphics
 	g.reset(t, palette)
+	g.spelled = spelled
 	pixels := g.pixels[g.start:]
 	if !s.decoding {
 		toIndices(pixels, t, palette)
@@ -95,29 +95,22 @@ func (c *Coder) codeGraphics(s *stream, t *tile, palette []colour) {
 }
 
 // codePixel codes pixel i, given the matches in force to its west and north,
-// and returns the one in force after it. Long matches and flat areas take a short cut.
+// and returns the one in force after it. Flat areas take a short cut.
 func (g *graphicsModel) codePixel(s *stream, i int, best, other match) match {
 	if other.score > best.score {
 		best, other = other, best
 	}
 	p, up := g.pixels, i-g.stride
-	w, copied := p[i-1], p[i-int(best.distance)]
-	switch {
-	case best.score >= sure:
-		if s.counted(p[i] == copied, &g.copying[oneIf(copied == w)|oneIf(copied == p[up])<<1|oneIf(w == p[up])<<2]) {
-			p[i] = copied
-			return best
-		}
-		return g.codeByCandidates(s, i, best, other, sourceBest)
-	case w == p[up] && w == p[up-1] && w == p[up+1] && (best.distance == 0 || copied == w):
-		context := oneIf(p[i-2] == w) | oneIf(p[up+2] == w)<<1 | oneIf(p[up-g.stride] == w)<<2 | min(bits.Len32(uint32(best.score)), 7)<<3
-		if s.counted(p[i] == w, &g.flat[context]) {
-			p[i] = w
-			return best
-		}
-		return g.codeByCandidates(s, i, best, other, sourceWest)
+	w := p[i-1]
+	if w != p[up] || w != p[up-1] || w != p[up+1] || best.distance != 0 && p[i-int(best.distance)] != w {
+		return g.codeByCandidates(s, i, best, other, false)
 	}
-	return g.codeByCandidates(s, i, best, other, sources)
+	context := oneIf(p[i-2] == w) | oneIf(p[up+2] == w)<<1 | oneIf(p[up-g.stride] == w)<<2 | min(bits.Len32(uint32(best.score)), 7)<<3
+	if s.counted(p[i] == w, &g.flat[context]) {
+		p[i] = w
+		return best
+	}
+	return g.codeByCandidates(s, i, best, other, true)
 }
 
 // neighbours lists the twelve nearest pixels, in the order of the names below.
@@ -207,10 +200,13 @@ func (g *graphicsModel) recall(lookup int, key uint64, i int) int {
 	return int(old&(1<<placeBits-1)) * oneIf(old>>placeBits == check)
 }
 
-// codeByCandidates codes pixel i the long way. refused is the source that a
-// short cut has offered in vain, or sources if none has.
-func (g *graphicsModel) codeByCandidates(s *stream, i int, best, other match, refused int) match {
+// codeByCandidates codes pixel i the long way. notWest says that the short cut has failed.
+func (g *graphicsModel) codeByCandidates(s *stream, i int, best, other match, notWest bool) match {
 	n := g.neighbours(i)
+	if g.spelled {
+		g.pixels[i] = g.codeIndex(s, g.pixels[i], &n)
+		return match{}
+	}
 	h := g.hashes(i, &n)
 	from := [copies]match{sourceBest: best, sourceOther: other}
 	for lookup := byPatch; lookup <= byNear; lookup++ {
@@ -226,8 +222,8 @@ func (g *graphicsModel) codeByCandidates(s *stream, i int, best, other match, re
 		return set & exist
 	}
 	open, turn := exist, 0
-	if refused < sources {
-		open, turn = open&^backers(offers[refused]), 1
+	if notWest {
+		open, turn = open&^backers(n[atW]), 1
 	}
 	for ; open != 0; turn++ {
 		c := offers[bits.TrailingZeros(open)]
@@ -276,7 +272,7 @@ func survivor(from *[copies]match, right uint) (m match) {
 	}
 	for k, candidate := range from {
 		if right>>k&1 != 0 && candidate.score >= m.score {
-			m = match{candidate.distance, candidate.score + 1}
+			m = match{candidate.distance, min(candidate.score+1, maxScore)}
 		}
 	}
 	return m

@@ -29,6 +29,7 @@ const (
 	modePhoto                // the rest are range-coded
 	modeGraphics
 	modePalette
+	modeSpelled
 	modeScattered
 )
 
@@ -83,8 +84,8 @@ type recipe struct {
 // code is the syntax of the range-coded modes. An encoding leaves the samples as it found them.
 func (c *Coder) code(s *stream, t *tile, r recipe) {
 	t = t.shape()
-	if r.mode == modePalette {
-		c.codeGraphics(s, t, codePalette(s, t, r.palette))
+	if r.mode == modePalette || r.mode == modeSpelled {
+		c.codeGraphics(s, t, codePalette(s, t, r.palette), r.mode == modeSpelled)
 		return
 	}
 	if r.mode == modeScattered {
@@ -98,7 +99,7 @@ func (c *Coder) code(s *stream, t *tile, r recipe) {
 	if r.mode == modePhoto {
 		c.codePhoto(s, t, r.effort)
 	} else {
-		c.codeGraphics(s, t, nil)
+		c.codeGraphics(s, t, nil, false)
 	}
 	if !s.decoding || s.sound() {
 		levels.undo(t)

@@ -12,6 +12,8 @@ const (
 	contexts = 9
 	// Log odds have 8 fractional bits and are held to ±maxOdds.
 	maxOdds = 12<<8 - 1
+	// classes is the number of weights that a context has, one for each order of its count.
+	classes = 8
 	// patience is the count at which a context stops slowing its learning.
 	patience = 255
 )
@@ -53,8 +55,9 @@ type mixer struct {
 }
 
 type weightSet struct {
-	weights [2*contexts + 1]int32 // 16 fractional bits
-	lessons uint32                // how often they have changed
+	weights [contexts][classes]int32 // 16 fractional bits
+	bias    int32
+	lessons uint32 // how often they have changed
 }
 
 // tableBits returns the size of hash tables for a tile: clearing them must not dominate a small one.
@@ -70,7 +73,9 @@ func (m *mixer) reset(pixels int) {
 	clear(m.cells)
 	var fresh weightSet
 	for i := range contexts {
-		fresh.weights[i] = 1 << 14
+		for class := range classes {
+			fresh.weights[i][class] = 10000 + 1000*int32(class)
+		}
 	}
 	for set := range m.sets {
 		m.sets[set] = fresh
@@ -86,30 +91,28 @@ func hash[T colour | uint64 | int](h uint64, v T) uint64 {
 func (m *mixer) code(s *stream, v bool, set int, keys *[contexts]uint64, salt uint64) bool {
 	// Nothing in this loop branches on a cell, so that its cache misses overlap.
 	var cells [contexts]*cell
-	var inputs [2*contexts + 1]int32
+	var weights [contexts]*int32
+	var inputs [contexts]int32
+	w := &m.sets[set]
+	sum := int64(w.bias) << 7
 	for i, key := range keys {
 		h := hash(key, salt<<4+uint64(i))
 		c, check := (*cell)(m.cells[2*(h>>(m.shift&63)):]), int16(h>>32)<<8
 		known := -int16(oneIf(c[1]&^0xff == check))
 		p, count := c[0]&known, c[1]&0xff&known
 		cells[i], *c = c, cell{p, check | count}
-		// The second input lets the mixer trust a context by how much it has seen.
-		inputs[i], inputs[contexts+i] = int32(logOdds[p>>4+2048]), int32(p)*int32(min(count, 4))>>8
-	}
-	inputs[2*contexts] = 128
-	w := &m.sets[set]
-	var sum int64
-	for i, x := range &inputs {
-		sum += int64(w.weights[i]) * int64(x)
+		inputs[i], weights[i] = int32(logOdds[p>>4+2048]), &w.weights[i][bits.Len8(uint8(count)>>1)&(classes-1)]
+		sum += int64(*weights[i]) * int64(inputs[i])
 	}
 	p := probability[min(max(sum>>16, -maxOdds), maxOdds)+maxOdds]
 	v = s.bit(v, p)
 	if miss := int32(oneIf(v))*4095 - int32(p>>12); miss > 1 || miss < -1 {
-		shift := min(8+bits.Len32(w.lessons)/3, 11) & 31 // quick at first, then steady
+		shift := min(7+bits.Len32(w.lessons)/3, 10) & 31 // quick at first, then steady
 		w.lessons++
 		for i, x := range &inputs {
-			w.weights[i] += (x*miss>>shift + 1) >> 1
+			*weights[i] += (x*miss>>shift + 1) >> 1
 		}
+		w.bias += (miss<<7>>shift + 1) >> 1
 	}
 	target := int32(oneIf(v))*0xffff - 1<<15
 	for _, c := range &cells {

@@ -31,13 +31,13 @@ var tapCounts = [3][3]tapCount{
 
 const maxTaps = 22
 
-var (
-	decay      float32 = 0.9375
-	ridge      float32 = 2.5
-	leastError float32 = 0.25
-	robust     float32 = 0.25
-	wideRate   float32 = 0.2
-	ownShare   float32 = 0.5
+// These were chosen on the training pictures. The networks must be trained again if they change.
+const (
+	decay      = 15.0 / 16 // of the fit's statistics, each step
+	ridge      = 2.5       // draws the fit's weights to zero
+	leastError = 0.25      // the spread where the picture is flat
+	robust     = 0.25      // how fast a sample's weight in the fit falls with its surprise
+	wideRate   = 0.2       // of the newest error in the wide mean
 )
 
 // tapBias keeps products away from subnormal numbers, which are very slow on some processors.
@@ -123,7 +123,7 @@ func (p *predictor) setShares() {
 		}
 		var own, active float32
 		if x := p.step - 2*lane; lane >= p.lo {
-			own, active = ownShare, 1
+			own, active = 0.5, 1
 			if lane == 0 || x == p.width-1 {
 				own = 1
 			} else if x == 0 {
