@@ -15,7 +15,7 @@ const (
 	// bandBytes is the size of the pieces that are compressed independently.
 	// It is fixed, so that a file does not depend on the number of cores.
 	bandBytes = 256 << 10
-	// deflateLevel: higher levels take twice the time to save 2 to 3% on photographs.
+	// deflateLevel is low because photographs have few matches for a higher one to find.
 	deflateLevel = 2
 )
 

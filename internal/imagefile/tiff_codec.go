@@ -8,7 +8,6 @@ import (
 	"math/bits"
 
 	"github.com/klauspost/compress/zlib"
-	"github.com/klauspost/compress/zstd"
 	"golang.org/x/image/ccitt"
 	"golang.org/x/image/tiff/lzw"
 )
@@ -17,7 +16,6 @@ import (
 type tiffCodec struct {
 	buffered *bufio.Reader
 	zlib     io.ReadCloser
-	zstd     *zstd.Decoder
 	spare    []byte
 }
 
@@ -43,13 +41,6 @@ func (c *tiffCodec) open(r *tiffReader, g *tiffGrid, index, rows int) (io.Reader
 			c.zlib, err = zlib.NewReader(in)
 		}
 		return c.zlib, err
-	case compressionZstd:
-		if c.zstd != nil {
-			return c.zstd, c.zstd.Reset(in)
-		}
-		// A concurrency of one starts no goroutines, so the decoder needs no closing.
-		c.zstd, err = zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(128<<20))
-		return c.zstd, err
 	case compressionPackBits:
 		return &packBitsReader{in: in}, nil
 	case compressionGroup3, compressionGroup4:

@@ -118,7 +118,7 @@ func (r *tiffReader) readSampleLayout() error {
 	}
 	r.compression, r.predictor = r.value(tagCompression, compressionNone), r.value(tagPredictor, predictorNone)
 	switch r.compression {
-	case compressionLZW, compressionDeflate, compressionOldDeflate, compressionZstd:
+	case compressionLZW, compressionDeflate, compressionOldDeflate:
 	case compressionNone, compressionPackBits, compressionJPEG, compressionGroup3, compressionGroup4:
 		r.predictor = predictorNone // the tag means nothing with these
 	default:
@@ -138,6 +138,8 @@ func compressionName(compression int64) string {
 		return "old-style JPEG compression"
 	case compressionLZMA:
 		return "LZMA compression"
+	case compressionZstd:
+		return "Zstandard compression"
 	case compressionWebP:
 		return "WebP compression"
 	}

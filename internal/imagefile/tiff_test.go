@@ -3,8 +3,6 @@ package imagefile
 import (
 	"slices"
 	"testing"
-
-	"github.com/klauspost/compress/zstd"
 )
 
 // tiffFile builds a big-endian file from its strips or tiles.
@@ -41,10 +39,6 @@ func tiffVariants(t testing.TB) []variant {
 	for _, code := range []int{256, 7, 258, 1, 257} { // clear, 7, 7 7, 1, end
 		lzw.put(code, 9)
 	}
-	packer, err := zstd.NewWriter(nil, zstd.WithEncoderConcurrency(1), zstd.WithEncoderLevel(zstd.SpeedFastest))
-	if err != nil {
-		t.Fatal(err)
-	}
 	jpegPiece := flatJPEG(2, 2, nil, flatComponent{1, 2, 2, solid(100)}, flatComponent{2, 1, 1, solid(90)}, flatComponent{3, 1, 1, solid(200)})
 	return []variant{
 		{name: "planar TIFF", file: tiffFile(1, 2, 8, 3, photoRGB, []string{"a", "b", "c", "d", "e", "f"}, tag(tagPlanar, 2), tag(tagRowsPerStrip, 1)), want: picture(1, 3, 8, 97, 99, 101, 98, 100, 102)},
@@ -62,7 +56,6 @@ func tiffVariants(t testing.TB) []variant {
 		{name: "deep palette TIFF", file: tiffFile(1, 1, 1, 1, photoPalette, one("\x80"), tag(tagColourMap, 0, 1000, 0, 1000, 0, 1000)), want: picture(1, 1, 16, 1000)},
 		{name: "LZW TIFF", file: tiffFile(4, 1, 8, 1, blackIsZero, one(string(lzw.data)), tag(tagCompression, compressionLZW), tag(tagPredictor, predictorHorizontal)), want: picture(4, 1, 8, 7, 14, 21, 22)},
 		{name: "PackBits TIFF", file: tiffFile(5, 1, 8, 1, blackIsZero, one("\xfea\x80\x01bc"), tag(tagCompression, compressionPackBits)), want: picture(5, 1, 8, 97, 97, 97, 98, 99)},
-		{name: "Zstandard TIFF", file: tiffFile(2, 1, 8, 1, blackIsZero, one(string(packer.EncodeAll([]byte("ab"), nil))), tag(tagCompression, compressionZstd)), want: picture(2, 1, 8, 97, 98)},
 		// Horizontal mode, one white, one black, then the end of the page.
 		{name: "fax TIFF", file: tiffFile(2, 1, 1, 1, whiteIsZero, one("\x23\xa0\x01\x00\x10"), tag(tagCompression, compressionGroup4)), want: picture(2, 1, 8, 255, 0)},
 		{name: "JPEG TIFF", file: tiffFile(2, 2, 8, 3, photoYCbCr, one(string(jpegPiece)), tag(tagCompression, compressionJPEG)), want: filled(2, 2, 201, 62, 33)},
