@@ -58,9 +58,9 @@ func (m *Model) WithSigma(sigma float64) *Model {
 	if white.Clipped == [2]float64{} {
 		return white
 	}
-	white.Gain = new(Curve)
+	var curve Curve
 	unclip := white.Unclipper()
-	for v := range white.Gain {
+	for v := range curve {
 		clean, gain := float64(unclip.value(float32(v))), 1.0
 		for end, distance := range [2]float64{clean, 255 - clean} {
 			if d := white.Clipped[end]; d > 0 {
@@ -68,8 +68,9 @@ func (m *Model) WithSigma(sigma float64) *Model {
 				gain *= variance
 			}
 		}
-		white.Gain[v] = float32(gain)
+		curve[v] = float32(gain)
 	}
+	white.Gain = &[3]Curve{curve, curve, curve}
 	return white
 }
 

@@ -26,13 +26,14 @@ func Estimate(src raster.Source, width, height, planes int) *Model {
 	f := newFit(s)
 	for round := range 3 {
 		f.choose()
-		f.fitCurve()
+		f.fitSharedCurve()
 		if round == 2 {
-			f.flattenCurve()
+			f.fitOwnCurves()
+			f.flattenCurves()
 		}
 		f.measureSpectra()
 	}
-	m := &Model{Planes: planes, Gain: f.curve.table()}
+	m := &Model{Planes: planes, Gain: f.tables()}
 	for p := range planes {
 		m.Spectra[p] = f.fitGrains(p)
 	}
@@ -96,9 +97,9 @@ type band struct {
 // A fit is the state of the estimate between rounds.
 type fit struct {
 	*survey
-	bands [ranges]band
-	gains [][3]float32 // of each block's planes, by the curve
-	curve curve
+	bands  [ranges]band
+	gains  [][3]float32 // of each block's planes, by the curve
+	curves [3]curve
 	// The rings' energies at unit gain, in the calm blocks and the next.
 	floor, above [3][rings]float64
 	count        float64 // of calm samples, in effect
@@ -174,6 +175,15 @@ func (g *gauge) level(s sample, planes int) float32 {
 	return 0.6*g.plane(s, 0) + 0.2*(g.plane(s, 1)+g.plane(s, 2))
 }
 
+// mean returns the mean level of some samples, which is never zero.
+func (g *gauge) mean(samples []sample, planes int) float64 {
+	level := leastEnergy
+	for _, s := range samples {
+		level += float64(g.level(s, planes)) / float64(len(samples))
+	}
+	return level
+}
+
 // choose finds the calm samples of each band and how far to doubt them.
 func (f *fit) choose() {
 	signal, noise := f.signalGauge(), f.noiseGauge()
@@ -204,15 +214,17 @@ func (f *fit) choose() {
 				}
 			}
 		}
-		low, high := leastEnergy, leastEnergy
-		for _, s := range b.calm {
-			low, high = low+float64(signal.level(s, f.planes)), high+float64(noise.level(s, f.planes))
+		high := noise.mean(b.calm, f.planes)
+		slopes[i] = math.Log(signal.mean(b.calm, f.planes) / high)
+		// Noise may be coarser at some brightness, but then it is still a plateau.
+		b.doubt = math.Inf(1)
+		if len(b.next) > 0 {
+			b.doubt = max(math.Log(noise.mean(b.next, f.planes)/high), 0) + 0.7/math.Sqrt(float64(len(b.calm)))
 		}
-		slopes[i] = math.Log(low / high)
 		flattest = min(flattest, slopes[i]+0.6/math.Sqrt(float64(len(b.calm))))
 	}
 	for i := range f.bands {
-		f.bands[i].doubt = max(slopes[i]-flattest, 0)
+		f.bands[i].doubt = min(max(slopes[i]-flattest, 0), f.bands[i].doubt)
 	}
 }
 
@@ -226,12 +238,8 @@ func (f *fit) measureSpectra() {
 		if len(b.calm) == 0 {
 			continue
 		}
-		level := 0.0
-		for _, s := range b.calm {
-			level += float64(noise.level(s, f.planes)) / float64(len(b.calm))
-		}
 		// A band well above the curve is texture.
-		doubt := b.doubt + max(math.Log(level+leastEnergy)-0.1, 0)
+		doubt := b.doubt + max(math.Log(noise.mean(b.calm, f.planes))-0.1, 0)
 		trust := 1 / (0.1/float64(len(b.calm)) + doubt*doubt + 0.002)
 		squares += trust * trust / float64(len(b.calm))
 		for set, samples := range [2][]sample{b.calm, b.next} {

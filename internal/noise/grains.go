@@ -41,6 +41,18 @@ func (f *fit) fitGrains(p int) Spectrum {
 			break
 		}
 	}
+	if best[0] == best.Variance() {
+		return best
+	}
+	// A camera's noise often falls more abruptly than any grain. Where the floor is
+	// a plateau, it is better to overstate the weak top of the spectrum than to
+	// leave noise in its middle.
+	for r := 3; r < rings; r++ {
+		plateau := 1 / (1 + math.Pow(g.below[r]/0.6, 4))
+		g.over[r] += 0.12 * plateau * max(math.Log(g.target[2]/g.target[r]), 0)
+		g.below[r] *= 1 - 0.5*plateau
+	}
+	g.refine(&best)
 	return best
 }
 

@@ -107,11 +107,16 @@ func (s Spectrum) Band(down, across Response) float64 {
 type Curve [256]float32
 
 // At returns the value nearest to a brightness.
-func (c *Curve) At(brightness float32) float32 {
-	if brightness > 0 {
-		return c[int(min(brightness, 255)+0.5)]
+func (c *Curve) At(brightness float32) float32 { return c[level(brightness)] }
+
+func level(brightness float32) uint8 {
+	switch {
+	case brightness >= 255:
+		return 255
+	case brightness > 0:
+		return uint8(brightness + 0.5)
 	}
-	return c[0]
+	return 0
 }
 
 // A Model describes the noise of a gray or colour picture.
@@ -119,9 +124,10 @@ type Model struct {
 	Planes int
 	// Spectra belong to the gray plane or to the opponent planes.
 	Spectra [3]Spectrum
-	// Gain scales the variance by the brightness of gray, or of each of red, green
-	// and blue. It is nil if the noise is the same everywhere.
-	Gain *Curve
+	// Gain scales each plane's variance by brightness. An opponent plane looks up
+	// red, green and blue in its curve, and weighs them by their shares in it. Gain
+	// is nil if the noise is the same everywhere.
+	Gain *[3]Curve
 	// Clipped is the deviation of the noise that was cut off at black and at
 	// white, or zero where none was.
 	Clipped [2]float64
@@ -139,12 +145,9 @@ func White(planes int, sigma float64) *Model {
 // Deviation returns that of a sample of gray, red, green or blue, on average, in
 // a gray area of the given brightness.
 func (m *Model) Deviation(brightness float32) float64 {
-	variance := 0.0
-	for _, s := range m.Spectra[:m.Planes] {
-		variance += s.Variance() / float64(m.Planes)
-	}
-	if m.Gain != nil {
-		variance *= float64(m.Gain.At(brightness))
+	variance, gains := 0.0, m.gainOf([3]float32{brightness, brightness, brightness})
+	for p, s := range m.Spectra[:m.Planes] {
+		variance += s.Variance() * float64(gains[p]) / float64(m.Planes)
 	}
 	return math.Sqrt(variance)
 }
@@ -164,8 +167,9 @@ func (m *Model) gainOf(pixel [3]float32) [3]float32 {
 	case m.Gain == nil:
 		return [3]float32{1, 1, 1}
 	case m.Planes == 1:
-		return [3]float32{m.Gain.At(pixel[0])}
+		return [3]float32{m.Gain[0].At(pixel[0])}
 	}
-	r, g, b := m.Gain.At(pixel[0]), m.Gain.At(pixel[1]), m.Gain.At(pixel[2])
-	return [3]float32{(r + g + b) / 3, (r + b) / 2, (r + 4*g + b) / 6}
+	r, g, b := level(pixel[0]), level(pixel[1]), level(pixel[2])
+	y, u, v := &m.Gain[0], &m.Gain[1], &m.Gain[2]
+	return [3]float32{(y[r] + y[g] + y[b]) / 3, (u[r] + u[b]) / 2, (v[r] + 4*v[g] + v[b]) / 6}
 }

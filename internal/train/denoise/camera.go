@@ -100,9 +100,9 @@ func randomSpectra(rng *rand.Rand, planes int) [3]noise.Spectrum {
 // A sensor adds shot and read noise in linear light, then applies a gamma curve
 // and clips.
 type sensor struct {
-	linear, deviation, mean noise.Curve // by clean brightness
-	encode                  []float32   // by the square root of linear light
-	variance                noise.Curve // by the brightness that is seen
+	linear, deviation, mean noise.Curve    // by clean brightness
+	encode                  []float32      // by the square root of linear light
+	variance                [3]noise.Curve // by the brightness that is seen
 }
 
 const encodeSteps = 4096
@@ -133,7 +133,9 @@ func newSensor(rng *rand.Rand) *sensor {
 		for v < 255 && s.mean[v] < float32(seen) {
 			v++
 		}
-		s.variance[seen] = variance[v]
+		for p := range s.variance {
+			s.variance[p][seen] = variance[v]
+		}
 	}
 	return s
 }
