@@ -93,7 +93,7 @@ func parse(text []byte) (*Bank, error) {
 	if err := json.Unmarshal(text, &file); err != nil {
 		return nil, explain(text, err)
 	}
-	if utf8.RuneCountInString(file.Name) > MaxNameLength || strings.ContainsFunc(file.Name, func(r rune) bool { return !unicode.IsGraphic(r) }) {
+	if utf8.RuneCountInString(file.Name) > MaxNameLength || strings.ContainsFunc(file.Name, unicode.IsControl) {
 		return nil, invalid(`"name" is not printable text of at most %d characters`, MaxNameLength)
 	}
 	b := &Bank{Name: file.Name}

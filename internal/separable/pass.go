@@ -72,7 +72,7 @@ func multiplyGo[T Float](dst, a, b Mat[T], m, k, n int) {
 		clear(out)
 		for l, f := range a.Row(i, k) {
 			for j, v := range b.Row(l, n) {
-				out[j] += T(f * v)
+				out[j] += T(f * v) //nolint:unconvert // the conversion forbids a fused multiply-add
 			}
 		}
 	}

@@ -1,0 +1,27 @@
+package separable
+
+// Atoms spells out the synthesis along one axis as a sparse matrix, with the
+// extension folded in. For the given blocks it calls add with each term: the
+// coefficient's place in the mosaic, a sample, and what the one adds to the
+// other. Near the ends a pair can come more than once.
+func (t *Transform[T]) Atoms(vertical bool, blocks Span, add func(coefficient, sample int, v T)) {
+	p, in, samples := &t.Synthesis, t.Synthesis.x, t.x.plan.Samples
+	if vertical {
+		in, samples = p.y, t.y.plan.Samples
+	}
+	over := p.blocksOver(0, samples)
+	for j := over.Min; j < over.Max; j++ {
+		for input := range p.reach * p.cell {
+			source, sign := in.fold(j+p.first+input/p.cell, input%p.cell)
+			if sign == 0 || !blocks.has(source) {
+				continue
+			}
+			for phase := range p.block {
+				sample, v := j*p.block+p.origin+phase, p.taps.Data[phase*p.taps.Stride+input]
+				if v != 0 && sample >= 0 && sample < samples {
+					add(source*p.cell+input%p.cell, sample, T(sign)*v)
+				}
+			}
+		}
+	}
+}
