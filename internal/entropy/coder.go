@@ -7,8 +7,6 @@
 // also price a choice without leaving a trace. See docs/format-lossy.md.
 package entropy
 
-import "math/bits"
-
 // MaxSide is the longest side of a block of coefficients.
 const MaxSide = 64
 
@@ -42,6 +40,10 @@ type Coder struct {
 	hidden [2][MaxSide]Row
 	logits [MaxSide]Row
 	scan   scan
+
+	light      *lightTables
+	lightScan  lightScan
+	lightCoded [3][]Level
 }
 
 // NewCoder returns a Coder that is ready for StartEncoding or StartDecoding.
@@ -109,10 +111,16 @@ func (c *Coder) announce(net Net, rows int) {
 	}
 }
 
-func (c *Coder) bit(row, output int, bit bool) bool {
-	logit := c.logits[row&(MaxSide-1)][output&(Outputs-1)]
+// logitRow is what a network says about one context.
+type logitRow = [Outputs]int16
+
+func (c *Coder) row(i int) *logitRow { return (*logitRow)(c.logits[i&(MaxSide-1)][:]) }
+
+// bit codes a decision under one of the logits, which are those of the given row.
+func (c *Coder) bit(logits *logitRow, row, output int, bit bool) bool {
+	logit := logits[output&(Outputs-1)]
 	if c.direction == decoding {
-		return c.decoder.decode(uint32(probabilities[interval(logit)])) != 0
+		return c.decoder.decode(probability(logit)) != 0
 	}
 	c.put(logit, row, output, bit)
 	return bit
@@ -127,7 +135,7 @@ func (c *Coder) put(logit int16, row, output int, bit bool) {
 		c.counted += zero
 		return
 	}
-	c.encoder.encode(uint32(probabilities[interval(logit)]), bit)
+	c.encoder.encode(probability(logit), bit)
 	if c.Recorder != nil {
 		c.Recorder.Decided(row, output, bit)
 	}
@@ -135,12 +143,11 @@ func (c *Coder) put(logit int16, row, output int, bit bool) {
 
 // raw codes a bit that is as often 0 as 1.
 func (c *Coder) raw(bit uint32) uint32 {
-	const half = 1 << (probabilityBits - 1)
 	switch c.direction {
 	case decoding:
-		return c.decoder.decode(half)
+		return c.decoder.decode(evenOdds)
 	case encoding:
-		c.encoder.encode(half, bit != 0)
+		c.encoder.encode(evenOdds, bit != 0)
 	case counting:
 		c.counted++
 	}
@@ -148,7 +155,7 @@ func (c *Coder) raw(bit uint32) uint32 {
 }
 
 // Flag codes one bit under the given output.
-func (c *Coder) Flag(output int, bit bool) bool { return c.bit(0, output, bit) }
+func (c *Coder) Flag(output int, bit bool) bool { return c.bit(c.row(0), 0, output, bit) }
 
 const choiceBits = 4
 
@@ -157,7 +164,7 @@ func (c *Coder) Choice(v int) int {
 	node := 1
 	for i := choiceBits - 1; i >= 0; i-- {
 		node *= 2
-		if c.bit(0, node/2, v>>i&1 != 0) {
+		if c.bit(c.row(0), 0, node/2, v>>i&1 != 0) {
 			node++
 		}
 	}
@@ -175,11 +182,11 @@ func (c *Coder) ChoiceCost(v int) (cost float32) {
 
 // Signed codes a whole number: its magnitude, then its sign under output 0.
 func (c *Coder) Signed(v int) int {
-	if !c.bit(0, zeroOutput(0), v != 0) {
+	if !c.bit(c.row(0), 0, zeroOutput(0), v != 0) {
 		return 0
 	}
-	k := int(c.nonZero(0, 0, int32(max(v, -v))))
-	if c.bit(0, 0, v < 0) {
+	k := int(c.nonZero(c.row(0), 0, 0, int32(max(v, -v))))
+	if c.bit(c.row(0), 0, 0, v < 0) {
 		return -k
 	}
 	return k
@@ -195,61 +202,4 @@ func (c *Coder) SignedCost(v int) float32 {
 		cost += minus
 	}
 	return cost
-}
-
-// A magnitude k is coded as "over 0", "over 1" and "over 2", under three outputs
-// for each of the two quantisers, and then k−2 in an Elias gamma code whose
-// unary part has the remaining outputs.
-const (
-	unaryOutputs  = 3
-	gammaOutput   = 1 + 2*unaryOutputs
-	longestSuffix = 23
-	// MaxMagnitude is the largest magnitude that has a code.
-	MaxMagnitude = 2<<longestSuffix + 1
-)
-
-func zeroOutput(quantiser int) int { return 1 + unaryOutputs*quantiser }
-
-// nonZero codes what follows "over 0".
-func (c *Coder) nonZero(row, quantiser int, k int32) int32 {
-	for i := int32(1); i < unaryOutputs; i++ {
-		if !c.bit(row, zeroOutput(quantiser)+int(i), k > i) {
-			return i
-		}
-	}
-	k -= unaryOutputs - 1
-	length := 0
-	for length < longestSuffix && c.bit(row, min(gammaOutput+length, Outputs-1), k>>(length+1) != 0) {
-		length++
-	}
-	coded := int32(1)
-	for i := length - 1; i >= 0; i-- {
-		coded = 2*coded + int32(c.raw(uint32(k>>i&1)))
-	}
-	return coded + unaryOutputs - 1
-}
-
-// MagnitudeCost returns the bits that magnitude k takes under the given logits.
-func MagnitudeCost(logits *Row, quantiser int, k int32) (cost float32) {
-	for i := range int32(unaryOutputs) {
-		stop, more := BitCosts(logits[(zeroOutput(quantiser)+int(i))&(Outputs-1)])
-		if k == i {
-			return cost + stop
-		}
-		cost += more
-	}
-	length := bits.Len32(uint32(k-unaryOutputs+1)) - 1
-	for i := range length {
-		_, more := BitCosts(logits[min(gammaOutput+i, Outputs-1)])
-		cost += more + 1
-	}
-	stop, _ := BitCosts(logits[min(gammaOutput+length, Outputs-1)])
-	return cost + stop
-}
-
-// SmallCosts returns MagnitudeCost of 0 and of 1.
-func SmallCosts(logits *Row, quantiser int) (zero, one float32) {
-	zero, more := BitCosts(logits[zeroOutput(quantiser&1)])
-	stop, _ := BitCosts(logits[zeroOutput(quantiser&1)+1])
-	return zero, more + stop
 }

@@ -19,7 +19,8 @@ const CornerSide = 8
 // A Block is what the coefficient model knows about a block beyond its levels.
 type Block struct {
 	Across, Down *Axis
-	// Trellis selects trellis-coded quantisation. Otherwise only quantiser 0 is used.
+	// Trellis selects trellis-coded quantisation. Otherwise only quantiser 0 is
+	// used, the model must be the Light one, and only Near and Own matter below.
 	Trellis bool
 	// Mode is the prediction mode, and Rotated whether it rotates the corner.
 	Mode    int
@@ -58,6 +59,9 @@ var NextState = [States][2]uint8{{0, 2}, {5, 7}, {1, 3}, {6, 4}, {2, 0}, {4, 6},
 // Levels codes one plane of a block; the planes of a block must come in order.
 // A decoder's result is valid until the same plane of the next block.
 func (c *Coder) Levels(b *Block, plane int, levels []Level) []Level {
+	if !b.Trellis {
+		return c.lightLevels(b, plane, levels)
+	}
 	s := &c.scan
 	s.begin(b, plane)
 	var state uint8
@@ -78,17 +82,15 @@ func (c *Coder) Levels(b *Block, plane int, levels []Level) []Level {
 				}
 			} else if len(levels) > 0 && int(levels[0].U) == first+i && levels[0].Diagonal() == d {
 				value, levels = levels[0].Value, levels[1:]
-				c.bit(i, zeroOutput(int(state&1)), true)
+				c.bit(c.row(i), i, zeroOutput(int(state&1)), true)
 			} else {
-				c.bit(i, zeroOutput(int(state&1)), false)
-				state = b.next(state, 0)
+				c.bit(c.row(i), i, zeroOutput(int(state&1)), false)
+				state = NextState[state%States][0]
 				continue
 			}
-			quantiser := int32(state & 1)
-			k := c.nonZero(i, int(quantiser), (max(value, -value)+1)/2)
-			sign := int32(c.raw(uint32(value) >> 31))
-			state = b.next(state, k)
-			s.add(Level{U: uint8(first + i), V: uint8(d - first - i), Value: (2*k - quantiser) * (1 - 2*sign)})
+			k, value := c.level(c.row(i), i, int(state&1), value)
+			state = NextState[state%States][k&1]
+			s.add(Level{U: uint8(first + i), V: uint8(d - first - i), Value: value})
 		}
 		s.endDiagonal(n)
 	}
@@ -97,21 +99,13 @@ func (c *Coder) Levels(b *Block, plane int, levels []Level) []Level {
 	return coded
 }
 
-// next returns the state after magnitude k.
-func (b *Block) next(state uint8, k int32) uint8 {
-	if !b.Trellis {
-		return 0
-	}
-	return NextState[state%States][k&1]
-}
-
 // skipZeros decodes "over 0" for the rows from i up to n, and stops at the first
 // where it holds. This is the decoder's hottest loop, so it keeps the range in registers.
 func (c *Coder) skipZeros(i, n int, state uint8) (int, uint8) {
 	d := &c.decoder
 	value, width := d.value, d.width
 	for ; i < n; i++ {
-		split := (width >> probabilityBits) * uint64(probabilities[interval(c.logits[i&(MaxSide-1)][zeroOutput(int(state&1))])])
+		split := (width >> probabilityBits) * uint64(probability(c.row(i)[zeroOutput(int(state&1))]))
 		if value < split {
 			width = split
 			break
@@ -121,10 +115,7 @@ func (c *Coder) skipZeros(i, n int, state uint8) (int, uint8) {
 		}
 		state = NextState[state%States][0]
 	}
-	if width < 1<<32 {
-		value, width = value<<32|d.word(), width<<32
-	}
-	d.value, d.width = value, width
+	d.resume(value, width)
 	return i, state
 }
 
@@ -132,7 +123,7 @@ func (c *Coder) skipZeros(i, n int, state uint8) (int, uint8) {
 func (c *Coder) more(n int, more bool) bool {
 	logit := MoreLogit(c.logits[:n])
 	if c.direction == decoding {
-		return c.decoder.decode(uint32(probabilities[interval(logit)])) != 0
+		return c.decoder.decode(probability(logit)) != 0
 	}
 	c.put(logit, -1, 0, more)
 	return more

@@ -38,6 +38,8 @@ func interval(logit int16) int {
 	return min(max(int(logit>>4)+logitSteps/2, 0), logitSteps-1)
 }
 
+func probability(logit int16) uint32 { return uint32(probabilities[interval(logit)]) }
+
 // BitCosts returns what a 0 and a 1 cost under a logit, in bits.
 func BitCosts(logit int16) (zero, one float32) {
 	i := interval(logit)

@@ -9,6 +9,7 @@ import (
 // renormalises rarely. Probabilities are out of 2^probabilityBits.
 const (
 	probabilityBits = 15
+	evenOdds        = 1 << (probabilityBits - 1)
 	// implicitZeros is how many zero bytes a decoder imagines after its input.
 	implicitZeros = 8
 )
@@ -75,6 +76,14 @@ func (d *rangeDecoder) decode(p uint32) uint32 {
 	}
 	d.value, d.width = value, width
 	return uint32(bit)
+}
+
+// resume takes back the state that a caller has advanced in its own variables.
+func (d *rangeDecoder) resume(value, width uint64) {
+	if width < 1<<32 {
+		value, width = value<<32|d.word(), width<<32
+	}
+	d.value, d.width = value, width
 }
 
 // word returns the next 32 bits. It stays out of line, since it is rarely called.

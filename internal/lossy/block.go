@@ -75,7 +75,7 @@ func (t *tile) codeBlock(n node) {
 		}
 		var gains [2]float32
 		var borrowed float32
-		for from := range p {
+		for from := 0; from < p && !t.light(); from++ {
 			gains[from] = t.codeGain(p, from)
 			borrowed += float32(gains[from] * gains[from] * b.residuals[from].energy)
 			if t.choices != nil {
@@ -97,7 +97,9 @@ func (t *tile) codeBlock(n node) {
 	}
 	b.record.shape, b.record.mode, b.record.offset = uint8(sh.index+1), uint8(b.mode+1), int8(t.offset)
 	t.add(n, &b.record)
-	t.markCells(n)
+	if !t.light() {
+		t.markCells(n)
+	}
 }
 
 // describeBlock fills in what the coefficient model knows about all planes.

@@ -46,7 +46,7 @@ func (t *tile) codeGain(p, from int) float32 {
 	}
 	guess := clampGain(sum / (trust + leastTrust))
 	value, lent := guess, b.residuals[from].energy
-	if lent >= leastLent && !t.light() {
+	if lent >= leastLent {
 		step := max(gainStep/float32(math.Sqrt(float64(lent))), finestGain)
 		row := t.sideContext(&b.near, [4]uint8{uint8(b.shape.index), uint8(loan), uint8(b.mode)})
 		for i, r := range b.near {

@@ -43,7 +43,7 @@ func newEncodingTile(p *picture, e *Encoder) *tile {
 func (c *chooser) plan(root node) { c.search.begin(root, c.t.canvas.rect) }
 
 var (
-	offsetStiffness = zknob.F("OSTIFF", 0.03)
+	offsetStiffness = zknob.F("OSTIFF", 0.015)
 	modeRate        = zknob.F("MRATE", 1)
 	gainRate        = zknob.F("GRATE", 0.8)
 	modeChroma      = zknob.F("MCHROMA", 0.75)
@@ -94,7 +94,7 @@ func (c *chooser) mode(n node) int {
 		cost := modeRate * c.t.coder.ChoiceCost(mode)
 		if cost < best {
 			cost += c.search.modeCost(&b.surround, originals[0][:], b.shape, mode, 0, c.perIdeal)
-			for p := 1; p < c.t.Planes && modeChroma > 0; p++ {
+			for p := 1; p < min(c.t.Planes, 1+c.search.effort.chroma) && cost < best; p++ {
 				cost += modeChroma * c.search.modeCost(&b.surround, originals[p][:], b.shape, mode, p, c.perIdeal)
 			}
 			best = min(best, cost)

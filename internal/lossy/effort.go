@@ -27,15 +27,15 @@ type effort struct {
 }
 
 var efforts = [...]effort{
-	{model: entropy.Light, smallest: 8, largest: 32, aspect: 1, slack: 1},
-	{model: entropy.Standard, smallest: 8, largest: 64, aspect: 1, slack: 1, modes: 4, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 2, slack: 1, modes: 4, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 4, chroma: 1, directions: 1, slack: 1, modes: 4, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, chroma: 1, directions: 2, slack: 1.03, modes: 6, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 3, slack: 1.06, modes: 16, trialModes: 2, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 3, slack: 1.08, modes: 16, doubt: 0.02, trialModes: 3, rounds: 1},
-	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 5, slack: 1.1, modes: 16, doubt: 0.05, trialModes: 4, rounds: 1},
-	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 7, slack: 1.2, modes: 16, doubt: 0.15, trialModes: 6, rounds: 2},
+	{model: entropy.Light, smallest: 8, largest: 32, aspect: 1, slack: 0.03},
+	{model: entropy.Standard, smallest: 8, largest: 32, aspect: 1, slack: 0.03, modes: 3, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, slack: 0.01, modes: 3, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, directions: 1, slack: 0.012, modes: 4, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, chroma: 1, directions: 1, slack: 0.02, modes: 5, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, chroma: 1, directions: 3, slack: 0.05, modes: 9, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 3, slack: 0.05, modes: 9, doubt: 0.02, trialModes: 2, rounds: 1},
+	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 4, slack: 0.07, modes: 12, doubt: 0.04, trialModes: 3, rounds: 2},
+	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 5, slack: 0.1, modes: 16, doubt: 0.1, trialModes: 6, rounds: 2},
 }
 
 const defaultEffort = 5

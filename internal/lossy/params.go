@@ -35,7 +35,7 @@ const (
 	maxStrength = 15
 )
 
-// light reports whether the picture does without modes, coded gains and the trellis.
+// light reports whether the picture does without modes, borrowing, the trellis and restoration.
 func (p *params) light() bool { return p.model == entropy.Light }
 
 func (p *params) bytes() []byte {
@@ -82,6 +82,8 @@ func parseParams(b []byte, planes int) (params, error) {
 	switch want := strengthsAt + sized(strengthsFlag, 1); {
 	case flags&^knownFlags != 0 || p.model >= entropy.Sizes || flags&visualFlag != 0 && flags&weightsFlag != 0:
 		return p, corruptf("unknown flags %#02x", int(flags))
+	case flags&strengthsFlag != 0 && p.light():
+		return p, corruptf("flags %#02x ask for restoration under the light model", int(flags))
 	case p.step > quant.MaxStep:
 		return p, corruptf("step code %d is out of range", int(p.step))
 	case len(b) != want:

@@ -36,13 +36,10 @@ func chooseParams(quality float64, visual bool, model entropy.Size, planes int) 
 // lightStep gives quantiser 0 alone about the error that the trellis reaches with both.
 const lightStep = 0.8
 
-var visualWeights = func() []quant.Weights {
-	w := make([]quant.Weights, 3)
-	defaults := [3][6]float32{{28, 28, 32, 38, 50, 70}, {26, 28, 36, 48, 70, 100}, {22, 24, 30, 40, 60, 90}}
-	for p := range w {
-		for k := range w[p] {
-			w[p][k] = uint8(min(255, zknob.F("W"+string(rune('0'+p))+string(rune('0'+k)), defaults[p][k])*zknob.F("W"+string(rune('0'+p)), 1)))
-		}
-	}
-	return w
-}()
+// visualWeights are the band weights of the visual tune. Their gentle slope keeps
+// texture, and green against magenta gets the finest steps, as the eye is keenest there.
+var visualWeights = [3]quant.Weights{
+	{28, 29, 32, 37, 47, 62},
+	{35, 38, 49, 58, 72, 90},
+	{22, 24, 30, 36, 45, 58},
+}

@@ -39,8 +39,9 @@ var (
 	blockBits     = zknob.F("BLOCKB", 4)
 	directionBits = zknob.F("DIRB", 3)
 	// Nothing is gained by splitting or rotating what costs less than these.
-	leastSplitBits  = zknob.F("LSPLIT", 20)
-	leastRotateBits = zknob.F("LROT", 12)
+	leastSplitBits  = zknob.F("LSPLIT", 35)
+	leastRotateBits = zknob.F("LROT", 22)
+	slackFrom       = int(zknob.F("SFROM", 7))
 	slackBits       = zknob.F("SLACKB", 6)
 	chromaWeight    = zknob.F("CHW", 0.4)
 	borrowRidge     = zknob.F("RIDGE", 16)
@@ -140,7 +141,7 @@ func (s *search) trySplits(n node, p *plan) {
 	}
 	least := min(glance[noSplit], glance[halveWidth], glance[halveHeight])
 	for _, how := range [...]split{halveHeight, halveWidth} {
-		bound := least * s.effort.slack
+		bound := least * (1 + s.effort.slack*float32(max(bits.Len(uint(n.w*n.h))-slackFrom, 0)))
 		if glance[how] < glance[halveWidth+halveHeight-how] {
 			bound += slackBits
 		}

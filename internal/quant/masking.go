@@ -21,8 +21,8 @@ const (
 var (
 	maskFloor = zknob.F("MFLOOR", 1.5)
 	maskPivot = zknob.F("MPIVOT", 5)
-	maskPower = zknob.F("MPOW", 0.3)
-	maskMin   = zknob.F("MMIN", 0.6)
+	maskPower = zknob.F("MPOW", 0.36)
+	maskMin   = zknob.F("MMIN", 0.5)
 	maskPool  = zknob.F("MPOOL", 1)
 )
 

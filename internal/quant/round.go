@@ -7,9 +7,9 @@ import (
 
 var (
 	// roundBias is what Round adds before it truncates; 0.5 would give the nearest level.
-	roundBias = zknob.F("RBIAS", 0.38)
+	roundBias = zknob.F("RBIAS", 0.42)
 	// A level with none shortly before it is dear, so it must be larger.
-	lonelyFloor = zknob.F("LONELY", 1.5)
+	lonelyFloor = zknob.F("LONELY", 1.6)
 	roundLast   = zknob.F("RLAST", 1.55)
 )
 

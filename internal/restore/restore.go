@@ -129,7 +129,7 @@ type Row struct {
 	Luma, Join []entropy.Row
 }
 
-var calmActivity = uint8(zknob.F("CALM", 0))
+var calmActivity = uint8(zknob.F("CALM", 64))
 
 // Analyse fills the row with the positions on line y from x = from to x = to.
 func (r *Row) Analyse(p *Picture, y, from, to int) {

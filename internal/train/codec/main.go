@@ -27,7 +27,7 @@ import (
 	"github.com/lpcodec/lpcodec/internal/intra"
 )
 
-const recipe = "reset standard:4 seed-modes:15 standard:10 modes:30 standard:20 modes:40 modes:60 standard:60 modes:150 standard:200 light:100 large:150"
+const recipe = "reset standard:4 seed-modes:15 standard:8 modes:20 modes:20 standard:15 modes:30 modes:40 standard:20 modes:60 modes:130 standard:40 standard:160 light:40 large:20 large:110"
 
 var modelNames = [entropy.Sizes]string{"light", "standard", "large"}
 

@@ -19,6 +19,9 @@ func randomModel(rng *rand.Rand, size entropy.Size) *entropy.Model {
 		inputs, keys := lossy.SideInputs, lossy.SideKeys
 		if int(net) < len(entropy.PlaneInputs) {
 			inputs, keys = entropy.PlaneInputs[net], entropy.PlaneKeys
+			if size == entropy.Light {
+				inputs, keys = 4, entropy.LightKeys // the inputs are always zero
+			}
 		}
 		for _, outputs := range hiddenLayers[size] {
 			m[net], inputs, keys = append(m[net], mlp.Random(rng, inputs, outputs, keys, 1)), outputs, 0
@@ -30,21 +33,13 @@ func randomModel(rng *rand.Rand, size entropy.Size) *entropy.Model {
 
 func (t *trainer) trainModel(size entropy.Size, megapixels float64) error {
 	r := &recorder{rng: t.rng}
-	training, effort := &lossy.Training{Modes: t.modes, Model: t.models[entropy.Standard], Recorder: r}, 5
-	if size == entropy.Light {
-		training.Model, effort = t.models[size], 1
-	}
-	if err := t.pictures.Encode(megapixels, effort, training, r.keepPatch); err != nil {
+	// The large model learns from the standard one's choices, which are quicker to make.
+	training := &lossy.Training{Modes: t.modes, Model: t.models[min(size, entropy.Standard)], Recorder: r}
+	efforts := [entropy.Sizes][]int{{1}, {2, 3, 4, 5, 5, 5, 5, 5, 5, 6, 6}, {6}}[size]
+	if err := t.pictures.Encode(megapixels, efforts, training, r.keepPatch); err != nil {
 		return err
 	}
 	model := t.models[size]
-	if fresh := randomModel(t.rng, size); len(entropy.NetworkFile(fresh[:]...)) != len(entropy.NetworkFile(model[:]...)) {
-		// The shape of the networks has been changed.
-		var err error
-		if model, err = entropy.ParseModel(entropy.NetworkFile(fresh[:]...)); err != nil {
-			return err
-		}
-	}
 	for net, groups := range r.groups {
 		if len(groups) == 0 {
 			continue

@@ -96,7 +96,7 @@ func (t *trainer) trainModes(megapixels float64, seed bool) error {
 		}
 		add(set, class, index, border, corner)
 	}
-	if err := t.pictures.Encode(megapixels, 5, training, func() {}); err != nil {
+	if err := t.pictures.Encode(megapixels, []int{6}, training, func() {}); err != nil {
 		return err
 	}
 	for class := range intra.Classes {

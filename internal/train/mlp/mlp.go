@@ -21,9 +21,12 @@ const (
 
 // Random returns a layer that is ready for training. gain is the size of its outputs for inputs of size 1.
 func Random(rng *rand.Rand, inputs, outputs, keys int, gain float64) simd.Perceptron {
-	p := simd.Perceptron{Inputs: inputs, Outputs: outputs, Bias: make([]int16, outputs), Embeddings: make([]int16, keys*outputs)}
+	p := simd.Perceptron{Inputs: inputs, Outputs: outputs, Bias: make([]int16, outputs)}
 	for range inputs * outputs {
 		p.Weights = append(p.Weights, Word(rng.NormFloat64()*gain*weightScale/math.Sqrt(float64(inputs))))
+	}
+	for range keys * outputs {
+		p.Embeddings = append(p.Embeddings, Word(rng.NormFloat64()*0.1*Scale))
 	}
 	return p
 }

@@ -72,8 +72,8 @@ func (p *Source) next() {
 	}
 }
 
-// Encode runs the encoder on that many megapixels, at random settings, and calls done after each patch.
-func (p *Source) Encode(megapixels float64, effort int, training *lossy.Training, done func()) error {
+// Encode runs the encoder on that many megapixels, at random settings and one of the efforts, and calls done after each patch.
+func (p *Source) Encode(megapixels float64, efforts []int, training *lossy.Training, done func()) error {
 	for range int(math.Ceil(megapixels * 1e6 / (Side * Side))) {
 		p.next()
 		layout := lossy.Layout{Width: Side, Height: Side, Planes: 3, TileSize: 512}
@@ -84,7 +84,7 @@ func (p *Source) Encode(megapixels float64, effort int, training *lossy.Training
 		if p.rng.IntN(40) == 0 {
 			quality = 90 + 20*p.rng.Float64()
 		}
-		settings := lossy.Settings{Visual: p.rng.IntN(5) < 2, Effort: effort, Threads: 1, Training: training}
+		settings := lossy.Settings{Visual: p.rng.IntN(5) < 2, Effort: efforts[p.rng.IntN(len(efforts))], Threads: 1, Training: training}
 		if _, err := lossy.NewEncoder(p, layout, settings).Encode(context.Background(), quality); err != nil {
 			return err
 		}

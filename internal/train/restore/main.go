@@ -90,6 +90,6 @@ func collect(rng *rand.Rand, dir string, megapixels float64) (examples []*exampl
 		e.weight = 1 / (squares/(patches.Side*patches.Side) + 0.03*step*step)
 		examples = append(examples, e)
 	}
-	err = source.Encode(megapixels, 5, training, func() {})
+	err = source.Encode(megapixels, []int{5}, training, func() {})
 	return examples, err
 }
