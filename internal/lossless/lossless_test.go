@@ -212,7 +212,7 @@ func TestMayBeatLossy(t *testing.T) {
 // Efforts without the adjustment involve only arithmetic that the format pins,
 // so equal bytes on every processor show that every decoder models alike.
 func TestTheFormatIsPinned(t *testing.T) {
-	const want = "7598302133edb24f"
+	const want = "d4f44748d9391133"
 	var c Coder
 	sum := sha256.New()
 	for _, paint := range painters {

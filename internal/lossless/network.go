@@ -5,7 +5,7 @@ import "github.com/lpcodec/lpcodec/internal/simd"
 // The size of a Network. The last input is the constant 1.
 const (
 	Inputs  = 28
-	Hidden  = 24
+	Hidden  = 16
 	Outputs = 3
 )
 

@@ -19,7 +19,7 @@ import (
 func main() {
 	out := flag.String("out", "weights.go", "the `file` to write")
 	spacing := flag.Int("spacing", 13, "learn from every `n`-th sample")
-	steps := flag.Int("steps", 60000, "the number of batches for each network")
+	steps := flag.Int("steps", 120000, "the number of batches for each network")
 	flag.Parse()
 	if err := run(flag.Args(), *out, *spacing, *steps); err != nil {
 		log.Fatal(err)
