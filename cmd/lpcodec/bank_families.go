@@ -7,6 +7,7 @@ import (
 	"github.com/lpcodec/lpcodec/transform"
 	"github.com/lpcodec/lpcodec/transform/design"
 	"github.com/lpcodec/lpcodec/transform/lattice"
+	"github.com/lpcodec/lpcodec/transform/measure"
 	"github.com/lpcodec/lpcodec/transform/modulated"
 )
 
@@ -288,6 +289,13 @@ func resampleFamily(j *designJob) bankMaker {
 			return b, nil
 		}
 		j.addNote("the original synthesis filters would have had an error of %.2g", b.ReconstructionError())
-		return design.LeastSquaresSynthesis(ctx, b, *length, delay(-1))
+		found, err := design.LeastSquaresSynthesis(ctx, b, *length, delay(-1))
+		if err != nil {
+			return nil, err
+		}
+		if loss := measure.CodingGain(b, gainCorrelation) - measure.CodingGain(found, gainCorrelation); loss > 3 {
+			j.addNote("these synthesis filters of %d taps amplify noise by %.0f dB; a greater --length lowers that", len(found.Synthesis[0]), loss)
+		}
+		return found, nil
 	}
 }

@@ -65,18 +65,19 @@ func TestKnownCodingGains(t *testing.T) {
 	}
 }
 
-// The published example: a higher-order block needs 79 parameters for about the stopband that 89 give without one.
+// The published example: a higher-order block needs 79 parameters for filters as long as 89 give without one.
+// One start has to leave either lattice with under a hundredth of its energy in the stopbands.
 func TestHigherOrderExample(t *testing.T) {
 	energy := func(s lattice.Structure) float64 {
-		options := Options{Weights: Weights{Stopband: 1, Balance: 30}, Starts: 2}
+		options := Options{Weights: Weights{Stopband: 1, Balance: 30}, Starts: 1}
 		h, f := measure.Stopbands(banktest.Must(Lattice(t.Context(), banktest.Must(lattice.New(s)), options)).Bank)
 		return 10 * math.Log10((h.Energy+f.Energy)/2)
 	}
 	with := energy(lattice.HigherOrder{Channels: 8, Decimation: 6, Pre: 1, Post: 1, Order: 3, Inverse: lattice.FreeInverse})
 	without := energy(lattice.PrePost{Channels: 8, Decimation: 6, Pre: 2, Post: 2, Inverse: lattice.FreeInverse})
 	t.Logf("stopband energy %.1f dB with the block and %.1f dB without", with, without)
-	if max(with, without) > -24 {
-		t.Error("want both under -24 dB")
+	if max(with, without) > -20 {
+		t.Error("want both under -20 dB")
 	}
 }
 

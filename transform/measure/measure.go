@@ -129,16 +129,19 @@ func FrameBounds(b *transform.Bank) (lower, upper float64) {
 	lower = math.Inf(1)
 	// The polyphase matrix A+jB has the singular values of [A −B; B A].
 	polyphase := mat.NewDense(2*channels, 2*n, nil)
+	turns := make([]complex128, b.Length()/n+1)
 	for k := range points + 1 {
-		polyphase.Zero()
+		for block := range turns {
+			turns[block] = cmplx.Rect(1, -math.Pi*float64(k*block)/float64(points))
+		}
 		for i, h := range b.Analysis {
-			for t, v := range h {
-				sin, cos := math.Sincos(math.Pi * float64(k*(t/n)) / float64(points))
-				top, bottom := polyphase.RawRowView(i), polyphase.RawRowView(channels+i)
-				top[t%n] += v * cos
-				top[n+t%n] += v * sin
-				bottom[t%n] -= v * sin
-				bottom[n+t%n] += v * cos
+			top, bottom := polyphase.RawRowView(i), polyphase.RawRowView(channels+i)
+			for phase := range n {
+				var re, im float64
+				for block, t := 0, phase; t < len(h); block, t = block+1, t+n {
+					re, im = re+h[t]*real(turns[block]), im+h[t]*imag(turns[block])
+				}
+				top[phase], top[n+phase], bottom[phase], bottom[n+phase] = re, -im, im, re
 			}
 		}
 		var gram mat.SymDense
