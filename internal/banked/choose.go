@@ -1,0 +1,196 @@
+package banked
+
+import (
+	"image"
+	"math"
+	"slices"
+
+	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/quant"
+	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/subband"
+)
+
+// A chooser answers the questions that the syntax asks of an encoder.
+type chooser struct {
+	*tile
+	input     lossy.Input
+	quantiser *quant.Quantiser
+	rounds    int
+	scratch   subband.Scratch
+	search    search
+
+	blocks  image.Rectangle
+	mosaics [3]simd.Mat // the coefficients to be quantised
+	// ideal holds the step that each block would have if offsets were free and continuous.
+	ideal    simd.Mat
+	inverses [3][]float32 // of the weights
+	block    []float32
+	// shaping is whether the quantiser's errors are fed back.
+	shaping bool
+}
+
+func newChooser(p *picture, src raster.Source, rounds int) *chooser {
+	c := &chooser{
+		tile: newTile(p), input: lossy.Input{Source: src, Planes: p.Planes},
+		quantiser: quant.NewQuantiser(), rounds: rounds, block: make([]float32, p.Channels*p.Channels),
+	}
+	c.choices = c
+	for plane, weights := range p.weights {
+		for _, w := range weights {
+			c.inverses[plane] = append(c.inverses[plane], 1/w)
+		}
+	}
+	return c
+}
+
+// resize makes m a matrix of zeros, padded to whole strips.
+func resize(m *simd.Mat, rows, cols int) {
+	// An odd number of cache lines a row keeps columns from sharing cache sets.
+	m.Stride = padded(cols) | 16
+	n := padded(rows) * m.Stride
+	m.Data = slices.Grow(m.Data[:0], n)[:n]
+	clear(m.Data)
+}
+
+// analyse starts on a tile.
+func (c *chooser) analyse(blocks image.Rectangle) {
+	c.blocks = blocks
+	for p := range c.Planes {
+		resize(&c.mosaics[p], blocks.Dy()*c.Channels, blocks.Dx()*c.Channels)
+		c.Analyse(c.mosaics[p], blocks, func(dst []float32, x, y int) {
+			if c.input.ReadRow(dst, p, x, y); p == 0 {
+				shift(dst, -lossy.MidLuma)
+			}
+		}, &c.scratch)
+	}
+	c.dropUnused()
+	resize(&c.ideal, blocks.Dy(), blocks.Dx())
+	shift(c.ideal.Data, c.Step.Size())
+	if c.Offsets {
+		c.mask()
+	}
+}
+
+// dropUnused zeroes the coefficients that the synthesis ignores, but for DC, whose neighbours predict it.
+func (c *chooser) dropUnused() {
+	for band := 1; band < c.Channels*c.Channels; band++ {
+		u, v := band%c.Channels, band/c.Channels
+		kept := c.Kept(u, v)
+		if c.blocks.In(kept) {
+			continue
+		}
+		for y := range c.blocks.Dy() {
+			for x := range c.blocks.Dx() {
+				if c.blocks.Min.Add(image.Pt(x, y)).In(kept) {
+					continue
+				}
+				for _, m := range c.mosaics[:c.Planes] {
+					m.Data[(y*c.Channels+v)*m.Stride+x*c.Channels+u] = 0
+				}
+			}
+		}
+	}
+}
+
+// mask scales the ideal step of each group by how well the picture hides errors there.
+func (c *chooser) mask() {
+	const (
+		side = quant.MaskSide + 2*quant.MaskReach
+		cell = 4 // a Mask's resolution
+	)
+	var mask quant.Mask
+	luma := simd.Mat{Data: make([]float32, side*side), Stride: side}
+	extent := min((c.group*c.Decimation+cell-1)/cell*cell, quant.MaskSide)
+	// One Mask serves a square of groups.
+	span := (quant.MaskSide-extent)/(c.group*c.Decimation)*c.group + c.group
+	for top := 0; top < c.blocks.Dy(); top += span {
+		for left := 0; left < c.blocks.Dx(); left += span {
+			corner := c.blocks.Min.Add(image.Pt(left, top)).Mul(c.Decimation)
+			c.readLuma(luma, image.Rect(0, 0, quant.MaskSide, quant.MaskSide).Add(corner).Inset(-quant.MaskReach))
+			mask.Measure(luma)
+			for y := range min(span, c.blocks.Dy()-top) {
+				row := c.ideal.Row(top+y, c.blocks.Dx())[left:]
+				for x := range min(span, len(row)) {
+					row[x] *= mask.Scale((x-x%c.group)*c.Decimation, (y-y%c.group)*c.Decimation, extent, extent)
+				}
+			}
+		}
+	}
+}
+
+// readLuma reads a rectangle in which the picture's edges are repeated outwards.
+func (c *chooser) readLuma(dst simd.Mat, r image.Rectangle) {
+	r = r.Sub(image.Pt(max(r.Min.X-(c.Width-1), 0), 0))
+	from, to := max(r.Min.X, 0)-r.Min.X, min(r.Max.X, c.Width)-r.Min.X
+	for y := range r.Dy() {
+		row := dst.Row(y, r.Dx())
+		c.input.ReadRow(row[from:to], 0, r.Min.X+from, min(max(r.Min.Y+y, 0), c.Height-1))
+		for x := range from {
+			row[x] = row[from]
+		}
+		for x := to; x < len(row); x++ {
+			row[x] = row[to-1]
+		}
+	}
+}
+
+func (c *chooser) idealStep(at image.Point) float32 { return c.ideal.Data[at.Y*c.ideal.Stride+at.X] }
+
+func (c *chooser) blockAt(at image.Point, p int) simd.Mat {
+	return c.mosaics[p].At(at.Y*c.Channels, at.X*c.Channels)
+}
+
+// load takes a block's coefficients, less its predicted DC and in steps.
+func (c *chooser) load(m simd.Mat, p int, perStep, predicted float32) {
+	n := c.Channels
+	for v := range n {
+		dst, inverses := c.block[v*n:][:n], c.inverses[p][v*n:][:n]
+		for u, x := range m.Row(v, n) {
+			dst[u] = x * perStep * inverses[u]
+		}
+	}
+	c.block[0] = (m.Data[0] - predicted) * perStep * c.inverses[p][0]
+}
+
+// offsetChange weighs the bits of an offset against what a step other than the
+// ideal one loses, which is in proportion to what the group will cost.
+func (c *chooser) offsetChange(at image.Point, expected int) (change int) {
+	const stiffness = 0.03
+	ideal := quant.NearestOffset(c.idealStep(at) / c.Step.Size())
+	ideal = min(max(ideal, -quant.MaxOffset), quant.MaxOffset) - float32(expected)
+	c.load(c.blockAt(at, 0), 0, 1/c.idealStep(at), 0)
+	bits := float32(1)
+	for _, z := range c.block[1:] {
+		bits += float32(entropy.Feature(z*z/quant.Lambda)) / 128
+	}
+	bits *= float32(c.group * c.group)
+	best := float32(math.MaxFloat32)
+	for k := min(0, int(math.Floor(float64(ideal)))); k <= max(0, int(math.Ceil(float64(ideal)))); k++ {
+		miss := float32(k) - ideal
+		if cost := c.coder.SignedCost(k) + stiffness*bits*miss*miss; cost < best {
+			best, change = cost, k
+		}
+	}
+	return change
+}
+
+// levels quantises one plane of a block.
+func (c *chooser) levels(at image.Point, p int, step, predicted float32) []entropy.Level {
+	if c.shaping {
+		return c.shapedLevels(at, p, step, predicted)
+	}
+	c.load(c.blockAt(at, p), p, 1/step, predicted)
+	return c.quantise(at, p, step)
+}
+
+// quantise turns what load took into levels.
+func (c *chooser) quantise(at image.Point, p int, step float32) []entropy.Level {
+	if !c.context.Trellis {
+		return c.quantiser.Round(&c.context, c.block)
+	}
+	ratio := step / c.idealStep(at)
+	return c.quantiser.Trellis(c.coder, &c.context, p, c.block, ratio*ratio/quant.Lambda, c.rounds)
+}

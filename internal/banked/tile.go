@@ -1,0 +1,169 @@
+package banked
+
+import (
+	"image"
+	"slices"
+
+	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/quant"
+)
+
+// This file is the syntax of a tile, which the encoder and the decoder share.
+
+// A record is what later blocks may know about a block.
+type record struct {
+	spectra [3]entropy.Spectrum
+	dc      [3]float32
+	// row and column hold the energy of the first row and column of levels, less the DC, in squared steps.
+	row, column [3]float32
+	offset      int
+	present     bool
+}
+
+// A tile codes tiles in either direction, one after another.
+type tile struct {
+	*picture
+	coder *entropy.Coder
+	// choices makes the encoder's decisions, and output takes the decoder's results. One of them is nil.
+	choices *chooser
+	output  *coefficients
+
+	// above and current are rows of records, with an absent one at each end.
+	above, current []record
+	context        entropy.Block
+	prediction     [1]float32
+}
+
+// A site is a block with its neighbours.
+type site struct {
+	at                      image.Point // in blocks from the tile's corner
+	own, left, above, aside *record     // aside is above the left one
+}
+
+func newTile(p *picture) *tile {
+	t := &tile{picture: p, coder: entropy.NewCoder(p.model)}
+	t.context = entropy.Block{Across: p.axis, Down: p.axis, Trellis: p.Model != entropy.Light, Prediction: t.prediction[:]}
+	return t
+}
+
+// code runs the coder, which has been started, over a tile of the given size in
+// blocks. It reports whether the data was valid.
+func (t *tile) code(size image.Point) bool {
+	for _, row := range [...]*[]record{&t.above, &t.current} {
+		*row = slices.Grow((*row)[:0], size.X+1)[:size.X+1]
+		clear(*row)
+	}
+	for y := range size.Y {
+		for x := range size.X {
+			s := site{image.Pt(x, y), &t.current[x+1], &t.current[x], &t.above[x+1], &t.above[x]}
+			if !t.codeOffset(&s) {
+				return false
+			}
+			t.codeBlock(&s)
+		}
+		if t.choices == nil && t.coder.Overrun() {
+			return false
+		}
+		t.above, t.current = t.current, t.above
+	}
+	return true
+}
+
+// codeOffset sets a block's step offset, which only the first block of a group codes.
+func (t *tile) codeOffset(s *site) bool {
+	switch {
+	case !t.Offsets:
+		return true
+	case s.at.X%t.group != 0:
+		s.own.offset = s.left.offset
+		return true
+	case s.at.Y%t.group != 0:
+		s.own.offset = s.above.offset
+		return true
+	}
+	expected := s.above.offset + s.left.offset
+	if s.above.present && s.left.present {
+		expected = (expected + 1) >> 1
+	}
+	// The network sees a 16×16 block of the default transform among others like it.
+	const shape, keyRange = 12, lossy.SideKeys / 4
+	row := t.coder.Context()
+	for i, r := range [...]*record{s.above, s.above, s.left, s.left} {
+		row[i], row[6+i] = r.spectra[0].Activity, int16(64*(r.offset-expected))
+		row[entropy.Keys+i] = int16(i * keyRange)
+	}
+	row[4], row[5] = t.Step.Feature(expected), (s.above.spectra[1].Activity+s.left.spectra[1].Activity)/2
+	row[10] = int16(64 * expected)
+	row[entropy.Keys] += shape
+	for i, r := range [...]*record{s.above, s.left} {
+		if r.present {
+			row[entropy.Keys+1+i] += shape + 1
+		}
+	}
+	t.coder.Evaluate(entropy.StepNet)
+	var change int
+	if t.choices != nil {
+		change = t.choices.offsetChange(s.at, expected)
+	}
+	s.own.offset = expected + t.coder.Signed(change)
+	return max(s.own.offset, -s.own.offset) <= quant.MaxOffset
+}
+
+// maxDC is far beyond any picture's. It keeps infinities out of the contexts.
+const maxDC = 1 << 30
+
+// codeBlock codes all planes of a block.
+func (t *tile) codeBlock(s *site) {
+	c, own := &t.context, s.own
+	step := t.Step.Offset(own.offset)
+	c.Own, c.PerStep, c.Step, c.StepChange = &own.spectra, 1/step, t.Step.Feature(own.offset), 0
+	for i, r := range [...]*record{s.above, s.left} {
+		c.Near[2*i], c.Near[2*i+1] = &r.spectra, &r.spectra
+		if r.present {
+			c.StepChange += int16(32 * (own.offset - r.offset))
+		}
+	}
+	for p := range t.Planes {
+		predicted, slope := s.predictDC(p)
+		slope = float32(slope * c.PerStep)
+		c.Border = entropy.Feature(float32(4*(s.above.row[p]+s.left.column[p]))+float32(slope*slope)) / 4
+		if t.prediction[0] = predicted; p == 0 {
+			t.prediction[0] += float32(lossy.MidLuma * float32(t.Decimation))
+		}
+		var levels []entropy.Level
+		if t.choices != nil {
+			levels = t.choices.levels(s.at, p, step, predicted)
+		}
+		dc, row, column := predicted, float32(0), float32(0)
+		for _, l := range t.coder.Levels(c, p, levels) {
+			level, value := float32(l.Value), t.dequantise(l, p, step)
+			switch {
+			case l.U|l.V == 0:
+				dc = min(max(predicted+value, -maxDC), maxDC)
+				continue
+			case l.V == 0:
+				row += float32(level * level)
+			case l.U == 0:
+				column += float32(level * level)
+			}
+			t.output.add(p, coefficient{l.U, l.V, value})
+		}
+		own.dc[p], own.row[p], own.column[p] = dc, row, column
+		t.output.endBlock(p, dc)
+	}
+	own.present = true
+}
+
+func (p *picture) dequantise(l entropy.Level, plane int, step float32) float32 {
+	return float32(float32(float32(l.Value)*step) * p.weights[plane][int(l.V)*p.Channels+int(l.U)])
+}
+
+// predictDC also returns how far the neighbours disagree.
+func (s *site) predictDC(p int) (predicted, slope float32) {
+	above, left := s.above.dc[p], s.left.dc[p]
+	if !s.aside.present {
+		return above + left, 0 // at most one is present
+	}
+	return float32(0.625*(above+left)) - float32(0.25*s.aside.dc[p]), above - left
+}
