@@ -141,7 +141,7 @@ func TestCropReadsOnlyItsTiles(t *testing.T) {
 }
 
 func TestLostTileLeavesTheRest(t *testing.T) {
-	c := encode(encoderOf(testimage.Photo(192, 64, 3, 8), catalogue("lot-8x16"), lossy.Settings{}), 50)
+	c := encode(encoderOf(testimage.Photo(192, 64, 3, 8), catalogue("lot-8x16"), lossy.Settings{Visual: true}), 50)
 	whole := must(c.decode(lossy.Request{}))
 	c.Tiles[0] = append(c.Tiles[0], bytes.Repeat([]byte{1}, 20)...)
 	if _, err := c.decode(lossy.Request{}); !errors.Is(err, lossy.ErrCorrupt) {

@@ -16,7 +16,7 @@ import (
 // A chooser answers the questions that the syntax asks of an encoder.
 type chooser struct {
 	*tile
-	input     lossy.Input
+	input     *lossy.Input
 	quantiser *quant.Quantiser
 	rounds    int
 	scratch   subband.Scratch
@@ -34,7 +34,7 @@ type chooser struct {
 
 func newChooser(p *picture, src raster.Source, rounds int) *chooser {
 	c := &chooser{
-		tile: newTile(p), input: lossy.Input{Source: src, Planes: p.Planes},
+		tile: newTile(p), input: p.NewInput(src, p.Planes),
 		quantiser: quant.NewQuantiser(), rounds: rounds, block: make([]float32, p.Channels*p.Channels),
 	}
 	c.choices = c

@@ -65,7 +65,7 @@ func Decode(ctx context.Context, dst raster.Sink, b *subband.Bank, l lossy.Layou
 	workers := make([]*decodingWorker, parallel.Workers(r.Threads, len(tiles)))
 	return parallel.For(ctx, r.Threads, len(tiles), func(id, i int) error {
 		if workers[id] == nil {
-			workers[id] = &decodingWorker{tile: newTile(p), pixels: lossy.NewOutput(dst, r.Scale)}
+			workers[id] = &decodingWorker{tile: newTile(p), pixels: q.NewOutput(dst, l.Planes, r.Scale)}
 		}
 		return d.run(workers[id], tiles[i])
 	})

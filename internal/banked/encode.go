@@ -21,6 +21,8 @@ type Encoder struct {
 	bank     *subband.Bank
 	layout   lossy.Layout
 	settings lossy.Settings
+	// usual is the default transform's encoder, whose choices we follow.
+	usual *lossy.Encoder
 }
 
 // Search says how far the freedom of an oversampled bank is used. The zero value codes the analysis as it is.
@@ -34,7 +36,7 @@ var searches = [...]Search{{10, 1}, {}, {2, 0}, {5, 0}, {8, 0}, {10, 1}, {16, 2}
 
 // NewEncoder returns an Encoder for the picture in src.
 func NewEncoder(src raster.Source, b *subband.Bank, l lossy.Layout, s lossy.Settings) *Encoder {
-	e := &Encoder{source: src, bank: b, layout: l, settings: s}
+	e := &Encoder{source: src, bank: b, layout: l, settings: s, usual: lossy.NewEncoder(src, l, s)}
 	if b.Channels > b.Decimation {
 		e.Search = searches[s.Effort]
 	}
@@ -43,7 +45,7 @@ func NewEncoder(src raster.Source, b *subband.Bank, l lossy.Layout, s lossy.Sett
 
 // Encode codes the picture. The result does not depend on the number of threads.
 func (e *Encoder) Encode(ctx context.Context, quality float64) (*lossy.Stream, error) {
-	q, rounds := lossy.ChooseQuantisation(quality, e.settings, e.layout.Planes)
+	q, rounds := e.usual.Quantisation(quality)
 	q.Step = quant.NearestStep(float64(q.Step.Size()) * e.stepScale())
 	p, err := newPicture(e.bank, e.layout, q)
 	if err != nil {
