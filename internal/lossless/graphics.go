@@ -35,18 +35,18 @@ const (
 // neighbours and from earlier places that looked alike, and codes yes or no for
 // each. A pixel that none fits is spelled out.
 type graphicsModel struct {
-	mixer
-	literals
-	tile    *tile
-	palette []colour // if not nil, pixels are indices into it
-	spelled bool     // no candidates are offered, which suits dithering and grain
-	pixels  []colour // in raster order after start zeros; neighbours wrap around the tile's sides
-	start   int
-	stride  int
-	matches []match // by column: the one in force after its last pixel
-	places  [lookups][]int32
-	shift   int // from a hash to an index in places
-	flat    [64]tally
+	mixer    mixer
+	literals literals
+	tile     *tile
+	palette  []colour // if not nil, pixels are indices into it
+	spelled  bool     // no candidates are offered, which suits dithering and grain
+	pixels   []colour // in raster order after start zeros; neighbours wrap around the tile's sides
+	start    int
+	stride   int
+	matches  []match // by column: the one in force after its last pixel
+	places   [lookups][]int32
+	shift    int // from a hash to an index in places
+	flat     [64]tally
 }
 
 func (g *graphicsModel) reset(t *tile, palette []colour) {

@@ -60,11 +60,11 @@ func (g *graphicsModel) codeLiteral(s *stream, c colour, n *neighbours) (coded c
 			hash(0, activity),
 			hash(uint64(activity), signedClass(miss)),
 			hash(uint64(signedClass(w-prediction)), signedClass(up-prediction)),
-			hash(uint64(signedClass(g.lastMiss[plane])), signedClass(miss)),
+			hash(uint64(signedClass(g.literals.lastMiss[plane])), signedClass(miss)),
 			hash(uint64(signedClass(ahead-prediction)), signedClass(2*w-n[atWW].sample(plane)-prediction)),
 			hash(uint64(prediction), coded),
 			hash(hash(uint64(prediction), coded), n[atW]),
-			hash(uint64(signedClass(2*up-n[atNN].sample(plane)-prediction)), magnitudeClass(g.lastMiss[plane])),
+			hash(uint64(signedClass(2*up-n[atNN].sample(plane)-prediction)), magnitudeClass(g.literals.lastMiss[plane])),
 		}
 		sample := g.codeSample(s, c.sample(plane), prediction, plane, coded, &keys)
 		if sample < 0 || sample > top {
@@ -74,7 +74,7 @@ func (g *graphicsModel) codeLiteral(s *stream, c colour, n *neighbours) (coded c
 		if miss = sample - prediction; plane == 0 {
 			carried = miss
 		}
-		g.lastMiss[plane] = miss
+		g.literals.lastMiss[plane] = miss
 		coded |= colour(sample) << (16 * plane)
 	}
 	return coded
@@ -90,7 +90,7 @@ func (g *graphicsModel) codeSample(s *stream, sample, prediction, plane int, ear
 		return prediction + codeMiss(sample-prediction, bit)
 	}
 	h := hash(uint64(plane), earlier)
-	entry, check := &g.companion[h>>52], uint32(h>>20)&^0xffff|1<<16
+	entry, check := &g.literals.companion[h>>52], uint32(h>>20)&^0xffff|1<<16
 	known := int(*entry & 0xffff)
 	if *entry&^0xffff == check && known != prediction && bit(sample == known, 3, magnitudeClass(known-prediction)) {
 		return known
