@@ -143,7 +143,7 @@ func (c *chooser) blockAt(at image.Point, p int) simd.Mat {
 	return c.mosaics[p].At(at.Y*c.Channels, at.X*c.Channels)
 }
 
-// load takes a block's coefficients, less its predicted DC and in steps.
+// load takes a block's coefficients, less its predicted DC and what it borrows, and in steps.
 func (c *chooser) load(m simd.Mat, p int, perStep, predicted float32) {
 	n := c.Channels
 	for v := range n {
@@ -153,6 +153,13 @@ func (c *chooser) load(m simd.Mat, p int, perStep, predicted float32) {
 		}
 	}
 	c.block[0] = (m.Data[0] - predicted) * perStep * c.inverses[p][0]
+	if p == 0 {
+		return
+	}
+	for k := range c.loan.borrowed {
+		i := int(k.v)*n + int(k.u)
+		c.block[i] -= k.value * perStep * c.inverses[p][i]
+	}
 }
 
 // offsetChange weighs the bits of an offset against what a step other than the

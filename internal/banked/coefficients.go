@@ -54,13 +54,13 @@ func (c *coefficients) blank(planes int) {
 	}
 }
 
-// scatter puts n blocks, from the given one rightwards, on a mosaic that is all zero.
+// scatter adds n blocks, from the given one rightwards, to a mosaic. A place may be listed twice.
 func (c *coefficients) scatter(dst simd.Mat, p int, from image.Point, n, channels int) {
 	plane, at := &c.planes[p], from.Sub(c.blocks.Min)
 	starts := plane.starts[at.Y*c.blocks.Dx()+at.X:][:n+1]
 	for i := range n {
 		for _, k := range plane.list[starts[i]:starts[i+1]] {
-			dst.Data[int(k.v)*dst.Stride+i*channels+int(k.u)] = k.value
+			dst.Data[int(k.v)*dst.Stride+i*channels+int(k.u)] += k.value
 		}
 	}
 }

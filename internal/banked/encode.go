@@ -32,7 +32,7 @@ type Search struct {
 }
 
 // searches is indexed by effort, where 0 stands for the default.
-var searches = [...]Search{{10, 1}, {}, {2, 0}, {5, 0}, {8, 0}, {10, 1}, {16, 2}, {24, 3}, {40, 4}, {80, 7}}
+var searches = [...]Search{{8, 2}, {}, {2, 0}, {4, 0}, {6, 1}, {8, 2}, {12, 3}, {16, 5}, {24, 8}, {32, 14}}
 
 // NewEncoder returns an Encoder for the picture in src.
 func NewEncoder(src raster.Source, b *subband.Bank, l lossy.Layout, s lossy.Settings) *Encoder {

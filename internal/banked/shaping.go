@@ -58,6 +58,9 @@ func (c *chooser) shapedLevels(at image.Point, p int, step, predicted float32) [
 		clear(current.Row(v, n))
 	}
 	current.Data[0] = predicted
+	for k := range c.loan.borrowed {
+		current.Data[int(k.v)*current.Stride+int(k.u)] += k.value
+	}
 	for _, l := range levels {
 		current.Data[int(l.V)*current.Stride+int(l.U)] += c.dequantise(l, p, step)
 	}

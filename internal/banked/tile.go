@@ -19,6 +19,7 @@ type record struct {
 	row, column [3]float32
 	offset      int
 	present     bool
+	fit
 }
 
 // A tile codes tiles in either direction, one after another.
@@ -33,6 +34,7 @@ type tile struct {
 	above, current []record
 	context        entropy.Block
 	prediction     [1]float32
+	loan           loan
 }
 
 // A site is a block with its neighbours.
@@ -113,11 +115,15 @@ func (t *tile) codeOffset(s *site) bool {
 // maxDC is far beyond any picture's. It keeps infinities out of the contexts.
 const maxDC = 1 << 30
 
+// coarser is added to the model's input on the step. Fixed blocks are emptier
+// than those that it was trained on, as if the step were four times as large.
+const coarser = 256
+
 // codeBlock codes all planes of a block.
 func (t *tile) codeBlock(s *site) {
 	c, own := &t.context, s.own
 	step := t.Step.Offset(own.offset)
-	c.Own, c.PerStep, c.Step, c.StepChange = &own.spectra, 1/step, t.Step.Feature(own.offset), 0
+	c.Own, c.PerStep, c.Step, c.StepChange = &own.spectra, 1/step, t.Step.Feature(own.offset)+coarser, 0
 	for i, r := range [...]*record{s.above, s.left} {
 		c.Near[2*i], c.Near[2*i+1] = &r.spectra, &r.spectra
 		if r.present {
@@ -131,28 +137,43 @@ func (t *tile) codeBlock(s *site) {
 		if t.prediction[0] = predicted; p == 0 {
 			t.prediction[0] += float32(lossy.MidLuma * float32(t.Decimation))
 		}
+		c.Borrowed = t.loan.begin(s, p, c.Trellis)
 		var levels []entropy.Level
 		if t.choices != nil {
 			levels = t.choices.levels(s.at, p, step, predicted)
 		}
-		dc, row, column := predicted, float32(0), float32(0)
-		for _, l := range t.coder.Levels(c, p, levels) {
-			level, value := float32(l.Value), t.dequantise(l, p, step)
-			switch {
-			case l.U|l.V == 0:
-				dc = min(max(predicted+value, -maxDC), maxDC)
-				continue
-			case l.V == 0:
-				row += float32(level * level)
-			case l.U == 0:
-				column += float32(level * level)
-			}
-			t.output.add(p, coefficient{l.U, l.V, value})
-		}
-		own.dc[p], own.row[p], own.column[p] = dc, row, column
-		t.output.endBlock(p, dc)
+		t.reconstruct(s, p, t.coder.Levels(c, p, levels), step, predicted)
 	}
 	own.present = true
+}
+
+// reconstruct adds up a plane's predicted DC, what it borrows and its levels.
+func (t *tile) reconstruct(s *site, p int, levels []entropy.Level, step, dc float32) {
+	add := func(k coefficient) {
+		if k.u|k.v == 0 {
+			dc += k.value
+		} else {
+			t.output.add(p, k)
+		}
+	}
+	for k := range t.loan.borrowed {
+		add(k)
+	}
+	var row, column float32
+	for _, l := range levels {
+		k, level := coefficient{l.U, l.V, t.dequantise(l, p, step)}, float32(l.Value)
+		add(k)
+		t.loan.note(s, p, k, t.context.PerStep)
+		switch {
+		case l.U > 0 && l.V == 0:
+			row += float32(level * level)
+		case l.U == 0 && l.V > 0:
+			column += float32(level * level)
+		}
+	}
+	dc = min(max(dc, -maxDC), maxDC)
+	s.own.dc[p], s.own.row[p], s.own.column[p] = dc, row, column
+	t.output.endBlock(p, dc)
 }
 
 func (p *picture) dequantise(l entropy.Level, plane int, step float32) float32 {

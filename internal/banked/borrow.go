@@ -1,0 +1,69 @@
+package banked
+
+import "github.com/lpcodec/lpcodec/internal/entropy"
+
+// Where colours meet, the planes have the same edge at different heights. So, as
+// with the default transform, chroma borrows luma's coded residual times a gain.
+// Fixed blocks are too small to pay for sending it, so it is the least-squares
+// fit over the blocks before.
+
+// A fit holds the sums behind a gain, in squared steps.
+type fit struct {
+	energy float32    // of luma's residual
+	cross  [3]float32 // of that with each chroma plane's
+}
+
+const (
+	// inheritance is the share of each neighbour's fit that a block hands on.
+	inheritance = 0.25
+	// leastEnergy holds the gain near 0 until there is something to go by.
+	leastEnergy = 8
+	maxGain     = 8
+)
+
+// A loan is the borrowing within one block.
+type loan struct {
+	// lent is luma's residual. inSteps has it too, by place in the block and otherwise zero.
+	lent    []coefficient
+	inSteps [entropy.MaxSide][entropy.MaxSide]float32
+	energy  float32
+	gain    float32 // of the current plane
+}
+
+// begin starts on a plane, and returns the model's input on how much it borrows.
+func (l *loan) begin(s *site, p int, allowed bool) int16 {
+	if p == 0 {
+		for _, k := range l.lent {
+			l.inSteps[k.v][k.u] = 0
+		}
+		l.lent, l.energy = l.lent[:0], 0
+	}
+	if l.gain = 0; p == 0 || !allowed {
+		return 0
+	}
+	energy, cross := s.above.energy+s.left.energy, s.above.cross[p]+s.left.cross[p]
+	l.gain = min(max(cross/(energy+leastEnergy), -maxGain), maxGain)
+	s.own.energy = float32(inheritance*energy) + l.energy
+	s.own.cross[p] = float32(inheritance*cross) + float32(l.gain*l.energy)
+	return entropy.Feature(l.gain*l.gain*l.energy) / 4
+}
+
+// note takes in a coded coefficient.
+func (l *loan) note(s *site, p int, k coefficient, perStep float32) {
+	x := float32(k.value * perStep)
+	if p > 0 {
+		s.own.cross[p] += float32(x * l.inSteps[k.v][k.u])
+		return
+	}
+	l.lent, l.inSteps[k.v][k.u] = append(l.lent, k), x
+	l.energy += float32(x * x)
+}
+
+// borrowed visits what the current plane takes.
+func (l *loan) borrowed(yield func(coefficient) bool) {
+	for _, k := range l.lent {
+		if k.value = float32(k.value * l.gain); l.gain == 0 || !yield(k) {
+			return
+		}
+	}
+}
