@@ -200,9 +200,9 @@ func TestOneFaintPixelColoursAllThatIsHidden(t *testing.T) {
 }
 
 func TestLosslessWhereSmaller(t *testing.T) {
-	diagram := testimage.Diagram(300, 200)
+	diagram := testimage.Diagram(600, 100)
 	for _, o := range []Options{goal(Quality, 75), goal(BitsPerPixel, 2), goal(PSNR, 38)} {
-		if file := encode(t, diagram, o); !file.Lossless || !sameFrom(diagram, decode(t, file, DecodeOptions{}), 0) {
+		if file := encode(t, diagram, o); !file.Lossless || len(file.Chunks) != 1 || !sameFrom(diagram, decode(t, file, DecodeOptions{}), 0) {
 			t.Errorf("goal %d: a diagram is not kept exactly", o.Goal)
 		}
 	}

@@ -6,13 +6,19 @@ import (
 	"math"
 
 	"github.com/lpcodec/lpcodec/internal/bitstream"
+	"github.com/lpcodec/lpcodec/internal/lossless"
 	"github.com/lpcodec/lpcodec/internal/lossy"
 	"github.com/lpcodec/lpcodec/internal/raster"
 )
 
-// tileSize is large enough for the coders' models to settle, and small enough
-// that a crop decodes little that it does not show.
-const tileSize = 512
+const (
+	// tileSize is large enough for the coders' models to settle, and small
+	// enough that a crop decodes little that it does not show.
+	tileSize = 512
+	// Lossless graphics learn their glyphs and patterns anew in each tile, so
+	// up to the size of a large screen they get larger ones.
+	graphicsTileSize, screenPixels = 1024, 16_000_000
+)
 
 // An encoder holds what the attempts at one picture share.
 type encoder struct {
@@ -84,14 +90,14 @@ func layoutOf(h *bitstream.Header) lossy.Layout {
 
 // encodeLossless returns nil if the file would be larger than limit.
 func (e *encoder) encodeLossless(ctx context.Context, limit int64) (*bitstream.File, error) {
-	chunks, err := e.encodeExact(ctx, 0, e.header.Channels, limit, e.meter.stage(0.99, e.tiles))
-	if chunks == nil {
-		return nil, err
-	}
-	file := &bitstream.File{Header: e.header, Sections: e.sections, Chunks: chunks}
+	file := &bitstream.File{Header: e.header, Sections: e.sections}
 	file.Lossless = true
-	if file.Size() > limit {
-		return nil, nil
+	if e.tiles > 1 && file.Width*file.Height <= screenPixels && lossless.MayBeatLossy(e.picture) {
+		file.TileSize = graphicsTileSize
+	}
+	var err error
+	if file.Chunks, err = e.encodeExact(ctx, &file.Header, 0, limit, 0.99); file.Chunks == nil || file.Size() > limit {
+		return nil, err
 	}
 	return file, nil
 }
@@ -102,7 +108,7 @@ func (e *encoder) encodeLossy(ctx context.Context) (*bitstream.File, error) {
 	var colour raster.Source = e.picture
 	if hasAlpha(&e.header) {
 		var err error
-		if e.alpha, err = e.encodeExact(ctx, e.picture.Planes(), 1, math.MaxInt64, e.meter.stage(0.3, e.tiles)); err != nil {
+		if e.alpha, err = e.encodeExact(ctx, &e.header, e.picture.Planes(), math.MaxInt64, 0.3); err != nil {
 			return nil, err
 		}
 		if colour, err = fillHidden(ctx, e.picture, e.Threads); err != nil {

@@ -17,14 +17,17 @@ import (
 
 var errOverLimit = errors.New("over the limit")
 
-// encodeExact returns one chunk a tile for count channels from first on. It
-// gives up, and returns nil, as soon as they take more than limit bytes.
-func (e *encoder) encodeExact(ctx context.Context, first, count int, limit int64, step func()) ([][]byte, error) {
-	chunks := make([][]byte, e.tiles)
+// encodeExact returns the channels from first on, in one chunk for each tile of
+// h, and counts as a share of the work left. It gives up, and returns nil, as
+// soon as they take more than limit bytes.
+func (e *encoder) encodeExact(ctx context.Context, h *bitstream.Header, first int, limit int64, share float64) ([][]byte, error) {
+	columns, rows := h.Grid()
+	chunks := make([][]byte, columns*rows)
+	step := e.meter.stage(share, len(chunks))
 	var total atomic.Int64
-	coders := make([]lossless.Coder, parallel.Workers(e.Threads, e.tiles))
-	err := parallel.For(ctx, e.Threads, e.tiles, func(worker, i int) error {
-		chunks[i] = coders[worker].EncodeTile(e.picture.Crop(e.header.Tile(i)), first, count, e.Effort)
+	coders := make([]lossless.Coder, parallel.Workers(e.Threads, len(chunks)))
+	err := parallel.For(ctx, e.Threads, len(chunks), func(worker, i int) error {
+		chunks[i] = coders[worker].EncodeTile(e.picture.Crop(h.Tile(i)), first, h.Channels-first, e.Effort)
 		step()
 		if total.Add(int64(len(chunks[i]))) > limit {
 			return errOverLimit
