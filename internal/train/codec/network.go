@@ -30,8 +30,9 @@ func fit(rng *rand.Rand, layers []simd.Perceptron, groups [][]sample) (before, a
 	for i := range layers {
 		n.layers = append(n.layers, mlp.NewLayer(&layers[i], maxRows, layers[i].Outputs))
 	}
+	rng.Shuffle(len(groups), func(i, j int) { groups[i], groups[j] = groups[j], groups[i] })
 	heldOut, groups := groups[:len(groups)/40+1], groups[len(groups)/40:]
-	before = n.pass(heldOut, nil)
+	before = n.measure(layers, heldOut)
 	optimiser := mlp.NewOptimiser(n.layers, peakRate)
 	for epoch := range epochs {
 		rng.Shuffle(len(groups), func(i, j int) { groups[i], groups[j] = groups[j], groups[i] })
@@ -44,12 +45,11 @@ func fit(rng *rand.Rand, layers []simd.Perceptron, groups [][]sample) (before, a
 		})
 	}
 	optimiser.Store()
-	return before, n.pass(heldOut, nil)
+	return before, n.measure(layers, heldOut)
 }
 
-// pass runs the groups forward in batches and calls learn after each. Without learn, it returns the bits per sample.
-func (n *network) pass(groups [][]sample, learn func(done float64)) float64 {
-	var bits, rows float64
+// pass runs the groups forward in batches and calls learn after each.
+func (n *network) pass(groups [][]sample, learn func(done float64)) {
 	for next := 0; next < len(groups); {
 		for n.batch, n.rows = n.batch[:0], n.rows[:0]; len(n.batch) < batchRows && next < len(groups); next++ {
 			for i := range groups[next] {
@@ -63,10 +63,27 @@ func (n *network) pass(groups [][]sample, learn func(done float64)) float64 {
 			l.Forward(in, n.rows)
 			in = l.Out
 		}
-		bits, rows = bits+n.loss(learn == nil), rows+float64(len(n.batch))
-		if learn != nil {
-			learn(float64(next) / float64(len(groups)))
+		n.loss(false)
+		learn(float64(next) / float64(len(groups)))
+	}
+}
+
+// measure returns the bits per sample in fixed point, so that an overflow shows.
+func (n *network) measure(layers []simd.Perceptron, groups [][]sample) float64 {
+	var bits, rows float64
+	last := n.layers[len(n.layers)-1]
+	for _, group := range groups {
+		n.batch = n.batch[:0]
+		for i := range group {
+			row := []entropy.Row{group[i].row, {}}
+			for _, l := range layers {
+				l.Apply(row[1:], row[:1])
+				row[0] = row[1]
+			}
+			mlp.Load(last.Out.Row(i, entropy.Outputs), row[0][:])
+			n.batch = append(n.batch, &group[i])
 		}
+		bits, rows = bits+n.loss(true), rows+float64(len(group))
 	}
 	return bits / rows
 }

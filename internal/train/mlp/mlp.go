@@ -17,6 +17,8 @@ const (
 	Scale = 256
 	// Each embedding sees few samples, so it must move faster.
 	embeddingRate = 2
+	// weightDecay keeps weights and activations inside their 16 bits.
+	weightDecay = 0.03
 )
 
 // Random returns a layer that is ready for training. gain is the size of its outputs for inputs of size 1.
@@ -188,6 +190,7 @@ func (o *Optimiser) Step(done float64) {
 	rate := o.peak * min(done*30, 1) * (1 - done)
 	o.soap.Step(rate)
 	for _, l := range o.layers {
+		simd.AddScaled(l.weights.Weights, l.weights.Weights, l.weights.Weights, -float32(rate*weightDecay))
 		l.stepEmbeddings(float32(rate * embeddingRate))
 	}
 }
