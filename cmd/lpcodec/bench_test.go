@@ -1,0 +1,109 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/lpcodec/lpcodec/internal/bench"
+	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/testimage"
+)
+
+// Bench runs its own executable, which in a test is the test binary. With this
+// variable set, that is lpcodec.
+const asCommand = "LPCODEC_TEST_AS_COMMAND"
+
+func TestMain(m *testing.M) {
+	if os.Getenv(asCommand) != "" {
+		main()
+	}
+	os.Exit(m.Run())
+}
+
+// withoutPeers moves to a new folder that holds in.png, on a machine with nothing installed.
+func withoutPeers(t *testing.T) {
+	t.Chdir(t.TempDir())
+	t.Setenv("PATH", t.TempDir())
+	t.Setenv(asCommand, "1")
+	putFile(t, "in.png", pngOf(t, testimage.Photo(96, 64, 3, 8), raster.Metadata{}))
+}
+
+func resultsOf(t *testing.T, text string) (r bench.Results, names string) {
+	t.Helper()
+	if err := json.Unmarshal([]byte(text), &r); err != nil {
+		t.Fatalf("%v in %s", err, text)
+	}
+	for _, c := range r.Codecs {
+		names = strings.TrimSpace(names + " " + c.Name)
+	}
+	return r, names
+}
+
+func TestBenchRunsWithNothingInstalled(t *testing.T) {
+	withoutPeers(t)
+	self, err := os.Executable()
+	if err != nil {
+		t.Fatal(err)
+	}
+	putFile(t, "mine.json", fmt.Sprintf(`{"name": "mine", "settings": [10, 95],
+		"encode": [%[1]q, "bench-jpeg", "{in.png}", "{coded.jpg}", "{q}"], "decode": [%[1]q, "bench-jpeg", "{coded.jpg}", "{out.ppm}"]}`, self))
+	table, messages := command(t, statusDone, "bench --tune psnr --effort 1 --add mine.json --out-dir out . in.png", "")
+	if !strings.Contains(table, "against go-jpeg, on 1 picture") || !strings.Contains(messages, "skipping avif: avifenc is not on PATH") {
+		t.Errorf("got %s%s", table, messages)
+	}
+	r, names := resultsOf(t, getFile(t, "out/results.json"))
+	if names != "lpcodec-psnr-e1 go-jpeg mine" || len(r.Points) != 14 || len(r.Skipped) != 7 || r.Codecs[0].BDRates["psnr"].Percent > -30 {
+		t.Errorf("got %+v", r)
+	}
+	page := getFile(t, "out/report.html")
+	if strings.Count(page, "data:image/png") != 4 || !strings.Contains(page, getFile(t, "out/psnr.svg")) {
+		t.Error("the page lacks crops or plots")
+	}
+	if _, messages := command(t, statusFailed, "bench --out-dir out in.png", ""); !strings.Contains(messages, "--force") || getFile(t, "out/report.html") != page {
+		t.Errorf("a second run said %s", messages)
+	}
+}
+
+func TestBenchDenoisesAndOutlivesABadFile(t *testing.T) {
+	withoutPeers(t)
+	putFile(t, "bad.png", "no picture")
+	out, messages := command(t, statusFailed, "bench --quiet --json --mode denoise --sigma 25 --effort 1 --bank glbt-8x16 bad.png -", getFile(t, "in.png"))
+	r, names := resultsOf(t, out)
+	if names != "lpcodec-e1 lpcodec-e1-glbt-8x16" || !strings.Contains(messages, "1 of 2 pictures could not be read: bad.png: ") {
+		t.Fatalf("got %s and %s", names, messages)
+	}
+	// The noisy picture has 20 dB.
+	if a, b := r.Points[0].PSNR, r.Points[1].PSNR; a < 26 || b < 26 || a == b {
+		t.Errorf("%v and %v dB", a, b)
+	}
+}
+
+func TestBenchRefuses(t *testing.T) {
+	withoutPeers(t)
+	putFile(t, "denoiser.json", `{"name": "d", "denoise": ["d", "{in.pfm}", "{out.pfm}"]}`)
+	for status, cases := range map[int]map[string]string{
+		statusUsage: {
+			"--mode speed": "rate, denoise, loss", "--tune fast": "--tune", "--effort 5,10": "--effort", "--effort 5,5": "two codecs",
+			"--peers heic": "avif, jxl", "--anchor heic": "go-jpeg", "--sigma 25": "no meaning", "--timeout 0s": "--timeout", "--bank -": "--bank",
+			"--mode denoise --sigma NaN": "--sigma", "--mode loss --packets 1": "--packets", "--mode loss --bpp 0": "--bpp",
+			"--mode loss --redundancy 99": "--redundancy",
+		},
+		statusFailed: {
+			"--add missing.json": "missing.json: ", "--add in.png": "JSON", "--add denoiser.json": "--mode denoise",
+			"--bank missing": "no such bank", "--out-dir in.png": "not a folder", "--max-pixels 9": "--max-pixels",
+		},
+	} {
+		for flags, want := range cases {
+			if out, messages := command(t, status, "bench --quiet "+flags+" in.png", ""); out != "" || !strings.Contains(messages, want) {
+				t.Errorf("%s: got %q and %q, want %q", flags, out, messages, want)
+			}
+		}
+	}
+	if files := filesHere(t); !slices.Equal(files, []string{"denoiser.json", "in.png"}) {
+		t.Errorf("left %v", files)
+	}
+}

@@ -1,0 +1,167 @@
+package bench
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// A Command is a program and its arguments. No shell sees it. Within an argument
+// these placeholders are replaced, and all other text stays as it is:
+//
+//	{q}          the setting; in a denoiser {sigma}, the deviation of the noise
+//	{in.EXT}     the picture to read: png, ppm or pfm
+//	{coded.EXT}  the compressed file
+//	{out.EXT}    the picture to write, of any type that imagefile reads
+type Command []string
+
+// A Codec is something to measure: a pair of coding commands, or a denoiser.
+// Its JSON form is the file in which users describe their own.
+type Codec struct {
+	Name     string    `json:"name"`
+	Encode   Command   `json:"encode,omitempty"`
+	Decode   Command   `json:"decode,omitempty"`
+	Denoise  Command   `json:"denoise,omitempty"`
+	Settings []float64 `json:"settings,omitempty"`
+
+	own        bool    // it is lpcodec, whose failure is the benchmark's
+	fractional bool    // it takes settings between whole numbers
+	version    Command // prints the version, somewhere
+	split      Command // writes the coded file's packets into the folder {out.EXT}
+	// parity is, for an ordinary file under an ideal erasure code, how many
+	// packets may be lost. It is zero for a codec that makes its own packets.
+	parity int
+}
+
+// The roles of the files that a command names.
+const (
+	roleIn    = "in"
+	roleCoded = "coded"
+	roleOut   = "out"
+)
+
+const (
+	maxCodecFile  = 1 << 16
+	maxNameLength = 40
+	maxSettings   = 100
+)
+
+// ReadCodec reads a user's description of a codec or denoiser.
+func ReadCodec(r io.Reader) (Codec, error) {
+	var c Codec
+	d := json.NewDecoder(io.LimitReader(r, maxCodecFile))
+	d.DisallowUnknownFields()
+	if err := d.Decode(&c); err != nil {
+		if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && (wrong.Field == "encode" || wrong.Field == "decode" || wrong.Field == "denoise") {
+			return c, fmt.Errorf(`%q must be a list of strings, as in ["program", "-q", "{q}"]`, wrong.Field)
+		}
+		return c, fmt.Errorf("not a JSON description of a codec: %w", err)
+	}
+	if _, err := d.Token(); !errors.Is(err, io.EOF) {
+		return c, errors.New("there is more after the description; give each codec a file of its own")
+	}
+	c.fractional = slices.ContainsFunc(c.Settings, func(s float64) bool { return s != float64(int64(s)) })
+	return c, c.check()
+}
+
+func (c *Codec) check() error {
+	if n := len([]rune(c.Name)); n == 0 || n > maxNameLength || strings.ContainsFunc(c.Name, func(r rune) bool { return !unicode.IsPrint(r) }) {
+		return fmt.Errorf(`"name" must be 1 to %d printable characters`, maxNameLength)
+	}
+	if c.Denoise != nil {
+		if c.Encode != nil || c.Decode != nil || c.Settings != nil {
+			return errors.New(`a denoiser has only "name" and "denoise"`)
+		}
+		return c.Denoise.check("denoise", roleIn, roleOut)
+	}
+	if err := c.Encode.check("encode", roleIn, roleCoded); err != nil {
+		return err
+	}
+	if err := c.Decode.check("decode", roleCoded, roleOut); err != nil {
+		return err
+	}
+	switch distinct := len(slices.Compact(slices.Sorted(slices.Values(c.Settings)))); {
+	case c.Encode.file(roleCoded) != c.Decode.file(roleCoded):
+		return fmt.Errorf(`"encode" writes {%s}, but "decode" reads {%s}`, c.Encode.file(roleCoded), c.Decode.file(roleCoded))
+	case !strings.Contains(strings.Join(c.Encode[1:], " "), "{q}"):
+		return errors.New(`"encode" must hold {q}, where the setting goes`)
+	case distinct < 2 || distinct > maxSettings || distinct < len(c.Settings):
+		return fmt.Errorf(`"settings" must be 2 to %d different numbers`, maxSettings)
+	}
+	return nil
+}
+
+// check makes sure that c names one file to read, one to write and no other.
+func (c Command) check(field, reads, writes string) error {
+	if len(c) == 0 || c[0] == "" {
+		return fmt.Errorf("%q must name a program", field)
+	}
+	for _, role := range []string{reads, writes} {
+		if c.file(role) == "" {
+			return fmt.Errorf("%q must hold a placeholder such as {%s.png}", field, role)
+		}
+	}
+	for _, name := range c.files() {
+		if name != c.file(reads) && name != c.file(writes) {
+			return fmt.Errorf("%q cannot use {%s} beside {%s} and {%s}", field, name, c.file(reads), c.file(writes))
+		}
+	}
+	if in := c.file(roleIn); in != "" && !slices.Contains([]string{"in.png", "in.ppm", "in.pfm"}, in) {
+		return fmt.Errorf("%q asks for {%s}; the choice is {in.png}, {in.ppm} and {in.pfm}", field, in)
+	}
+	return nil
+}
+
+// files returns the file placeholders in c, without their braces.
+func (c Command) files() (names []string) {
+	notPlain := func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	for _, argument := range c[min(1, len(c)):] {
+		for _, piece := range strings.Split(argument, "{")[1:] {
+			name, _, closed := strings.Cut(piece, "}")
+			role, extension, _ := strings.Cut(name, ".")
+			if closed && extension != "" && !strings.ContainsFunc(extension, notPlain) && (role == roleIn || role == roleCoded || role == roleOut) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
+// file returns the name of the file that has this role, or "".
+func (c Command) file(role string) string {
+	for _, name := range c.files() {
+		if strings.HasPrefix(name, role+".") {
+			return name
+		}
+	}
+	return ""
+}
+
+// expand fills in the placeholders, with files in dir.
+func (c Command) expand(dir string, setting float64) Command {
+	pairs := []string{"{q}", number(setting), "{sigma}", number(setting)}
+	for _, name := range c.files() {
+		pairs = append(pairs, "{"+name+"}", filepath.Join(dir, name))
+	}
+	replacer, expanded := strings.NewReplacer(pairs...), slices.Clone(c)
+	for i := 1; i < len(c); i++ {
+		expanded[i] = replacer.Replace(c[i])
+	}
+	return expanded
+}
+
+func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
+
+// commands returns those that c has.
+func (c *Codec) commands() []Command {
+	if c.Denoise != nil {
+		return []Command{c.Denoise}
+	}
+	return []Command{c.Encode, c.Decode}
+}
