@@ -40,6 +40,8 @@ type DecodeOptions struct {
 // Decode reads an .lpc file from r, and nothing beyond it. The result is an
 // *image.Gray, an *image.RGBA for opaque colour or an *image.NRGBA for anything
 // with alpha; or for 16 bits an *image.Gray16, *image.RGBA64 or *image.NRGBA64.
+//
+// Packets are read to the end of r, and must all be there. See DecodePartial.
 func Decode(r io.Reader) (image.Image, error) {
 	return DecodeContext(context.Background(), r, nil)
 }
@@ -47,15 +49,19 @@ func Decode(r io.Reader) (image.Image, error) {
 // DecodeContext is like Decode, but takes options, and stops with ctx's error
 // soon after ctx is done. The result's bounds start at (0, 0), also for a crop.
 func DecodeContext(ctx context.Context, r io.Reader, o *DecodeOptions) (image.Image, error) {
-	if o == nil {
-		o = &DecodeOptions{}
-	}
 	d, err := codec.NewDecoder(r)
 	if err != nil {
 		return nil, exported(err)
 	}
+	return decodeWith(ctx, d, o)
+}
+
+func decodeWith(ctx context.Context, d *codec.Decoder, o *DecodeOptions) (image.Image, error) {
+	if o == nil {
+		o = &DecodeOptions{}
+	}
 	var finish func() image.Image
-	_, err = d.Decode(ctx, codec.DecodeOptions{
+	_, err := d.Decode(ctx, codec.DecodeOptions{
 		Region: o.Crop, Scale: o.Scale, MaxPixels: o.MaxPixels, Threads: o.Threads, Progress: o.Progress,
 		Allocate: func(width, height, channels, depth int) (m *raster.Image) {
 			m, finish = raster.NewStandard(width, height, channels, depth)

@@ -8,7 +8,9 @@ import (
 	"io"
 
 	"github.com/lpcodec/lpcodec/internal/codec"
+	"github.com/lpcodec/lpcodec/internal/packet"
 	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/transform"
 )
 
 // A Tune says which errors the encoder works to avoid.
@@ -21,11 +23,15 @@ const (
 	TunePSNR
 )
 
+// NoRedundancy is the Options.Redundancy for packets without spare copies.
+const NoRedundancy = -1
+
 // Options are the encoding parameters. The zero value, like a nil pointer, means
 // quality 75, TuneVisual and effort 5.
 //
 // At most one of Quality, Size, BitsPerPixel, PSNR and Lossless may be set.
-// Under any of them the file is lossless if that is found to be no larger.
+// Under any of them the file is lossless if that is found to be no larger,
+// unless Bank or Packets is set.
 type Options struct {
 	// Quality is above 0 and at most 100. Higher is better and larger.
 	Quality float64
@@ -44,6 +50,17 @@ type Options struct {
 	Effort int
 	// Metadata is stored with the picture.
 	Metadata Metadata
+
+	// Bank, if set, takes the place of the default transform, which makes smaller
+	// files than any fixed bank. One that is not in the catalogue is stored in the file.
+	Bank *transform.Bank
+	// Packets, from 2 to 1024, makes the file a run of that many packets of about
+	// equal size, any of which give a picture. See Split and DecodePartial. It
+	// cannot be combined with Bank.
+	Packets int
+	// Redundancy is how much Packets spend on spare copies of the picture, as a
+	// multiple of the first copy, up to 3. 0 means 0.6; see NoRedundancy.
+	Redundancy float64
 
 	// Threads limits the number of goroutines at work; 0 means GOMAXPROCS. The
 	// file does not depend on it.
@@ -93,6 +110,14 @@ func (o *Options) internal() (codec.Options, error) {
 		Threads:  o.Threads,
 		Metadata: raster.Metadata{ICC: o.Metadata.ICC, Exif: o.Metadata.Exif, XMP: o.Metadata.XMP},
 		Progress: o.Progress,
+
+		Bank: o.Bank, Packets: o.Packets, Redundancy: cmp.Or(o.Redundancy, packet.DefaultRedundancy),
+	}
+	if o.Redundancy == NoRedundancy {
+		c.Redundancy = 0
+	}
+	if o.Redundancy != 0 && o.Packets == 0 {
+		return c, OptionError("Redundancy needs Packets")
 	}
 	goals := 0
 	for goal, target := range [...]float64{codec.Quality: o.Quality, codec.Size: float64(o.Size), codec.BitsPerPixel: o.BitsPerPixel, codec.PSNR: o.PSNR} {

@@ -8,12 +8,14 @@ import (
 	"image"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/lpcodec/lpcodec"
 	"github.com/lpcodec/lpcodec/internal/raster"
 	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/transform"
 )
 
 // The golden files pin the decoder to the bit. .ci/run decodes them on every
@@ -32,7 +34,29 @@ func goldenCases() map[string]func(testing.TB) []byte {
 	photo := func(width, height, channels, depth int) func() *raster.Image {
 		return func() *raster.Image { return testimage.Photo(width, height, channels, depth) }
 	}
+	withBank := func(m func() *raster.Image, bank func(testing.TB, string) *transform.Bank, name string, o lpcodec.Options) func(testing.TB) []byte {
+		return func(t testing.TB) []byte {
+			o.Bank = bank(t, name)
+			return encode(t, m(), &o)
+		}
+	}
+	// Files whose names start with "partial" are decoded with DecodePartial.
+	somePackets := func(m func() *raster.Image, o lpcodec.Options, kept int) func(testing.TB) []byte {
+		return func(t testing.TB) []byte { return slices.Concat(split(t, encode(t, m(), &o))[o.Packets-kept:]...) }
+	}
 	return map[string]func(testing.TB) []byte{
+		"bank-glbt":         withBank(photo(530, 50, 3, 8), catalogueBank, "glbt-16x32", lpcodec.Options{Quality: 50}),
+		"bank-unequal":      withBank(photo(70, 61, 1, 16), catalogueBank, "unequal-9", lpcodec.Options{Effort: 1}),
+		"bank-olp":          withBank(photo(70, 61, 3, 8), catalogueBank, "olp-8by6", lpcodec.Options{Tune: lpcodec.TunePSNR}),
+		"bank-periodic":     withBank(photo(45, 37, 3, 8), catalogueBank, "lowdelay-8by4", lpcodec.Options{Quality: 50}),
+		"bank-embedded":     withBank(photo(45, 37, 3, 8), ownBank, "complex-8by6", lpcodec.Options{Quality: 50}),
+		"packets":           from(photo(131, 97, 3, 8), lpcodec.Options{Quality: 60, Packets: 4, Redundancy: 2.5}),
+		"partial-packets":   somePackets(photo(200, 140, 4, 8), lpcodec.Options{Packets: 12}, 4),
+		"partial-thumbnail": somePackets(photo(131, 97, 1, 16), lpcodec.Options{Packets: 6}, 1),
+		"partial-cut": func(t testing.TB) []byte {
+			data := encode(t, testimage.Photo(600, 40, 3, 8), &lpcodec.Options{Quality: 40})
+			return data[:len(data)-5]
+		},
 		"four-tiles":       from(photo(541, 531, 3, 8), lpcodec.Options{Quality: 30}),
 		"default":          from(photo(131, 97, 3, 8), lpcodec.Options{}),
 		"effort1":          from(photo(530, 70, 3, 8), lpcodec.Options{Quality: 50, Effort: 1}),
@@ -55,7 +79,11 @@ func pixelHashes(t *testing.T, data []byte, threads int) string {
 	t.Helper()
 	var lines strings.Builder
 	for scale := 1; scale <= 8; scale *= 2 {
-		m, err := lpcodec.DecodeContext(t.Context(), bytes.NewReader(data), &lpcodec.DecodeOptions{Scale: scale, Threads: threads})
+		o := &lpcodec.DecodeOptions{Scale: scale, Threads: threads}
+		m, err := lpcodec.DecodeContext(t.Context(), bytes.NewReader(data), o)
+		if strings.Contains(t.Name(), "/partial") {
+			m, _, err = lpcodec.DecodePartial(t.Context(), data, o)
+		}
 		if err != nil {
 			t.Fatal(err)
 		}

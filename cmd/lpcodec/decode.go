@@ -28,14 +28,17 @@ The extension of OUT, or --format, chooses the type. A batch writes PNG unless
 		Example: `  lpcodec decode photo.lpc photo.png
   lpcodec decode --crop 512x512+1000+600 scan.lpc detail.png
   lpcodec decode --scale 8 --format jpeg --out-dir thumbnails archive
+  cat packets/* | lpcodec decode --partial - received.png
   lpcodec decode --format ppm photo.lpc - | pnmflip -lr > mirrored.ppm`,
 	}
 	var options codec.DecodeOptions
 	var crop string
+	var partial bool
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.StringVar(&crop, "crop", "", "decode only the region `WxH+X+Y`, in full-size pixels")
 	flags.IntVar(&options.Scale, "scale", 1, "divide width and height by `N`: 2, 4 or 8")
+	flags.BoolVar(&partial, "partial", false, "make a picture from any packets, or from a file that is damaged or cut short")
 	conv := newConversion(a, cmd, "decoding", codedFiles, pictureFiles)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if flags.Changed("crop") {
@@ -48,7 +51,7 @@ The extension of OUT, or --format, chooses the type. A batch writes PNG unless
 		}
 		options.MaxPixels = a.maxPixels
 		return conv.run(cmd.Context(), args, func(ctx context.Context, j *job) error {
-			return a.readFile(j.in, func(r io.Reader) error { return decode(ctx, j, r, options) })
+			return a.readFile(j.in, func(r io.Reader) error { return decode(ctx, j, r, options, partial) })
 		})
 	}
 	return cmd
@@ -89,8 +92,13 @@ func checkEnd(d *codec.Decoder, r io.Reader) error {
 	return err
 }
 
-func decode(ctx context.Context, j *job, r io.Reader, o codec.DecodeOptions) error {
-	d, err := openCoded(j.in, r)
+func decode(ctx context.Context, j *job, r io.Reader, o codec.DecodeOptions, partial bool) (err error) {
+	var d *codec.Decoder
+	if partial {
+		d, err = openPartial(r)
+	} else {
+		d, err = openCoded(j.in, r)
+	}
 	if err != nil {
 		return err
 	}
@@ -103,6 +111,8 @@ func decode(ctx context.Context, j *job, r io.Reader, o codec.DecodeOptions) err
 	p.Image, err = d.Decode(ctx, o)
 	if _, tooLarge := errors.AsType[bitstream.LimitError](err); tooLarge {
 		return withLimitHint(err)
+	} else if err != nil && !partial {
+		return withPartialHint(err)
 	} else if err != nil {
 		return err
 	}
@@ -111,6 +121,9 @@ func decode(ctx context.Context, j *job, r io.Reader, o codec.DecodeOptions) err
 	}
 	if err := checkEnd(d, r); err != nil {
 		return err
+	}
+	if partial {
+		j.reportLoss(d)
 	}
 	j.repeatable = true
 	return j.writePicture(&p)

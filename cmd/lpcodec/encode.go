@@ -14,6 +14,8 @@ import (
 	"github.com/lpcodec/lpcodec/denoise"
 	"github.com/lpcodec/lpcodec/internal/codec"
 	"github.com/lpcodec/lpcodec/internal/imagefile"
+	"github.com/lpcodec/lpcodec/internal/packet"
+	"github.com/lpcodec/lpcodec/transform"
 )
 
 type encodeFlags struct {
@@ -22,6 +24,9 @@ type encodeFlags struct {
 	effort             int
 	lossless, strip    bool
 	denoise            sigmaFlag
+	bank               string
+	packets            int
+	redundancy         float64
 }
 
 func newEncodeCommand(a *app) *cobra.Command {
@@ -37,6 +42,8 @@ lossless whenever that turns out no larger, as it often does for diagrams.`,
   lpcodec encode -q 90 --effort 7 scan.tif scan.lpc
   lpcodec encode --size 50k --strip photo.png small.lpc
   lpcodec encode --denoise --bpp 0.5 night.jpg night.lpc
+  lpcodec encode --bank glbt-16x32 --tune psnr photo.png photo.lpc
+  lpcodec encode --packets 16 --size 40k photo.jpg photo.lpc
   lpcodec encode --lossless --out-dir archive pictures
   cat photo.png | lpcodec encode - - > photo.lpc`,
 	}
@@ -51,7 +58,12 @@ lossless whenever that turns out no larger, as it often does for diagrams.`,
 	flags.StringVar(&f.tune, "tune", "visual", "optimise for `GOAL`: visual or psnr")
 	flags.IntVar(&f.effort, "effort", codec.DefaultEffort, "effort `N`, from 1 (fastest) to 9 (smallest)")
 	flags.VarPF(&f.denoise, "denoise", "", "remove noise first; measure it, or take --denoise=`SIGMA` on the 0-255 scale").NoOptDefVal = measureSigma
+	flags.StringVar(&f.bank, "bank", "", "use the filter bank `NAME|FILE` instead of the default transform")
+	flags.IntVar(&f.packets, "packets", 0, "write `N` packets, from 2 to 1024, any of which give a picture")
+	flags.Float64Var(&f.redundancy, "redundancy", packet.DefaultRedundancy, "with --packets, spend `R` times the picture's bytes on spare copies, from 0 to 3")
 	flags.BoolVar(&f.strip, "strip", false, "drop Exif and XMP, keeping orientation and colour right")
+	// The flag exists, so this cannot fail.
+	_ = cmd.RegisterFlagCompletionFunc("bank", cobra.FixedCompletions(transform.Names(), cobra.ShellCompDirectiveDefault))
 	conv := newConversion(a, cmd, "encoding", pictureFiles, codedFiles)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		options, err := f.options(flags)
@@ -61,13 +73,26 @@ lossless whenever that turns out no larger, as it often does for diagrams.`,
 		if f.denoise < 0 && len(args) == 3 && new(sigmaFlag).Set(args[0]) == nil {
 			return usagef("write --denoise=%s, with an equals sign", args[0])
 		}
+		if flags.Changed("bank") {
+			if options.Bank, err = a.loadCodingBank(f.bank, args); err != nil {
+				return err
+			}
+		}
 		return conv.run(cmd.Context(), args, func(ctx context.Context, j *job) error { return f.encode(ctx, j, options) })
 	}
 	return cmd
 }
 
 func (f *encodeFlags) options(flags *pflag.FlagSet) (codec.Options, error) {
-	o := codec.Options{Target: f.quality, Visual: f.tune == "visual", Effort: f.effort}
+	o := codec.Options{Target: f.quality, Visual: f.tune == "visual", Effort: f.effort, Packets: f.packets, Redundancy: f.redundancy}
+	switch {
+	case flags.Changed("packets") && f.packets == 0:
+		return o, fmt.Errorf("the number of packets must be from %d to %d, not 0", packet.MinCount, packet.MaxCount)
+	case flags.Changed("redundancy") && f.packets == 0:
+		return o, errors.New("--redundancy needs --packets")
+	case flags.Changed("bank"):
+		o.Bank = new(transform.Bank) // enough for Check; the file is read once the usage is known to be right
+	}
 	if !o.Visual && f.tune != "psnr" {
 		return o, errors.New("--tune must be visual or psnr")
 	}
@@ -90,6 +115,21 @@ func (f *encodeFlags) options(flags *pflag.FlagSet) (codec.Options, error) {
 		return o, sizeErr
 	}
 	return o, o.Check()
+}
+
+// loadCodingBank refuses a bank that cannot code before any picture is read.
+func (a *app) loadCodingBank(nameOrFile string, args []string) (*transform.Bank, error) {
+	if nameOrFile == "" || nameOrFile == standardStream && len(args) > 0 && args[0] == standardStream {
+		return nil, usagef("--bank needs a name or a file other than the picture")
+	}
+	b, err := a.loadBank(nameOrFile)
+	if err != nil {
+		return nil, err
+	}
+	if err := codec.CheckBank(b); err != nil {
+		return nil, inputError(nameOrFile, err)
+	}
+	return b, nil
 }
 
 // A sigmaFlag is the value of --denoise: 0 for off, and negative for measuring.
@@ -149,7 +189,11 @@ func (f *encodeFlags) encode(ctx context.Context, j *job, o codec.Options) error
 		return err
 	}
 	if !j.inBatch() && j.out != standardStream {
-		j.app.notef("%s: %dx%d, %s, %s", j.out, file.Width, file.Height, describeCoding(&file.Header), describeSize(&file.Header, file.Size()))
+		coding := describeCoding(&file.Header)
+		if o.Packets > 0 {
+			coding += fmt.Sprintf(", %d packets", o.Packets)
+		}
+		j.app.notef("%s: %dx%d, %s, %s", j.out, file.Width, file.Height, coding, describeSize(&file.Header, file.Size()))
 	}
 	return nil
 }

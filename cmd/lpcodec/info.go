@@ -13,18 +13,21 @@ import (
 
 // fileInfo is what info prints. docs/cli.md promises its JSON form.
 type fileInfo struct {
-	Version      int           `json:"version"`
-	Width        int           `json:"width"`
-	Height       int           `json:"height"`
-	Channels     int           `json:"channels"`
-	Depth        int           `json:"depth"`
-	Alpha        bool          `json:"alpha"`
-	Lossless     bool          `json:"lossless"`
-	TileSize     int           `json:"tile_size"`
-	Tiles        int           `json:"tiles"`
-	Bytes        int64         `json:"bytes"`
-	BitsPerPixel float64       `json:"bpp"`
-	Sections     []sectionInfo `json:"sections"`
+	Version        int           `json:"version"`
+	Width          int           `json:"width"`
+	Height         int           `json:"height"`
+	Channels       int           `json:"channels"`
+	Depth          int           `json:"depth"`
+	Alpha          bool          `json:"alpha"`
+	Lossless       bool          `json:"lossless"`
+	Bank           string        `json:"bank,omitempty"`
+	Packets        int           `json:"packets,omitempty"`
+	PacketsPresent int           `json:"packets_present,omitempty"`
+	TileSize       int           `json:"tile_size"`
+	Tiles          int           `json:"tiles"`
+	Bytes          int64         `json:"bytes"`
+	BitsPerPixel   float64       `json:"bpp"`
+	Sections       []sectionInfo `json:"sections"`
 
 	header bitstream.Header
 }
@@ -73,7 +76,10 @@ func (f *fileInfo) read(name string, r io.Reader) error {
 		Version: bitstream.Version, Width: d.Width, Height: d.Height, Channels: d.Channels, Depth: d.Depth,
 		Alpha: d.Channels%2 == 0, Lossless: d.Lossless, TileSize: d.TileSize, Tiles: columns * rows,
 		Bytes: d.Size(), BitsPerPixel: bitsPerPixel(&d.Header, d.Size()),
-		Sections: []sectionInfo{}, header: d.Header,
+		Sections: []sectionInfo{}, header: d.Header, Bank: d.BankName(),
+	}
+	if set, _ := d.Packets(); set != nil { // Verify has read them
+		f.Packets, f.PacketsPresent = len(set.Packets), set.Found
 	}
 	for _, s := range d.Sections() {
 		f.Sections = append(f.Sections, sectionInfo{s.Name, s.Size})
@@ -89,6 +95,12 @@ func (f *fileInfo) text() string {
 		fmt.Sprintf("coding:   %s", describeCoding(&f.header)),
 		fmt.Sprintf("tiles:    %d of %dx%d", f.Tiles, f.TileSize, f.TileSize),
 		fmt.Sprintf("file:     %s", describeSize(&f.header, f.Bytes)),
+	}
+	if f.Bank != "" {
+		lines = append(lines, "bank:     "+f.Bank)
+	}
+	if f.Packets > 0 {
+		lines = append(lines, fmt.Sprintf("packets:  %d of %d", f.PacketsPresent, f.Packets))
 	}
 	for _, s := range f.Sections {
 		lines = append(lines, fmt.Sprintf("section:  %s, %d bytes", escape(s.Name), s.Bytes))

@@ -97,8 +97,11 @@ job is done, 1 when it failed and 2 for wrong usage.`,
 	root.AddCommand(newEncodeCommand(a))
 	root.AddCommand(newDecodeCommand(a))
 	root.AddCommand(newInfoCommand(a))
+	root.AddCommand(newSplitCommand(a))
 	root.AddCommand(newBankCommand(a))
 	root.AddCommand(newDenoiseCommand(a))
+	root.AddCommand(newCompareCommand(a))
+	root.AddCommand(newBenchCommand(a), newJPEGHelper(a))
 	return root
 }
 

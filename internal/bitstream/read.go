@@ -15,6 +15,7 @@ import (
 type Reader struct {
 	directory
 	src        io.Reader
+	head       []byte
 	headerSize int64
 	offsets    []int64 // from the header's end to each section and chunk, and to the file's end
 
@@ -54,7 +55,7 @@ func NewReader(src io.Reader) (*Reader, error) {
 		return nil, err
 	}
 
-	r := &Reader{directory: d, src: src, headerSize: int64(len(head)), offsets: []int64{0}}
+	r := &Reader{directory: d, src: src, head: head, headerSize: int64(len(head)), offsets: []int64{0}}
 	place := func(size int) { r.offsets = append(r.offsets, r.bodySize()+storedSize(size)) }
 	for _, s := range d.sections {
 		place(s.Size)
@@ -110,6 +111,9 @@ func (r *Reader) bodySize() int64 { return r.offsets[len(r.offsets)-1] }
 
 // Size returns the length of the whole file according to its header.
 func (r *Reader) Size() int64 { return r.headerSize + r.bodySize() }
+
+// Whole returns the input from the start of the file to the end of the source. It takes the place of Load.
+func (r *Reader) Whole() io.Reader { return io.MultiReader(bytes.NewReader(r.head), r.src) }
 
 // Sections lists the sections in the order of the file.
 func (r *Reader) Sections() []Entry { return r.sections }

@@ -20,6 +20,8 @@ type File struct {
 	Header
 	Sections []Section
 	Chunks   [][]byte
+	// Followers are files that are written after this one: a picture's other packets.
+	Followers []*File
 }
 
 func (f *File) directory() *directory {
@@ -54,7 +56,11 @@ func (f *File) blocks() [][]byte {
 	for _, s := range f.Sections {
 		blocks = append(blocks, s.Data)
 	}
-	return append(blocks, f.Chunks...)
+	blocks = append(blocks, f.Chunks...)
+	for _, next := range f.Followers {
+		blocks = append(blocks, next.blocks()...)
+	}
+	return blocks
 }
 
 // Size returns the number of bytes that Write writes.
@@ -65,14 +71,24 @@ func (f *File) Size() (size int64) {
 	return size
 }
 
-// Write writes the file, or nothing if a reader would refuse its header.
-func (f *File) Write(w io.Writer) error {
+// check tests that a reader would accept the header.
+func (f *File) check() error {
 	d := f.directory()
 	if err := d.check(); err != nil {
 		return LimitError(err.Error())
 	}
 	if size := len(d.fields()); size > maxHeaderSize {
 		return LimitError(fmt.Sprintf("a header of %d bytes is over %d", size, maxHeaderSize))
+	}
+	return nil
+}
+
+// Write writes the file, or nothing if a reader would refuse a header.
+func (f *File) Write(w io.Writer) error {
+	for _, file := range append([]*File{f}, f.Followers...) {
+		if err := file.check(); err != nil {
+			return err
+		}
 	}
 	out := bufio.NewWriterSize(w, int(min(f.Size(), 128<<10)))
 	for _, b := range f.blocks() {

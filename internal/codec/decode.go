@@ -8,8 +8,10 @@ import (
 	"io"
 	"math"
 
+	"github.com/lpcodec/lpcodec/internal/banked"
 	"github.com/lpcodec/lpcodec/internal/bitstream"
 	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/packet"
 	"github.com/lpcodec/lpcodec/internal/raster"
 )
 
@@ -37,9 +39,16 @@ func (o *DecodeOptions) Check() error {
 	return checkThreads(o.Threads)
 }
 
-// A Decoder reads one file.
+// A Decoder reads one file, or the packets of one picture.
 type Decoder struct {
 	*bitstream.Reader
+	// Loss is set by Decode.
+	Loss Loss
+
+	partial bool
+	bank    *storedBank
+	packets *packet.Set
+	guarded []bitstream.Section // the packets' metadata
 }
 
 // NewDecoder reads the header, and refuses a file that this version cannot decode.
@@ -48,10 +57,13 @@ func NewDecoder(src io.Reader) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := r.CheckFeatures(); err != nil {
+	if err := r.CheckFeatures(bankFeature, packet.Feature); err != nil {
 		return nil, err
 	}
-	d := &Decoder{r}
+	d := &Decoder{Reader: r}
+	if packet.IsPacket(r) {
+		return d, nil
+	}
 	columns, rows := r.Grid()
 	if want := int64(columns) * int64(rows) * int64(d.chunksPerTile()); int64(r.Chunks()) != want {
 		return nil, bitstream.Damagedf("the index lists %d chunks instead of %d", r.Chunks(), want)
@@ -69,10 +81,13 @@ func (d *Decoder) chunksPerTile() int {
 	return 1
 }
 
-// Verify tests every checksum without decoding.
+// Verify tests every checksum without decoding. It does not mind missing packets.
 func (d *Decoder) Verify() error {
 	if err := d.loadSections(); err != nil {
 		return err
+	}
+	if d.packets != nil {
+		return d.packets.CheckPure()
 	}
 	for i := range d.Chunks() {
 		if _, err := d.Chunk(i); err != nil {
@@ -84,15 +99,30 @@ func (d *Decoder) Verify() error {
 
 // loadSections loads the file and tests all its sections, known or not.
 func (d *Decoder) loadSections() error {
-	if err := d.Load(); err != nil {
+	set, err := d.Packets()
+	if err != nil {
+		return err
+	}
+	if set != nil {
+		var ok bool
+		d.guarded, ok, err = set.Sections()
+		d.Loss.Metadata = !ok
+		return err
+	}
+	if err := d.Load(); !d.tolerate(&err) && err != nil {
 		return err
 	}
 	for _, s := range d.Sections() {
-		if _, err := d.Section(s.Name); err != nil {
+		if _, err := d.Section(s.Name); d.tolerate(&err) {
+			d.Loss.Metadata = true
+		} else if err != nil {
 			return err
 		}
 	}
-	return nil
+	if d.bank == nil {
+		d.bank, err = d.readBank()
+	}
+	return err
 }
 
 // Decode returns the picture, or the part of it that o asks for.
@@ -104,18 +134,22 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions) (*raster.Image, e
 	if err := d.loadSections(); err != nil {
 		return nil, err
 	}
+	if d.packets != nil && !d.partial {
+		if err := d.packets.Check(); err != nil {
+			return nil, err
+		}
+	}
 	if o.Allocate == nil {
 		o.Allocate = raster.New
 	}
 	size := v.place(v.region).Size()
 	v.picture = o.Allocate(size.X, size.Y, d.Channels, d.Depth)
 
-	progress, tiles := meter{report: o.Progress}, len(d.TilesIn(v.region))
-	step := progress.stage(1, tiles*d.chunksPerTile())
-	if d.Lossless {
-		err = d.decodeExact(ctx, v, 0, step)
-	} else if err = d.decodeColour(ctx, v, step); err == nil && hasAlpha(&d.Header) {
-		err = d.decodeExact(ctx, v, d.Channels-1, step)
+	progress := meter{report: o.Progress}
+	if d.partial || d.packets != nil {
+		err = d.decodeWhole(ctx, v, &progress)
+	} else {
+		err = d.decodeView(ctx, v, progress.stage(1, len(d.TilesIn(v.region))*d.chunksPerTile()))
 	}
 	if err != nil {
 		return nil, err
@@ -124,11 +158,32 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions) (*raster.Image, e
 	return v.picture, nil
 }
 
-func (d *Decoder) decodeColour(ctx context.Context, v *view, step func()) error {
-	err := lossy.Decode(ctx, v, layoutOf(&d.Header), d.Params, lossy.Request{
-		Region: v.region, Scale: v.scale, Threads: v.threads, Progress: step,
+// decodeView reads only the tiles that v needs, and stops at the first fault.
+func (d *Decoder) decodeView(ctx context.Context, v *view, step func()) error {
+	first := 0
+	if !d.Lossless {
+		if err := d.decodeColour(ctx, v, step, nil); err != nil || !hasAlpha(&d.Header) {
+			return err
+		}
+		first = d.Channels - 1
+	}
+	return d.decodeExact(ctx, v, first, step, d.exactChunk, func(_ int, err error) error { return err })
+}
+
+// decodeColour takes lost as lossy.Request does.
+func (d *Decoder) decodeColour(ctx context.Context, v *view, step func(), lost func(tile int)) error {
+	r := lossy.Request{
+		Region: v.region, Scale: v.scale, Threads: v.threads, Progress: step, Lost: lost,
 		Tile: func(i int) ([]byte, error) { return d.Chunk(i * d.chunksPerTile()) },
-	})
+	}
+	if d.bank != nil {
+		return blameData(banked.Decode(ctx, v, d.bank.Bank, layoutOf(&d.Header), d.Params, r))
+	}
+	return blameData(lossy.Decode(ctx, v, layoutOf(&d.Header), d.Params, r))
+}
+
+// blameData turns the lossy coders' complaints into the container's.
+func blameData(err error) error {
 	if errors.Is(err, lossy.ErrCorrupt) {
 		return bitstream.Damagedf("%v", err)
 	}

@@ -8,7 +8,9 @@ import (
 	"github.com/lpcodec/lpcodec/internal/bitstream"
 	"github.com/lpcodec/lpcodec/internal/lossless"
 	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/packet"
 	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/subband"
 )
 
 const (
@@ -29,9 +31,10 @@ type encoder struct {
 	sections []bitstream.Section
 	meter    meter
 
-	lossy     *lossy.Encoder
-	lossyStep func()   // the current pass's progress
-	alpha     [][]byte // one chunk a tile; nil without alpha
+	bank       *subband.Bank // nil for the default transform
+	colour     colourCoder
+	colourStep func()   // the current pass's progress
+	alpha      [][]byte // one chunk a tile; nil without alpha
 }
 
 // Encode compresses m. The result does not depend on o.Threads.
@@ -77,6 +80,17 @@ func newEncoder(m *raster.Image, o Options) (*encoder, error) {
 	if m.Opaque() {
 		e.header.Channels = m.Planes()
 	}
+	if o.Packets > 0 {
+		e.header.TileSize = packet.TileSize(m.Width, m.Height, o.Packets)
+	}
+	if o.Bank != nil {
+		var section bitstream.Section
+		if e.bank, section, err = prepareBank(o.Bank); err != nil {
+			return nil, err
+		}
+		// It comes first, as a file that is cut short is of no use without it.
+		e.sections = append([]bitstream.Section{section}, sections...)
+	}
 	columns, rows := e.header.Grid()
 	e.tiles = columns * rows
 	return e, nil
@@ -88,8 +102,11 @@ func layoutOf(h *bitstream.Header) lossy.Layout {
 	return lossy.Layout{Width: h.Width, Height: h.Height, Planes: (h.Channels - 1) | 1, TileSize: h.TileSize}
 }
 
-// encodeLossless returns nil if the file would be larger than limit.
+// encodeLossless returns nil if the file would be larger than limit, or the options rule it out.
 func (e *encoder) encodeLossless(ctx context.Context, limit int64) (*bitstream.File, error) {
+	if e.lossyOnly() {
+		return nil, nil
+	}
 	file := &bitstream.File{Header: e.header, Sections: e.sections}
 	file.Lossless = true
 	if e.tiles > 1 && file.Width*file.Height <= screenPixels && lossless.MayBeatLossy(e.picture) {
@@ -115,9 +132,7 @@ func (e *encoder) encodeLossy(ctx context.Context) (*bitstream.File, error) {
 			return nil, err
 		}
 	}
-	e.lossy = lossy.NewEncoder(colour, layoutOf(&e.header), lossy.Settings{
-		Visual: e.Visual, Effort: e.Effort, Threads: e.Threads, Progress: func() { e.lossyStep() },
-	})
+	e.colour = e.newColourCoder(colour)
 	switch e.Goal {
 	case Size:
 		return e.encodeToSize(ctx, e.Target)
@@ -135,21 +150,8 @@ func (e *encoder) encodeLossy(ctx context.Context) (*bitstream.File, error) {
 
 // pass codes the colour once, and counts as a share of the work left.
 func (e *encoder) pass(ctx context.Context, quality, share float64) (*bitstream.File, error) {
-	e.lossyStep = e.meter.stage(share, e.tiles)
-	stream, err := e.lossy.Encode(ctx, quality)
-	if err != nil {
-		return nil, err
-	}
-	file := &bitstream.File{Header: e.header, Sections: e.sections}
-	file.Params = stream.Params
-	// A tile's alpha follows its colour, so that a file cut short loses whole tiles.
-	for i, tile := range stream.Tiles {
-		file.Chunks = append(file.Chunks, tile)
-		if e.alpha != nil {
-			file.Chunks = append(file.Chunks, e.alpha[i])
-		}
-	}
-	return file, nil
+	e.colourStep = e.meter.stage(share, e.colour.steps)
+	return e.colour.encode(ctx, quality)
 }
 
 func (e *encoder) losslessIfSmaller(ctx context.Context, file *bitstream.File) (*bitstream.File, error) {

@@ -42,16 +42,22 @@ func (e *encoder) encodeExact(ctx context.Context, h *bitstream.Header, first in
 	return chunks, nil
 }
 
-// decodeExact fills the channels of v's picture from first on.
-func (d *Decoder) decodeExact(ctx context.Context, v *view, first int, step func()) error {
-	tiles, perTile := d.TilesIn(v.region), d.chunksPerTile()
+// exactChunk returns the lossless chunk of a tile of an ordinary file.
+func (d *Decoder) exactChunk(tile int) ([]byte, error) {
+	return d.Chunk((tile+1)*d.chunksPerTile() - 1)
+}
+
+// decodeExact fills the channels of v's picture from first on. A tile's error goes
+// through failed, from any goroutine, and decoding goes on if that drops it.
+func (d *Decoder) decodeExact(ctx context.Context, v *view, first int, step func(), chunk func(tile int) ([]byte, error), failed func(tile int, err error) error) error {
+	tiles := d.TilesIn(v.region)
 	coders := make([]lossless.Coder, parallel.Workers(v.threads, len(tiles)))
 	scratch := make([]*raster.Image, len(coders))
 	return parallel.For(ctx, v.threads, len(tiles), func(worker, n int) error {
 		i := tiles[n]
-		data, err := d.Chunk((i+1)*perTile - 1)
+		data, err := chunk(i)
 		if err != nil {
-			return err
+			return failed(i, err)
 		}
 		tile := d.Tile(i)
 		shown := tile.Intersect(v.region)
@@ -65,7 +71,7 @@ func (d *Decoder) decodeExact(ctx context.Context, v *view, first int, step func
 			whole = scratch[worker].Crop(image.Rectangle{Max: tile.Size()})
 		}
 		if err := coders[worker].DecodeTile(whole, first, d.Channels-first, data); err != nil {
-			return bitstream.Damagedf("tile %d: %v", i, err)
+			return failed(i, bitstream.Damagedf("tile %d: %v", i, err))
 		}
 		if !direct {
 			reduce(out, whole.Crop(shown.Sub(tile.Min)), v.scale, first)

@@ -67,19 +67,34 @@ func packMetadata(data []byte) []byte {
 // Metadata returns the file's metadata.
 func (d *Decoder) Metadata() (raster.Metadata, error) {
 	var m raster.Metadata
-	if err := d.Load(); err != nil {
+	if err := d.loadSections(); err != nil {
 		return m, err
 	}
 	for _, f := range metadataFields(&m) {
-		packed, err := d.Section(f.section)
+		packed, err := d.metadataSection(f.section)
 		if err == nil && len(packed) > 0 {
 			*f.data, err = f.unpack(packed)
 		}
-		if err != nil {
+		if d.tolerate(&err) {
+			d.Loss.Metadata = true
+		} else if err != nil {
 			return raster.Metadata{}, err
 		}
 	}
 	return m, nil
+}
+
+// metadataSection is Section, also for packets.
+func (d *Decoder) metadataSection(name string) ([]byte, error) {
+	if d.packets == nil {
+		return d.Section(name)
+	}
+	for _, s := range d.guarded {
+		if s.Name == name {
+			return s.Data, nil
+		}
+	}
+	return nil, nil
 }
 
 func (f metadataField) unpack(packed []byte) ([]byte, error) {

@@ -11,7 +11,9 @@ import (
 	"math"
 	"sync"
 
+	"github.com/lpcodec/lpcodec/internal/packet"
 	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/transform"
 )
 
 // Defaults of the library and the command.
@@ -43,6 +45,11 @@ type Options struct {
 	Threads  int  // 0 for GOMAXPROCS
 	Metadata raster.Metadata
 	Progress func(fraction float64) // may be nil; see meter
+
+	Bank *transform.Bank // nil for the default transform
+	// Packets is their number, or 0 for an ordinary file. Redundancy matters only with them.
+	Packets    int
+	Redundancy float64
 }
 
 // An OptionError says that an option is out of range or cannot be met.
@@ -65,9 +72,22 @@ func (o *Options) Check() error {
 		return optionErrorf("the PSNR must be a number above 0, not %v", o.Target)
 	case o.Effort < 1 || o.Effort > MaxEffort:
 		return optionErrorf("the effort must be from 1 to %d, not %d", MaxEffort, o.Effort)
+	case o.Packets != 0 && (o.Packets < packet.MinCount || o.Packets > packet.MaxCount):
+		return optionErrorf("the number of packets must be from %d to %d, not %d", packet.MinCount, packet.MaxCount, o.Packets)
+	case !(o.Redundancy >= 0 && o.Redundancy <= packet.MaxRedundancy):
+		return optionErrorf("the redundancy must be from 0 to %d, not %v", packet.MaxRedundancy, o.Redundancy)
+	case o.Goal == Lossless && o.Packets != 0:
+		return optionErrorf("packets cannot be lossless")
+	case o.Goal == Lossless && o.Bank != nil:
+		return optionErrorf("lossless coding uses no filter bank")
+	case o.Bank != nil && o.Packets != 0:
+		return optionErrorf("packets always use the default transform, not a filter bank")
 	}
 	return checkThreads(o.Threads)
 }
+
+// lossyOnly reports whether the options ask for something that a lossless file would not give.
+func (o *Options) lossyOnly() bool { return o.Bank != nil || o.Packets != 0 }
 
 func checkThreads(threads int) error {
 	if threads < 0 {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lpcodec/lpcodec/internal/bitstream"
 	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/packet"
 	"github.com/lpcodec/lpcodec/internal/parallel"
 	"github.com/lpcodec/lpcodec/internal/raster"
 )
@@ -45,13 +46,20 @@ func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*bitstream.F
 
 	// Metadata and alpha do not follow the quality, and would bend the curve.
 	fixed := (&bitstream.File{Header: e.header, Sections: e.sections, Chunks: e.alpha}).Size()
+	if e.Packets > 0 {
+		fixed = packet.FixedSize(e.header, e.packetSettings())
+	}
 	logRate := func(size float64) float64 {
 		return math.Log(8 * max(size-float64(fixed), 1) / float64(e.header.Width) / float64(e.header.Height))
 	}
 	var best *bitstream.File
 	smallest := int64(math.MaxInt64)
+	typical := typicalRate
+	if e.Packets > 0 {
+		typical *= packet.Expansion(e.Redundancy)
+	}
 	s := search{low: logRate(sizeWindow * float64(limit)), high: logRate(float64(limit)), slope: typicalRateSlope}
-	err := s.run(math.Log(typicalRate), func(quality float64) (float64, error) {
+	err := s.run(math.Log(typical), func(quality float64) (float64, error) {
 		file, err := e.pass(ctx, quality, passShare)
 		if err != nil {
 			return 0, err
@@ -78,7 +86,7 @@ func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*bitstream.F
 
 // encodeToPSNR returns the smallest file that reaches the given PSNR.
 func (e *encoder) encodeToPSNR(ctx context.Context, want float64) (*bitstream.File, error) {
-	if want >= decibels(exactError, e.header.Depth) {
+	if want >= decibels(exactError, e.header.Depth) && !e.lossyOnly() {
 		return e.encodeLossless(ctx, math.MaxInt64)
 	}
 	decoded := raster.New(e.header.Width, e.header.Height, e.picture.Planes(), e.header.Depth)
@@ -89,11 +97,7 @@ func (e *encoder) encodeToPSNR(ctx context.Context, want float64) (*bitstream.Fi
 		if err != nil {
 			return 0, err
 		}
-		err = lossy.Decode(ctx, decoded, layoutOf(&e.header), file.Params, lossy.Request{
-			Region: decoded.Bounds(), Scale: 1, Threads: e.Threads, Progress: func() {},
-			Tile: func(i int) ([]byte, error) { return file.Chunks[i*(len(file.Chunks)/e.tiles)], nil },
-		})
-		if err != nil {
+		if err := e.decodeColour(ctx, decoded, file); err != nil {
 			return 0, err
 		}
 		psnr, err := e.measurePSNR(ctx, decoded)
@@ -105,6 +109,8 @@ func (e *encoder) encodeToPSNR(ctx context.Context, want float64) (*bitstream.Fi
 	switch {
 	case err != nil:
 		return nil, err
+	case best == nil && e.lossyOnly():
+		return nil, optionErrorf("the picture does not reach %v dB with a filter bank or in packets", want)
 	case best == nil:
 		return e.encodeLossless(ctx, math.MaxInt64)
 	}

@@ -1,0 +1,143 @@
+package codec
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"image"
+	"slices"
+
+	"github.com/lpcodec/lpcodec/internal/bitstream"
+	"github.com/lpcodec/lpcodec/internal/conceal"
+	"github.com/lpcodec/lpcodec/internal/lapped"
+	"github.com/lpcodec/lpcodec/internal/packet"
+	"github.com/lpcodec/lpcodec/internal/raster"
+)
+
+// Loss says what a partial decoder had to do without.
+type Loss struct {
+	// Concealed lists the parts whose colour was made up, in full-size pixels: the
+	// lost tiles of an ordinary file, or what no packet covers.
+	Concealed []image.Rectangle
+	// ConcealedAlpha lists the tiles whose alpha was, where that is coded apart.
+	ConcealedAlpha []image.Rectangle
+	// Metadata is whether some may be missing.
+	Metadata bool
+}
+
+// NewPartialDecoder returns a Decoder that makes the best of what is left of a
+// file or of its packets. An ordinary file needs its header and its bank.
+func NewPartialDecoder(data []byte) (*Decoder, error) {
+	d, err := NewDecoder(bytes.NewReader(data))
+	if err != nil || packet.IsPacket(d.Reader) {
+		var scanErr error
+		if d, scanErr = newPacketDecoder(data); err == nil || !errors.Is(scanErr, packet.ErrNoPacket) {
+			err = scanErr
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	d.partial = true
+	return d, nil
+}
+
+// tolerate drops an error that blames the data, if d is partial, and reports whether it did.
+func (d *Decoder) tolerate(err *error) bool {
+	_, damage := errors.AsType[bitstream.FormatError](*err)
+	if damage = damage && d.partial; damage {
+		*err = nil
+	}
+	return damage
+}
+
+// decodeWhole serves a view from the whole picture, as a hole is concealed from
+// what is round it, and a crop should not change that.
+func (d *Decoder) decodeWhole(ctx context.Context, v *view, progress *meter) (err error) {
+	whole := &view{region: d.Bounds(), scale: v.scale, threads: v.threads, picture: v.picture}
+	if d.packets != nil {
+		whole.scale = 1
+	}
+	if whole.region != v.region || whole.scale != v.scale {
+		size := whole.place(whole.region).Size()
+		whole.picture = raster.New(size.X, size.Y, d.Channels, d.Depth)
+	}
+	if d.packets != nil {
+		err = d.decodePackets(ctx, whole.picture, v.threads, progress)
+	} else {
+		err = d.rescue(ctx, whole, progress.stage(0.9, d.Chunks()))
+	}
+	if err == nil && whole.picture != v.picture {
+		reduce(v.picture, whole.picture.Crop(whole.place(v.region)), v.scale/whole.scale, 0)
+	}
+	return err
+}
+
+// rescue decodes the good tiles of an ordinary file and conceals the others.
+func (d *Decoder) rescue(ctx context.Context, v *view, step func()) error {
+	if d.Lossless {
+		return d.rescueExact(ctx, v, 0, step, d.exactChunk)
+	}
+	lost := d.noneLost()
+	if err := d.decodeColour(ctx, v, step, func(tile int) { lost[tile] = true }); err != nil {
+		return err
+	}
+	reach := lapped.Reach
+	if d.bank != nil {
+		reach = d.bank.reach
+	}
+	d.Loss.Concealed = d.tilesOf(lost)
+	if err := d.conceal(ctx, v, lost, reach, 0, v.picture.Planes()); err != nil || !hasAlpha(&d.Header) {
+		return err
+	}
+	return d.rescueExact(ctx, v, d.Channels-1, step, d.exactChunk)
+}
+
+// rescueExact is decodeExact, with concealment if d is partial.
+func (d *Decoder) rescueExact(ctx context.Context, v *view, first int, step func(), chunk func(tile int) ([]byte, error)) error {
+	lost := d.noneLost()
+	err := d.decodeExact(ctx, v, first, step, chunk, func(tile int, err error) error {
+		lost[tile] = d.tolerate(&err)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if first == 0 {
+		d.Loss.Concealed = d.tilesOf(lost)
+	} else {
+		d.Loss.ConcealedAlpha = d.tilesOf(lost)
+	}
+	return d.conceal(ctx, v, lost, 0, first, d.Channels)
+}
+
+func (d *Decoder) noneLost() []bool {
+	columns, rows := d.Grid()
+	return make([]bool, columns*rows)
+}
+
+func (d *Decoder) tilesOf(lost []bool) (tiles []image.Rectangle) {
+	for i, isLost := range lost {
+		if isLost {
+			tiles = append(tiles, d.Tile(i))
+		}
+	}
+	return tiles
+}
+
+// conceal fills in some channels of the lost tiles, and of the pixels within reach of them.
+func (d *Decoder) conceal(ctx context.Context, v *view, lost []bool, reach, first, end int) error {
+	side, margin := d.TileSize/v.scale, (reach+v.scale-1)/v.scale
+	cuts := func(size int) (cuts []int) {
+		for edge := side; edge < size; edge += side {
+			cuts = append(cuts, edge-margin, edge+margin)
+		}
+		return cuts
+	}
+	size := v.picture.Bounds().Size()
+	holes := conceal.NewHoles(size, cuts(size.X), cuts(size.Y), func(at image.Point) bool {
+		near := image.Rect(0, 0, v.scale, v.scale).Add(at.Mul(v.scale)).Inset(-margin * v.scale)
+		return slices.ContainsFunc(d.TilesIn(near.Intersect(d.Bounds())), func(tile int) bool { return lost[tile] })
+	})
+	return conceal.Fill(ctx, v.picture, conceal.Job{Holes: holes, First: first, End: end, Threads: v.threads})
+}
