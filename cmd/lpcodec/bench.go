@@ -18,6 +18,7 @@ import (
 	"github.com/lpcodec/lpcodec/internal/bench"
 	"github.com/lpcodec/lpcodec/internal/codec"
 	"github.com/lpcodec/lpcodec/internal/imagefile"
+	"github.com/lpcodec/lpcodec/internal/packet"
 	"github.com/lpcodec/lpcodec/internal/report"
 )
 
@@ -74,7 +75,7 @@ found on PATH, and prints BD-rates and times. IMAGES are files or folders.
 	flags.Float64SliceVar(&f.sigmas, "sigma", nil, "denoise: `LIST` of noise deviations on the 0-255 scale (default 15,25,50)")
 	flags.IntVar(&f.link.Packets, "packets", 16, "loss: send `N` packets")
 	flags.Float64Var(&f.link.BitsPerPixel, "bpp", 2, "loss: send `X` bits a pixel in all")
-	flags.Float64SliceVar(&f.redundancies, "redundancy", nil, fmt.Sprintf("loss: `LIST` of redundancies (default %v)", packetDefaultRedundancy))
+	flags.Float64SliceVar(&f.redundancies, "redundancy", nil, fmt.Sprintf("loss: `LIST` of redundancies (default %v)", packet.DefaultRedundancy))
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if slices.Contains(args, "") {
 			return usagef("a file name is empty")
@@ -192,9 +193,9 @@ func untilInterrupted(ctx context.Context, work func(context.Context) error) err
 		return err
 	case sig := <-signals:
 		cancel()
-		err := <-done
+		<-done
 		temporaries.removeAllAndDie(sig)
-		return err
+		return ctx.Err()
 	}
 }
 

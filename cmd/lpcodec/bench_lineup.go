@@ -14,6 +14,7 @@ import (
 	"github.com/lpcodec/lpcodec/denoise"
 	"github.com/lpcodec/lpcodec/internal/bench"
 	"github.com/lpcodec/lpcodec/internal/codec"
+	"github.com/lpcodec/lpcodec/internal/packet"
 )
 
 func (f *benchFlags) chosenMode() bench.Mode { return bench.Mode(f.mode.String()) }
@@ -45,7 +46,7 @@ func (f *benchFlags) complete(flags *pflag.FlagSet) error {
 		f.sigmas = []float64{15, 25, 50}
 	}
 	if f.redundancies == nil {
-		f.redundancies = []float64{packetDefaultRedundancy}
+		f.redundancies = []float64{packet.DefaultRedundancy}
 	}
 	slices.Sort(f.sigmas)
 	f.sigmas = slices.Compact(f.sigmas)
@@ -61,10 +62,10 @@ func (f *benchFlags) complete(flags *pflag.FlagSet) error {
 		return usagef("--bank takes catalogue names and files")
 	case !all(f.sigmas, func(s float64) bool { return s > 0 && s <= denoise.MaxSigma }):
 		return usagef("--sigma takes numbers above 0 and up to %d", denoise.MaxSigma)
-	case !all(f.redundancies, func(r float64) bool { return r >= 0 && r <= packetMaxRedundancy }):
-		return usagef("--redundancy takes numbers from 0 to %d", packetMaxRedundancy)
-	case f.link.Packets < packetMinCount || f.link.Packets > packetMaxCount:
-		return usagef("--packets must be from %d to %d", packetMinCount, packetMaxCount)
+	case !all(f.redundancies, func(r float64) bool { return r >= 0 && r <= packet.MaxRedundancy }):
+		return usagef("--redundancy takes numbers from 0 to %d", packet.MaxRedundancy)
+	case f.link.Packets < packet.MinCount || f.link.Packets > packet.MaxCount:
+		return usagef("--packets must be from %d to %d", packet.MinCount, packet.MaxCount)
 	case !(f.link.BitsPerPixel > 0) || math.IsInf(f.link.BitsPerPixel, 1):
 		return usagef("--bpp must be a number above 0")
 	case f.timeout <= 0:
@@ -165,5 +166,3 @@ func (a *app) readCodec(file string, mode bench.Mode) (c bench.Codec, err error)
 	}
 	return c, err
 }
-
-const packetDefaultRedundancy, packetMaxRedundancy, packetMinCount, packetMaxCount = 0.6, 3, 2, 1024

@@ -82,6 +82,27 @@ func TestBenchDenoisesAndOutlivesABadFile(t *testing.T) {
 	}
 }
 
+func TestBenchLosesPackets(t *testing.T) {
+	withoutPeers(t)
+	out, _ := command(t, statusDone, "bench --json --mode loss --packets 4 --bpp 3 --redundancy 1 --effort 1 in.png", "")
+	r, names := resultsOf(t, out)
+	if names != "lpcodec-psnr-e1-r1 lpcodec-psnr-e1-rs3+1 lpcodec-psnr-e1-rs2+2" {
+		t.Fatalf("got %s", names)
+	}
+	for _, p := range r.Points {
+		if rate := p.BitsPerPixel(); rate > 3 || rate < 2.8 {
+			t.Errorf("%s spends %.2f bits a pixel", p.Codec, rate)
+		}
+	}
+	ours, weak, strong := r.PointsOf(r.Codecs[0].Name), r.PointsOf(r.Codecs[1].Name), r.PointsOf(r.Codecs[2].Name)
+	if len(ours) != 4 || len(weak) != 2 || len(strong) != 3 {
+		t.Fatalf("there are %d, %d and %d points", len(ours), len(weak), len(strong))
+	}
+	if ours[3].Setting != 3 || ours[3].PSNR >= ours[0].PSNR || ours[3].PSNR < 15 || weak[1].PSNR != weak[0].PSNR || weak[0].PSNR <= strong[0].PSNR {
+		t.Errorf("got %+v", r.Points)
+	}
+}
+
 func TestBenchRefuses(t *testing.T) {
 	withoutPeers(t)
 	putFile(t, "denoiser.json", `{"name": "d", "denoise": ["d", "{in.pfm}", "{out.pfm}"]}`)

@@ -133,10 +133,14 @@ func (c *Chart) labelPoints(b *markup, place func(XY) XY) {
 		for _, side := range []struct {
 			anchor       string
 			x, y, offset int // of the anchor from the point, and of the text's start from the anchor
-		}{{"start", 9, 0, 0}, {"end", -9, 0, -width}, {"middle", 0, -14, -width / 2}, {"middle", 0, 14, -width / 2}} {
+		}{
+			{"start", 9, 0, 0}, {"end", -9, 0, -width}, {"middle", 0, -14, -width / 2}, {"middle", 0, 14, -width / 2},
+			{"end", -4, 11, -width}, {"end", -4, -11, -width}, {"start", 4, 11, 0}, {"start", 4, -11, 0},
+		} {
 			at := spots[i].Add(image.Pt(side.x, side.y))
 			if box := image.Rect(side.offset, -6, side.offset+width, 6).Add(at); box.In(frame) && !slices.ContainsFunc(taken, box.Overlaps) {
-				b.printf(`<text x="%d" y="%d" text-anchor="%s">%s</text>`, at.X, at.Y+4, side.anchor, text(s.Name))
+				colour, _ := style(i)
+				b.printf(`<text x="%d" y="%d" text-anchor="%s" fill="%s">%s</text>`, at.X, at.Y+4, side.anchor, colour, text(s.Name))
 				taken = append(taken, box)
 				break
 			}
@@ -219,7 +223,7 @@ func short(v float64) string { return strconv.FormatFloat(v, 'g', 7, 64) }
 // markup is HTML or SVG being written. Whatever is not ours goes in through text.
 type markup struct{ strings.Builder }
 
-func (m *markup) printf(format string, args ...any) { m.WriteString(fmt.Sprintf(format+"\n", args...)) }
+func (m *markup) printf(format string, args ...any) { fmt.Fprintf(&m.Builder, format+"\n", args...) }
 
 // text makes s safe in an element or a quoted attribute. XML has no way at all to
 // write control characters, so they are replaced.

@@ -54,6 +54,9 @@ func curvePlots(r *bench.Results) (plots []plot) {
 				}
 				s.Points = append(s.Points, XY{x, show(mean.value)})
 			}
+			if slices.ContainsFunc(s.Points, func(p XY) bool { return math.IsInf(p.Y, 1) }) {
+				s.Name += " (exact points not drawn)"
+			}
 			c.Series = append(c.Series, s)
 		}
 		plots = append(plots, plot{curveFile(m), c})

@@ -93,6 +93,10 @@ func TestPlotsShowMeansOverTheSamePictures(t *testing.T) {
 	if plots = timePlots(r); len(plots) != 2 || plots[0].Series[0].Points[0] != (XY{120, -12.34}) || plots[1].Series[0].Points[0].X != 8 {
 		t.Errorf("got %+v", plots)
 	}
+	r.Points = slices.DeleteFunc(r.Points, func(p bench.Point) bool { return p.Image != "diagram" })
+	if series := curvePlots(r)[0].Series; !strings.Contains(series[0].Name, "exact") || series[1].Points[0] != (XY{1, 30}) {
+		t.Errorf("with only an exact copy: %+v", series)
+	}
 }
 
 // texts parses an SVG file.
