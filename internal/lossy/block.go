@@ -62,9 +62,7 @@ func (t *tile) codeBlock(n node) {
 	if t.choices != nil {
 		t.choices.beginBlock(n)
 	}
-	if !t.light() {
-		b.mode = t.codeMode(n)
-	}
+	b.mode = t.codeMode(n)
 	mode := &t.modes[sh.class][b.mode]
 	b.predict(&b.predictions, sh, mode, 0, t.Planes)
 	t.describeBlock()
@@ -75,7 +73,7 @@ func (t *tile) codeBlock(n node) {
 		}
 		var gains [2]float32
 		var borrowed float32
-		for from := 0; from < p && !t.light(); from++ {
+		for from := range p {
 			gains[from] = t.codeGain(p, from)
 			borrowed += float32(gains[from] * gains[from] * b.residuals[from].energy)
 			if t.choices != nil {
@@ -97,9 +95,7 @@ func (t *tile) codeBlock(n node) {
 	}
 	b.record.shape, b.record.mode, b.record.offset = uint8(sh.index+1), uint8(b.mode+1), int8(t.offset)
 	t.add(n, &b.record)
-	if !t.light() {
-		t.markCells(n)
-	}
+	t.markCells(n)
 }
 
 // describeBlock fills in what the coefficient model knows about all planes.

@@ -12,6 +12,8 @@ type effort struct {
 	smallest, largest, aspect int
 	// chroma is how many chroma planes the search looks at.
 	chroma int
+	// hasty leaves out the longest side in busy superblocks, and chroma in dull ones.
+	hasty bool
 	// directions is how many directional modes the search tries on a block.
 	directions int
 	// The search looks deeper into a split whose halves, unsplit, cost less than slack times the best so far.
@@ -29,9 +31,9 @@ type effort struct {
 var efforts = [...]effort{
 	{model: entropy.Light, smallest: 8, largest: 32, aspect: 1, slack: 0.03},
 	{model: entropy.Standard, smallest: 8, largest: 32, aspect: 1, slack: 0.03, modes: 3, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, slack: 0.01, modes: 3, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, directions: 1, slack: 0.012, modes: 4, rounds: 1},
-	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, chroma: 1, directions: 1, slack: 0.02, modes: 5, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, hasty: true, slack: 0.01, modes: 3, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, hasty: true, directions: 1, slack: 0.012, modes: 4, rounds: 1},
+	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 8, hasty: true, chroma: 1, directions: 1, slack: 0.02, modes: 5, rounds: 1},
 	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, chroma: 1, directions: 3, slack: 0.05, modes: 9, rounds: 1},
 	{model: entropy.Standard, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 3, slack: 0.05, modes: 9, doubt: 0.02, trialModes: 2, rounds: 1},
 	{model: entropy.Large, smallest: 4, largest: 64, aspect: 16, chroma: 2, directions: 4, slack: 0.07, modes: 12, doubt: 0.04, trialModes: 3, rounds: 2},

@@ -106,6 +106,7 @@ func (e *Encoder) picture(quality float64) *picture {
 	params := chooseParams(quality, e.settings.Visual, e.effort.model, e.layout.Planes)
 	params.turns = e.turns
 	p := newPicture(e.layout, params)
+	p.encoding = true
 	if t := e.settings.Training; t != nil {
 		p.modes, p.model = t.Modes, t.Model
 	}

@@ -12,6 +12,7 @@ import (
 type record struct {
 	spectra [3]entropy.Spectrum
 	gains   [loans]gain
+	means   [3]float32 // under the light model
 	// shape and mode are one more than the block's, and 0 outside the tile.
 	shape, mode uint8
 	offset      int8

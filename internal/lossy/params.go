@@ -35,7 +35,7 @@ const (
 	maxStrength = 15
 )
 
-// light reports whether the picture does without modes, borrowing, the trellis and restoration.
+// light reports whether the picture does without prediction from borders, borrowing, the trellis and restoration.
 func (p *params) light() bool { return p.model == entropy.Light }
 
 func (p *params) bytes() []byte {

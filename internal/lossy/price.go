@@ -1,12 +1,8 @@
 package lossy
 
 import (
-	"sync"
-
 	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/intra"
-	"github.com/lpcodec/lpcodec/internal/lapped"
-	"github.com/lpcodec/lpcodec/internal/quant"
 	"github.com/lpcodec/lpcodec/internal/simd"
 )
 
@@ -19,22 +15,21 @@ type pricer struct {
 	chroma, weighted coefficients
 }
 
-// fees is indexed by shape.
-var fees = sync.OnceValue(func() (fees [shapeCount]quant.Fees) {
-	for i := range fees {
-		fees[i] = quant.NewFees(lapped.MinSize<<(i%lapped.Sizes), lapped.MinSize<<(i/lapped.Sizes))
-	}
-	return fees
-})
-
 // priceBlock returns the estimated cost of a block and its best mode.
 func (s *search) priceBlock(n node) (cost float32, mode uint8) {
 	sh, perStep := s.shape(n.w, n.h), 1/s.idealStep(n)
+	if s.light() {
+		luma := s.luma[:n.w*n.h]
+		s.transform(luma, n, sh, 0)
+		luma[0] = 0
+		return s.estimate(luma, sh, 0, perStep) + lightBlockBits, 0
+	}
 	luma := s.transformWithBorder(s.luma[:], s.surround.lines(sh), n, sh)
 	var original, residual corner
 	sh.takeCorner(original[:], luma)
-	if s.Planes > 1 && s.effort.chroma > 0 {
+	if s.colourful {
 		cost = chromaWeight * s.priceChroma(n, sh, luma, perStep)
+		s.chromaBits = cost
 	}
 	s.surround.centre(sh, 1, n.y > s.tile.Min.Y, n.x > s.tile.Min.X)
 	s.surround.predict(&s.predictions, sh, &s.modes[sh.class][0], 0, 1)
@@ -78,7 +73,7 @@ func (s *pricer) estimate(z []float32, sh *shape, p int, perStep float32) float3
 		simd.Mul(s.weighted[:len(z)], z, sh.inverses[p])
 		z = s.weighted[:len(z)]
 	}
-	return fees()[sh.index].Estimate(z, perStep)
+	return sh.fees.Estimate(z, perStep)
 }
 
 // modeCost returns the cost of one plane's corner under a mode.
@@ -102,5 +97,5 @@ func (s *pricer) cornerCost(residual []float32, sh *shape, m *intra.Mode, p int,
 		m.Rotate(s.weighted[:], residual)
 		residual = s.weighted[:len(residual)]
 	}
-	return fees()[shapeIndex(sh.cornerW, sh.cornerH)].Estimate(residual, perStep)
+	return sh.cornerFees.Estimate(residual, perStep)
 }

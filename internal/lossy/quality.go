@@ -5,7 +5,6 @@ import (
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/quant"
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
 // Users see qualities from 0 to 100. Rate control may go beyond them.
@@ -14,10 +13,10 @@ const (
 	MaxQuality = 160
 )
 
-// stepFor returns the step size of a quality. It halves every 22 points, and
+// stepFor returns the step size of a quality. It halves every 20.6 points, and
 // faster above 90, so that 100 is close to lossless.
 func stepFor(quality float64) float64 {
-	return 54 * math.Exp2(-(quality-20)/21-math.Max(quality-90, 0)/16)
+	return 70.5 * math.Exp2(-(quality-20)/20.6-math.Max(quality-90, 0)/9)
 }
 
 func chooseParams(quality float64, visual bool, model entropy.Size, planes int) params {
@@ -27,7 +26,8 @@ func chooseParams(quality float64, visual bool, model entropy.Size, planes int) 
 	}
 	if visual {
 		p.offsets, p.weights = true, visualWeights[:planes]
-		step *= float64(zknob.F("VSTEP", 0.75))
+		// This gives about the PSNR of the other tune.
+		step *= 0.68 * math.Exp2(-(quality-20)/270)
 	}
 	p.step = quant.NearestStep(step)
 	return p

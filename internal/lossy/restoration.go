@@ -70,12 +70,18 @@ type prober struct {
 const (
 	probeRows     = 16
 	probeDistance = 168
+	// In a picture larger than this, one strip a tile is enough.
+	manyPixels = 1 << 20
 )
 
 func (pr *prober) probe(p *picture, src raster.Source, tile *canvas) (fit strengthFit) {
 	// The samples along the tile's edges are not final.
 	inside := tile.rect.Inset(Reach)
-	for y := inside.Min.Y + inside.Dy()%probeDistance/2&^7; y < inside.Max.Y; y += probeDistance {
+	distance := probeDistance
+	if p.Width*p.Height > manyPixels {
+		distance = tile.rect.Dy()
+	}
+	for y := inside.Min.Y + inside.Dy()%distance/2&^7; y < inside.Max.Y; y += distance {
 		r := image.Rect(inside.Min.X, y, inside.Max.X, y+probeRows).Intersect(inside)
 		if r.Empty() {
 			continue

@@ -16,6 +16,10 @@ type search struct {
 	analyser
 	tile image.Rectangle
 	mask quant.Mask
+	// For this superblock: the longest side to try, and whether to look at chroma.
+	largest    int
+	colourful  bool
+	chromaBits float32 // of the latest block
 
 	// plans is indexed by the place of a node's rows, and of its columns, in a binary heap.
 	plans [32][32]plan
@@ -41,6 +45,9 @@ var (
 	// Nothing is gained by splitting or rotating what costs less than these.
 	leastSplitBits  = zknob.F("LSPLIT", 35)
 	leastRotateBits = zknob.F("LROT", 22)
+	lightBlockBits  = zknob.F("LBLOCK", 12)
+	busyBits        = zknob.F("BUSY", 3500)
+	faintChroma     = zknob.F("FAINT", 0.08)
 	slackFrom       = int(zknob.F("SFROM", 7))
 	slackBits       = zknob.F("SLACKB", 6)
 	chromaWeight    = zknob.F("CHW", 0.4)
@@ -54,6 +61,16 @@ func (s *search) begin(root node, tile image.Rectangle) {
 	s.moveTo(root, tile)
 	if s.offsets {
 		s.mask.Measure(s.band.plane(0, root.x-quant.MaskReach, root.y-quant.MaskReach))
+	}
+	s.largest, s.colourful = s.effort.largest, s.Planes > 1 && s.effort.chroma > 0
+	if s.effort.hasty && s.onlySplit(root) == noSplit {
+		cost := s.price(root)
+		if cost > busyBits {
+			s.largest /= 2
+		}
+		if s.colourful && s.chromaBits < faintChroma*cost {
+			s.colourful, s.planOf(root).costs[noSplit] = false, cost-s.chromaBits
+		}
 	}
 	s.solve(root)
 }
@@ -76,7 +93,7 @@ func (s *search) idealStep(n node) float32 {
 
 // allows reports whether the effort lets a block have this shape.
 func (s *search) allows(w, h int) bool {
-	return max(w, h) <= s.effort.largest && max(w, h) <= s.effort.aspect*min(w, h)
+	return max(w, h) <= s.largest && max(w, h) <= s.effort.aspect*min(w, h)
 }
 
 // solve plans a node and returns its cost.

@@ -1,6 +1,7 @@
 package lossy
 
 import (
+	"github.com/lpcodec/lpcodec/internal/quant"
 	"sync"
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
@@ -20,6 +21,8 @@ type picture struct {
 	shapes [shapeCount]shape
 
 	toPlanes, toPixels simd.Mat
+	// encoding adds the tables that only an encoder needs.
+	encoding bool
 }
 
 // A shape holds the tables for blocks of one width and height.
@@ -38,7 +41,9 @@ type shape struct {
 	// weights and their inverses, by plane, are nil when all bands have the same step.
 	weights, inverses [3][]float32
 	cornerInverses    [3]corner
-	once              sync.Once
+	// The fees are nil in a decoder.
+	fees, cornerFees quant.Fees
+	once             sync.Once
 }
 
 func newPicture(l Layout, p params) *picture {
@@ -51,11 +56,11 @@ func shapeIndex(w, h int) int { return lapped.SizeIndex(h)*lapped.Sizes + lapped
 
 func (p *picture) shape(w, h int) *shape {
 	s := &p.shapes[shapeIndex(w, h)]
-	s.once.Do(func() { s.build(w, h, &p.params) })
+	s.once.Do(func() { s.build(w, h, p) })
 	return s
 }
 
-func (s *shape) build(w, h int, p *params) {
+func (s *shape) build(w, h int, p *picture) {
 	s.index, s.w, s.h, s.class = shapeIndex(w, h), w, h, intra.ClassOf(w, h)
 	s.across, s.down = lapped.BasisOf(w), lapped.BasisOf(h)
 	s.axes = [2]*entropy.Axis{entropy.NewAxis(w), entropy.NewAxis(h)}
@@ -64,6 +69,12 @@ func (s *shape) build(w, h int, p *params) {
 	s.topBasis, s.leftBasis = borderBasis(s.across, s.cornerW, s.down.Flat), borderBasis(s.down, s.cornerH, s.across.Flat)
 	for plane, weights := range p.weights {
 		s.weights[plane] = weights.Curve().Table(w, h)
+	}
+	if !p.encoding {
+		return
+	}
+	s.fees, s.cornerFees = quant.NewFees(w, h), quant.NewFees(s.cornerW, s.cornerH)
+	for plane := range p.weights {
 		s.inverses[plane] = make([]float32, w*h)
 		for i, v := range s.weights[plane] {
 			s.inverses[plane][i] = 1 / v

@@ -106,9 +106,12 @@ func (t *tile) codeNode(n node) split {
 		t.codeOffset(n)
 	}
 	if s == noSplit {
-		if t.choices != nil {
+		switch {
+		case t.light():
+			t.codeLightBlock(n)
+		case t.choices != nil:
 			t.choices.codeBlock(n)
-		} else {
+		default:
 			t.codeBlock(n)
 		}
 		return s
@@ -118,7 +121,9 @@ func (t *tile) codeNode(n node) split {
 	if !second.startsIn(bounds) {
 		return s
 	}
-	t.codeNode(second)
+	if t.codeNode(second); t.light() && t.choices != nil {
+		return s
+	}
 	for p := range t.Planes {
 		m, x, y := t.canvas.plane(p, n.x, n.y), second.x-n.x, second.y-n.y
 		if s == halveWidth {

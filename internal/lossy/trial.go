@@ -41,7 +41,7 @@ func (c *chooser) split(n node) split {
 	for how, cost := range p.costs {
 		// Two splits at the same cost lead to the same blocks.
 		same := split(how) != p.split && max(cost-p.costs[p.split], p.costs[p.split]-cost) < 0.01
-		if cost < bound && !same && (p.priced || split(how) != noSplit) {
+		if cost < bound && !same && (split(how) != noSplit || c.search.onlySplit(n) == noSplit) {
 			candidates = append(candidates, split(how))
 		}
 	}

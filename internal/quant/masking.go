@@ -3,7 +3,6 @@ package quant
 import (
 	"math"
 
-	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/simd"
 	"github.com/lpcodec/lpcodec/internal/zknob"
 )
@@ -35,29 +34,29 @@ type Mask struct {
 
 // Measure looks at the luma whose square starts at (MaskReach, MaskReach).
 func (m *Mask) Measure(luma simd.Mat) {
-	const span = maskCells + 2
-	var activity [span][span]float32
-	for y := range span * maskCell {
-		first := MaskReach - maskCell
-		above, row, below := luma.At(first+y-1, first).Data, luma.At(first+y, first-1).Data, luma.At(first+y+1, first).Data
-		for cell := range span {
-			a, r, b := (*[4]float32)(above[4*cell:]), (*[6]float32)(row[4*cell:]), (*[4]float32)(below[4*cell:])
-			var sum float32
-			for x := range a {
-				sum += entropy.Abs(4*r[x+1] - r[x] - r[x+2] - a[x] - b[x])
+	const span, first = maskCells + 2, MaskReach - maskCell
+	// These hold the least and the total activity of each three cells in a row.
+	var leasts, totals [span][maskCells]float32
+	for y := range span {
+		var columns [span * maskCell]float32
+		for row := first + y*maskCell; row < first+(y+1)*maskCell; row++ {
+			simd.Roughness(columns[:], luma.At(row-1, first).Data, luma.At(row, first-1).Data, luma.At(row+1, first).Data)
+		}
+		var a, b float32
+		for x := range span {
+			c := columns[4*x] + columns[4*x+1] + columns[4*x+2] + columns[4*x+3]
+			if x >= 2 {
+				leasts[y][x-2], totals[y][x-2] = lesser(lesser(a, b), c), a+b+c
 			}
-			activity[y/maskCell][cell] += sum
+			a, b = b, c
 		}
 	}
 	for y := range maskCells {
 		var across float32
 		for x := range maskCells {
-			least, total := activity[y][x], float32(0)
-			for _, row := range activity[y:][:3] {
-				least, total = min(least, row[x], row[x+1], row[x+2]), total+row[x]+row[x+1]+row[x+2]
-			}
-			level := (maskMin*least + (1-maskMin)*total/9) / (4 * maskCell * maskCell)
-			across += power((level+maskFloor)/maskPivot, -2*maskPower*maskPool)
+			least, total := lesser(lesser(leasts[y][x], leasts[y+1][x]), leasts[y+2][x]), totals[y][x]+totals[y+1][x]+totals[y+2][x]
+			level := (maskMin*least + (1-maskMin)/9*total) * (1.0 / (4 * maskCell * maskCell))
+			across += power((level+maskFloor)*(1/maskPivot), -2*maskPower*maskPool)
 			m.sums[y+1][x+1] = m.sums[y][x+1] + across
 		}
 	}
@@ -68,6 +67,11 @@ func (m *Mask) Scale(x, y, w, h int) float32 {
 	x, y, w, h = x%MaskSide/maskCell, y%MaskSide/maskCell, w/maskCell, h/maskCell
 	sum := m.sums[y+h][x+w] - m.sums[y][x+w] - m.sums[y+h][x] + m.sums[y][x]
 	return power(max(sum/float32(w*h), 1e-3), -0.5/maskPool)
+}
+
+// lesser is min for numbers that are not negative, without its care for NaN and −0.
+func lesser(a, b float32) float32 {
+	return math.Float32frombits(min(math.Float32bits(a), math.Float32bits(b)))
 }
 
 // power is a rough x^p that treats a float's bits as its logarithm.

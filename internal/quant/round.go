@@ -1,6 +1,8 @@
 package quant
 
 import (
+	"math/bits"
+
 	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/zknob"
 )
@@ -18,9 +20,9 @@ var (
 func (q *Quantiser) Round(b *entropy.Block, z []float32) []entropy.Level {
 	q.levels = q.levels[:0]
 	var latest [entropy.MaxSide + 2]int // one more than the diagonal of each column's latest level
-	for d := range diagonalsAbove(z, b.Across.Size, roundLast) {
-		first, n := b.Diagonal(d)
-		for u := first; u < first+n; u++ {
+	for d, marked := range q.marked[:q.mark(b, z[:b.Across.Size*b.Down.Size], 2*(1-roundBias))] {
+		for ; marked != 0; marked &= marked - 1 {
+			u := bits.TrailingZeros64(marked)
 			x := z[(d-u)*b.Across.Size+u]
 			size := min(entropy.Abs(x), largest)
 			k := int32(size/2 + roundBias)
@@ -32,6 +34,13 @@ func (q *Quantiser) Round(b *entropy.Block, z []float32) []entropy.Level {
 			}
 			q.levels = append(q.levels, entropy.Level{U: uint8(u), V: uint8(d - u), Value: 2 * k})
 		}
+	}
+	// A faint last level costs all the zeros before it.
+	for n := len(q.levels); n > 0; n-- {
+		if last := q.levels[n-1]; entropy.Abs(z[int(last.V)*b.Across.Size+int(last.U)]) > roundLast {
+			break
+		}
+		q.levels = q.levels[:n-1]
 	}
 	return q.levels
 }

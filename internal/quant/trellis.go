@@ -1,10 +1,13 @@
 package quant
 
 import (
+	"encoding/binary"
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/simd"
 	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
@@ -12,9 +15,7 @@ import (
 var Lambda = zknob.F("LAMBDA", 0.36)
 
 var (
-	// A block's levels end at the last diagonal with a coefficient above lastFloor.
-	lastFloor = zknob.F("LAST", 1.2)
-	// The first guess at the levels keeps the coefficients above guessFloor.
+	// The first guess at the levels keeps the coefficients above guessFloor. No level comes after them.
 	guessFloor = zknob.F("GUESS", 1.2)
 	// A level makes its neighbours dearer, which the fixed forecast cannot see.
 	levelPenalty = zknob.F("PEN", 0.2)
@@ -32,6 +33,10 @@ type Quantiser struct {
 	steps     []trellisStep
 	nonEmpty  [2 * entropy.MaxSide]bool
 	lastState uint8
+
+	// marks has a bit for each coefficient in row order, and marked one for each U on each diagonal.
+	marks  [entropy.MaxSide * entropy.MaxSide / 8]byte
+	marked [2 * entropy.MaxSide]uint64
 }
 
 // A trellisStep remembers one coefficient for the way back.
@@ -54,14 +59,9 @@ const largest = 2 * (entropy.MaxMagnitude - 8)
 // is worth. More rounds repeat the forecast with the levels of the round before.
 // The result is valid until the next call.
 func (q *Quantiser) Trellis(c *entropy.Coder, b *entropy.Block, plane int, z []float32, weight float32, rounds int) []entropy.Level {
-	diagonals := diagonalsAbove(z, b.Across.Size, lastFloor)
-	q.levels = q.levels[:0]
-	if diagonals == 0 {
-		return nil
-	}
-	q.guess(b, z, diagonals)
+	q.guess(b, z[:b.Across.Size*b.Down.Size])
 	for round := 0; round < rounds && len(q.levels) > 0; round++ {
-		diagonals = q.levels[len(q.levels)-1].Diagonal() + 1
+		diagonals := q.levels[len(q.levels)-1].Diagonal() + 1
 		q.logits = c.Forecast(q.logits[:0], b, plane, q.levels, min(diagonals+1, b.Diagonals()))
 		clear(q.nonEmpty[:diagonals])
 		for _, l := range q.levels {
@@ -72,27 +72,37 @@ func (q *Quantiser) Trellis(c *entropy.Coder, b *entropy.Block, plane int, z []f
 	return q.levels
 }
 
-// diagonalsAbove returns how many diagonals it takes to hold every coefficient over floor.
-func diagonalsAbove(z []float32, width int, floor float32) (diagonals int) {
-	limit := math.Float32bits(floor) << 1
-	for v := 0; len(z) > 0; v, z = v+1, z[width:] {
-		row := z[:width]
-		for u := len(row) - 1; u >= 0 && u+v >= diagonals; u-- {
-			if math.Float32bits(row[u])<<1 > limit {
-				diagonals = u + v + 1
-			}
+// mark finds the coefficients over floor, and returns how many diagonals it takes to hold them.
+func (q *Quantiser) mark(b *entropy.Block, z []float32, floor float32) (diagonals int) {
+	clear(q.marked[:b.Diagonals()])
+	marks := q.marks[:(len(z)+63)/64*8]
+	clear(marks[len(marks)-8:])
+	whole := len(z) &^ 7
+	simd.Above(marks, z[:whole], floor)
+	for i, x := range z[whole:] {
+		if entropy.Abs(x) > floor {
+			marks[whole/8] |= 1 << i
+		}
+	}
+	width := uint32(b.Across.Size)
+	for at := 0; at < len(marks); at += 8 {
+		for word := binary.LittleEndian.Uint64(marks[at:]); word != 0; word &= word - 1 {
+			i := uint32(8*at + bits.TrailingZeros64(word))
+			u, d := i%width, i%width+i/width
+			q.marked[d] |= 1 << u
+			diagonals = max(diagonals, int(d)+1)
 		}
 	}
 	return diagonals
 }
 
-func (q *Quantiser) guess(b *entropy.Block, z []float32, diagonals int) {
-	for d := range diagonals {
-		first, n := b.Diagonal(d)
-		for u := first; u < first+n; u++ {
-			if x := entropy.Abs(z[(d-u)*b.Across.Size+u]); x > guessFloor {
-				q.levels = append(q.levels, entropy.Level{U: uint8(u), V: uint8(d - u), Value: int32(min(x, largest) + 0.5)})
-			}
+func (q *Quantiser) guess(b *entropy.Block, z []float32) {
+	q.levels = q.levels[:0]
+	for d, marked := range q.marked[:q.mark(b, z, guessFloor)] {
+		for ; marked != 0; marked &= marked - 1 {
+			u := bits.TrailingZeros64(marked)
+			x := min(entropy.Abs(z[(d-u)*b.Across.Size+u]), largest)
+			q.levels = append(q.levels, entropy.Level{U: uint8(u), V: uint8(d - u), Value: int32(x + 0.5)})
 		}
 	}
 }

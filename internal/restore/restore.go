@@ -18,7 +18,6 @@ import (
 	"github.com/lpcodec/lpcodec/internal/lapped"
 	"github.com/lpcodec/lpcodec/internal/quant"
 	"github.com/lpcodec/lpcodec/internal/simd"
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
 // Stride is the distance between positions. A window reaches as far on each side of its own.
@@ -123,13 +122,19 @@ type Row struct {
 	Y int
 	// The rest has an entry for each position that is worth restoring.
 	X            []int
-	Steps        []float32
-	Coefficients [][2][64]float32 // luma and chroma, in steps
+	Units        []float32
+	Coefficients [][2][64]float32 // luma and chroma, in Units
 	// Luma and Join are the inputs of those layers.
 	Luma, Join []entropy.Row
 }
 
-var calmActivity = uint8(zknob.F("CALM", 64))
+const (
+	// Coefficients are measured in quarter steps, so that gains act on at most
+	// ¾ of a step: a larger coefficient's error is no larger.
+	unitsPerStep = 4
+	// Inside a block with less activity than this there is too little to gain for the time.
+	calmActivity = 64
+)
 
 // Analyse fills the row with the positions on line y from x = from to x = to.
 func (r *Row) Analyse(p *Picture, y, from, to int) {
@@ -139,6 +144,7 @@ func (r *Row) Analyse(p *Picture, y, from, to int) {
 	r.Y, r.X = y, r.X[:0]
 	w, stride := Window(), p.Planes[0].Stride
 	above, below := p.Cells[(y/Stride-1)*p.CellStride:], p.Cells[y/Stride*p.CellStride:]
+	offset, unit, perUnit := int8(math.MinInt8), float32(0), float32(0)
 	for x := from; x <= to; x += Stride {
 		// The position lies where four cells meet: a b above c d.
 		i := x / Stride
@@ -147,18 +153,22 @@ func (r *Row) Analyse(p *Picture, y, from, to int) {
 		if edges == 0 && d.Activity < calmActivity {
 			continue
 		}
-		n, step := len(r.X), p.Step.Offset(int(d.Offset))
-		r.X, r.Steps[n] = append(r.X, x), step
-		at, join := (y-Stride)*stride+x-Stride, &r.Join[n]
-		w.Analyse(&r.Coefficients[n][0], (*[64]int16)(&r.Luma[n]), p.Planes[0].Data[at:], nil, stride, 1/step)
-		r.Luma[n][0] = 0 // brightness says nothing about the error
-		var chroma [64]int16
-		if len(p.Planes) > 1 {
-			w.Analyse(&r.Coefficients[n][1], &chroma, p.Planes[1].Data[at:], p.Planes[2].Data[at:], stride, 1/step)
-			chroma[0], chroma[4] = 0, 0
+		if d.Offset != offset {
+			offset, unit = d.Offset, p.Step.Offset(int(d.Offset))/unitsPerStep
+			perUnit = 1 / unit
 		}
-		*(*[inCells - inChroma]int16)(join[inChroma:]) = [inCells - inChroma]int16(chroma[:])
-		join[inCells], join[inCells+1], join[inCells+2] = p.Step.Feature(int(d.Offset)), 4*int16(a.Activity), 4*int16(d.Activity)
+		n := len(r.X)
+		r.X, r.Units[n] = append(r.X, x), unit
+		at, join := (y-Stride)*stride+x-Stride, &r.Join[n]
+		w.Analyse(&r.Coefficients[n][0], r.Luma[n][:], p.Planes[0].Data[at:], nil, stride, perUnit)
+		r.Luma[n][0] = 0 // brightness says nothing about the error
+		if len(p.Planes) > 1 {
+			w.Analyse(&r.Coefficients[n][1], join[inChroma:], p.Planes[1].Data[at:], p.Planes[2].Data[at:], stride, perUnit)
+			join[inChroma], join[inChroma+4] = 0, 0
+		} else {
+			clear(join[inChroma:])
+		}
+		join[inCells], join[inCells+1], join[inCells+2] = p.Step.Feature(int(offset)), 4*int16(a.Activity), 4*int16(d.Activity)
 		if join[inCells+3] = 0; p.Weighted {
 			join[inCells+3] = 256
 		}
@@ -169,16 +179,16 @@ func (r *Row) Analyse(p *Picture, y, from, to int) {
 
 // Synthesise adds to p the corrections that gains, for luma and for chroma, make of the row.
 func (r *Row) Synthesise(p *Picture, first int, luma, chroma []entropy.Row, s Strengths) {
-	const unit = 1.0 / (256 * FullStrength)
+	const scale = 1.0 / (256 * FullStrength)
 	w, stride := Window(), p.Planes[0].Stride
 	for i := range luma {
 		n := first + i
 		at := (r.Y-Stride)*stride + r.X[n] - Stride
 		if s[0] != 0 {
-			w.Synthesise(p.Planes[0].Data[at:], nil, stride, &r.Coefficients[n][0], (*[64]int16)(&luma[i]), r.Steps[n]*(unit*float32(s[0])))
+			w.Synthesise(p.Planes[0].Data[at:], nil, stride, &r.Coefficients[n][0], (*[64]int16)(&luma[i]), r.Units[n]*(scale*float32(s[0])))
 		}
 		if len(p.Planes) > 1 && s[1] != 0 {
-			w.Synthesise(p.Planes[1].Data[at:], p.Planes[2].Data[at:], stride, &r.Coefficients[n][1], (*[64]int16)(&chroma[i]), r.Steps[n]*(unit*float32(s[1])))
+			w.Synthesise(p.Planes[1].Data[at:], p.Planes[2].Data[at:], stride, &r.Coefficients[n][1], (*[64]int16)(&chroma[i]), r.Units[n]*(scale*float32(s[1])))
 		}
 	}
 }

@@ -25,7 +25,7 @@ func TestTheFrameIsTight(t *testing.T) {
 	}
 	for y := 0; y <= side-simd.WindowSide; y += Stride {
 		for x := 0; x <= side-simd.WindowSide; x += Stride {
-			Window().Analyse(&coefficients, &magnitudes, in[y*side+x:], nil, side, 0.25)
+			Window().Analyse(&coefficients, magnitudes[:], in[y*side+x:], nil, side, 0.25)
 			Window().Synthesise(out[y*side+x:], nil, side, &coefficients, &ones, 4)
 		}
 	}

@@ -66,3 +66,32 @@ func logSumGo(x []float32, scale float32, limits []int32) (whole, limited int32)
 	}
 	return whole, limited
 }
+
+
+
+// Above sets bit i%8 of marks[i/8] where |x[i]| > floor, and clears the others. len(x) is a multiple of 8.
+func Above(marks []byte, x []float32, floor float32) {
+	above(marks[:len(x)/8], x, floor)
+}
+
+// Roughness adds to dst the magnitude of the five-point Laplacian along a row,
+// which has one more sample at each end. len(dst) is a multiple of 8.
+func Roughness(dst, above, row, below []float32) {
+	roughness(dst, above[:len(dst)], row[:len(dst)+2], below[:len(dst)])
+}
+
+func aboveGo(marks []byte, x []float32, floor float32) {
+	clear(marks)
+	for i, v := range x {
+		if magnitude(v) > floor {
+			marks[i/8] |= 1 << (i % 8)
+		}
+	}
+}
+
+func roughnessGo(dst, above, row, below []float32) {
+	for i := range dst {
+		twice := row[i+1] + row[i+1]
+		dst[i] += magnitude((twice - (row[i] + row[i+2])) + (twice - (above[i] + below[i])))
+	}
+}

@@ -45,3 +45,26 @@ func logSum(x []float32, scale float32, limits []int32) (whole, limited int32) {
 	}
 	return logSumAVX2(&x[0], len(x), scale, &limits[0])
 }
+
+
+//go:noescape
+func aboveAVX2(marks *byte, x *float32, n int, floor float32)
+
+//go:noescape
+func roughnessAVX2(dst, above, row, below *float32, n int)
+
+func above(marks []byte, x []float32, floor float32) {
+	if !inVectors(len(x)) {
+		aboveGo(marks, x, floor)
+		return
+	}
+	aboveAVX2(&marks[0], &x[0], len(x), floor)
+}
+
+func roughness(dst, above, row, below []float32) {
+	if !inVectors(len(dst)) {
+		roughnessGo(dst, above, row, below)
+		return
+	}
+	roughnessAVX2(&dst[0], &above[0], &row[0], &below[0], len(dst))
+}

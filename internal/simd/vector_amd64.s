@@ -113,3 +113,59 @@ next:
 
 DATA one<>+0(SB)/4, $(1.0)
 GLOBL one<>(SB), RODATA|NOPTR, $4
+
+// func aboveAVX2(marks *byte, x *float32, n int, floor float32)
+// Requires: AVX, AVX2
+TEXT ·aboveAVX2(SB), NOSPLIT, $0-28
+	VBROADCASTSS floor+24(FP), Y0
+	VPXOR        Y1, Y1, Y1
+	VPCMPEQD     Y1, Y1, Y1
+	VPSRLD       $0x01, Y1, Y1
+	MOVQ         marks+0(FP), AX
+	MOVQ         n+16(FP), BX
+	MOVQ         x+8(FP), SI
+	XORQ         DX, DX
+
+next:
+	VANDPS    (SI)(DX*4), Y1, Y2
+	VCMPPS    $0x01, Y2, Y0, Y2
+	VMOVMSKPS Y2, CX
+	MOVB      CL, (AX)
+	INCQ      AX
+	ADDQ      $0x08, DX
+	CMPQ      DX, BX
+	JLT       next
+	VZEROUPPER
+	RET
+
+// func roughnessAVX2(dst *float32, above *float32, row *float32, below *float32, n int)
+// Requires: AVX, AVX2
+TEXT ·roughnessAVX2(SB), NOSPLIT, $0-40
+	VPXOR    Y0, Y0, Y0
+	VPCMPEQD Y0, Y0, Y0
+	VPSRLD   $0x01, Y0, Y0
+	MOVQ     n+32(FP), CX
+	MOVQ     dst+0(FP), DX
+	MOVQ     above+8(FP), BX
+	MOVQ     row+16(FP), SI
+	MOVQ     below+24(FP), DI
+	XORQ     AX, AX
+
+next:
+	VMOVUPS 4(SI)(AX*4), Y1
+	VADDPS  Y1, Y1, Y1
+	VMOVUPS (SI)(AX*4), Y2
+	VADDPS  8(SI)(AX*4), Y2, Y2
+	VSUBPS  Y2, Y1, Y2
+	VMOVUPS (BX)(AX*4), Y3
+	VADDPS  (DI)(AX*4), Y3, Y3
+	VSUBPS  Y3, Y1, Y3
+	VADDPS  Y3, Y2, Y2
+	VANDPS  Y0, Y2, Y2
+	VADDPS  (DX)(AX*4), Y2, Y2
+	VMOVUPS Y2, (DX)(AX*4)
+	ADDQ    $0x08, AX
+	CMPQ    AX, CX
+	JLT     next
+	VZEROUPPER
+	RET

@@ -19,6 +19,18 @@ func TestVectorKernelsAgreeWithTheirTwins(t *testing.T) {
 		if mulGo(want, x, y); !slices.Equal(got, want) {
 			t.Errorf("Mul differs at length %d", n)
 		}
+		if whole := n &^ 7; whole > 0 {
+			marks, twin := make([]byte, n/8), make([]byte, n/8)
+			Above(marks, x[:whole], 0.7)
+			if aboveGo(twin, x[:whole], 0.7); !slices.Equal(marks, twin) {
+				t.Errorf("Above differs at length %d", n)
+			}
+			row := randomMat(rng, 1, whole+2).Data
+			Roughness(got[:whole], x, row, y)
+			if roughnessGo(want[:whole], x, row, y); !slices.Equal(got, want) {
+				t.Errorf("Roughness differs at length %d", n)
+			}
+		}
 		if Dot(x, y) != dotGo(x, y) {
 			t.Errorf("Dot differs at length %d", n)
 		}

@@ -35,9 +35,11 @@ func NewWindow(halves *[WindowSide][WindowSide / 2]float32) *Window {
 
 // Analyse writes scale times the coefficients of the square at a, and about
 // 128·log2(1 + magnitude) for each. If b is not nil, it is the second of a pair of planes.
-func (w *Window) Analyse(coefficients *[64]float32, magnitudes *[64]int16, a, b []float32, stride int, scale float32) {
+func (w *Window) Analyse(coefficients *[64]float32, magnitudes []int16, a, b []float32, stride int, scale float32) {
 	if _ = a[7*stride+7]; b != nil {
-		_ = b[7*stride+7]
+		_, _ = b[7*stride+7], magnitudes[31]
+	} else {
+		_ = magnitudes[63]
 	}
 	w.analyse(coefficients, magnitudes, a, b, stride, scale)
 }
@@ -83,7 +85,7 @@ func windowPlanes(a, b []float32) (planes [2][]float32, count, bands int) {
 	return [2][]float32{a, b}, 2, WindowSide / 2
 }
 
-func (w *Window) analyseGo(coefficients *[64]float32, magnitudes *[64]int16, a, b []float32, stride int, scale float32) {
+func (w *Window) analyseGo(coefficients *[64]float32, magnitudes []int16, a, b []float32, stride int, scale float32) {
 	planes, count, bands := windowPlanes(a, b)
 	var columns [64]float32
 	for x := range WindowSide {
@@ -96,8 +98,7 @@ func (w *Window) analyseGo(coefficients *[64]float32, magnitudes *[64]int16, a, 
 	}
 	for i := range coefficients[:8*bands] {
 		coefficients[i] *= scale
-		size := math.Float32frombits(math.Float32bits(coefficients[i]) &^ (1 << 31))
-		magnitudes[i] = int16((math.Float32bits(1+size) - oneBits) >> 16)
+		magnitudes[i] = int16((math.Float32bits(1+magnitude(coefficients[i])) - oneBits) >> 16)
 	}
 }
 

@@ -10,7 +10,7 @@ func windowAnalyseAVX2(taps, coefficients *float32, words *int16, a, b *float32,
 //go:noescape
 func windowSynthesiseAVX2(taps, coefficients *float32, words *int16, a, b *float32, stride int, scale float32)
 
-func (w *Window) analyse(coefficients *[64]float32, magnitudes *[64]int16, a, b []float32, stride int, scale float32) {
+func (w *Window) analyse(coefficients *[64]float32, magnitudes []int16, a, b []float32, stride int, scale float32) {
 	if !hasAVX2 {
 		w.analyseGo(coefficients, magnitudes, a, b, stride, scale)
 		return

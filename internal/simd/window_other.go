@@ -2,7 +2,7 @@
 
 package simd
 
-func (w *Window) analyse(coefficients *[64]float32, magnitudes *[64]int16, a, b []float32, stride int, scale float32) {
+func (w *Window) analyse(coefficients *[64]float32, magnitudes []int16, a, b []float32, stride int, scale float32) {
 	w.analyseGo(coefficients, magnitudes, a, b, stride, scale)
 }
 

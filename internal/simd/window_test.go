@@ -22,8 +22,8 @@ func TestWindowAgreesWithItsTwin(t *testing.T) {
 		}
 		var got, want [64]float32
 		var gotSizes, wantSizes [64]int16
-		w.Analyse(&got, &gotSizes, m.Data, second, m.Stride, 0.3)
-		w.analyseGo(&want, &wantSizes, twin, twinSecond, m.Stride, 0.3)
+		w.Analyse(&got, gotSizes[:], m.Data, second, m.Stride, 0.3)
+		w.analyseGo(&want, wantSizes[:], twin, twinSecond, m.Stride, 0.3)
 		if got != want || gotSizes != wantSizes {
 			t.Fatalf("round %d: the analyses differ", round)
 		}

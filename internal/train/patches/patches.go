@@ -80,9 +80,9 @@ func (p *Source) Encode(megapixels float64, efforts []int, training *lossy.Train
 		if p.rng.IntN(25) == 0 {
 			layout.Planes = 1
 		}
-		quality := 10 + 82*p.rng.Float64()
+		quality := 17 + 78*p.rng.Float64()
 		if p.rng.IntN(40) == 0 {
-			quality = 90 + 20*p.rng.Float64()
+			quality = 92 + 12*p.rng.Float64()
 		}
 		settings := lossy.Settings{Visual: p.rng.IntN(5) < 2, Effort: efforts[p.rng.IntN(len(efforts))], Threads: 1, Training: training}
 		if _, err := lossy.NewEncoder(p, layout, settings).Encode(context.Background(), quality); err != nil {

@@ -34,8 +34,8 @@ func main() {
 	images := flag.String("images", "", "folder of PNG photographs to train on")
 	out := flag.String("out", "internal/restore/network.bin", "file to write")
 	resume := flag.Bool("resume", false, "start from the network in that file")
-	megapixels := flag.Float64("megapixels", 100, "how much to encode")
-	steps := flag.Int("steps", 150000, "batches to train on")
+	megapixels := flag.Float64("megapixels", 70, "how much to encode")
+	steps := flag.Int("steps", 90000, "batches to train on")
 	seed := flag.Uint64("seed", 1, "seed of all random choices")
 	flag.Parse()
 

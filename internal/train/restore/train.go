@@ -112,9 +112,9 @@ func (t *trainer) eachWindow(c *crop, visit func(head *mlp.Layer, sample, kind i
 		r := &c.rows[y]
 		for i, x := range r.X {
 			at := y*restore.Stride*cropSide + x - restore.Stride - c.origin.X
-			visit(t.layers[restore.LumaGains], sample, 0, t.residual[0][at:], nil, &r.Coefficients[i][0], r.Steps[i])
+			visit(t.layers[restore.LumaGains], sample, 0, t.residual[0][at:], nil, &r.Coefficients[i][0], r.Units[i])
 			if len(c.errors) > 1 {
-				visit(t.layers[restore.ChromaGains], sample, 1, t.residual[1][at:], t.residual[2][at:], &r.Coefficients[i][1], r.Steps[i])
+				visit(t.layers[restore.ChromaGains], sample, 1, t.residual[1][at:], t.residual[2][at:], &r.Coefficients[i][1], r.Units[i])
 			}
 			sample++
 		}
@@ -156,7 +156,7 @@ func (t *trainer) differentiate(c *crop) {
 	t.eachWindow(c, func(head *mlp.Layer, sample, kind int, a, b []float32, coefficients *[64]float32, step float32) {
 		var analysis [64]float32
 		var unused [64]int16
-		restore.Window().Analyse(&analysis, &unused, a, b, cropSide, step*c.weight)
+		restore.Window().Analyse(&analysis, unused[:], a, b, cropSide, step*c.weight)
 		gradient := head.Gradient.Row(sample, head.Gradient.Stride)
 		for k, v := range coefficients[:len(gradient)] {
 			if v > simd.WindowLimit || v < -simd.WindowLimit {

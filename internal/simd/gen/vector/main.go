@@ -13,6 +13,8 @@ func main() {
 	mul()
 	dot()
 	logSum()
+	above()
+	roughness()
 	build.Generate()
 }
 
@@ -124,5 +126,48 @@ func logSum() {
 	})
 	build.VMOVSS(fold(whole, build.VPADDD), address("whole", true))
 	build.VMOVSS(fold(limited, build.VPADDD), address("limited", true))
+	leave()
+}
+
+// magnitudeMask returns all bits but the signs.
+func magnitudeMask() reg.VecVirtual {
+	mask := zero()
+	build.VPCMPEQD(mask, mask, mask)
+	build.VPSRLD(operand.U8(1), mask, mask)
+	return mask
+}
+
+func above() {
+	build.TEXT("aboveAVX2", build.NOSPLIT, "func(marks *byte, x *float32, n int, floor float32)")
+	floor, mask, v := broadcast("floor"), magnitudeMask(), build.YMM()
+	marks, bits := build.Load(build.Param("marks"), build.GP64()), build.GP32()
+	each([]string{"x"}, func(at []operand.Mem) {
+		build.VANDPS(at[0], mask, v)
+		build.VCMPPS(operand.U8(1), v, floor, v)
+		build.VMOVMSKPS(v, bits)
+		build.MOVB(bits.As8(), operand.Mem{Base: marks})
+		build.INCQ(marks)
+	})
+	leave()
+}
+
+func roughness() {
+	build.TEXT("roughnessAVX2", build.NOSPLIT, "func(dst, above, row, below *float32, n int)")
+	mask, twice, across, down := magnitudeMask(), build.YMM(), build.YMM(), build.YMM()
+	each([]string{"dst", "above", "row", "below"}, func(at []operand.Mem) {
+		build.VMOVUPS(at[2].Offset(4), twice)
+		build.VADDPS(twice, twice, twice)
+		curvature := func(dst reg.VecVirtual, before, after operand.Mem) {
+			build.VMOVUPS(before, dst)
+			build.VADDPS(after, dst, dst)
+			build.VSUBPS(dst, twice, dst)
+		}
+		curvature(across, at[2], at[2].Offset(8))
+		curvature(down, at[1], at[3])
+		build.VADDPS(down, across, across)
+		build.VANDPS(mask, across, across)
+		build.VADDPS(at[0], across, across)
+		build.VMOVUPS(across, at[0])
+	})
 	leave()
 }
