@@ -193,7 +193,7 @@ func untilInterrupted(ctx context.Context, work func(context.Context) error) err
 		return err
 	case sig := <-signals:
 		cancel()
-		<-done
+		_ = <-done // the signal is all there is to report
 		temporaries.removeAllAndDie(sig)
 		return ctx.Err()
 	}
