@@ -186,17 +186,20 @@ func untilInterrupted(ctx context.Context, work func(context.Context) error) err
 	defer signal.Stop(signals)
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	done := make(chan error, 1)
-	go func() { done <- work(ctx) }()
+	var err error
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		err = work(ctx)
+	}()
 	select {
-	case err := <-done:
-		return err
+	case <-done:
 	case sig := <-signals:
 		cancel()
-		_ = <-done // the signal is all there is to report
+		<-done
 		temporaries.removeAllAndDie(sig)
-		return ctx.Err()
 	}
+	return err
 }
 
 func (a *app) writeResults(f *benchFlags, results *bench.Results) (err error) {
