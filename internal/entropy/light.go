@@ -14,6 +14,7 @@ const (
 	placeClasses   = 8  // where a coefficient lies or, from morePlace on, which diagonal is asked about
 	densityClasses = 8  // the recent diagonals
 
+	edgePlace = 3 // the first row and column
 	morePlace = 4
 	// LightKeys is how many embeddings the planes' networks have in the light model.
 	LightKeys = 64
@@ -45,8 +46,9 @@ func lightRow(context int) (r Row) {
 type lightTable struct {
 	net    Net
 	logits [lightContexts]logitRow
-	// nonZero holds the probability of "over 0" apart, to keep it in the cache.
-	nonZero [lightContexts]uint16
+	// first holds apart, to keep it in the cache, the probability of the first
+	// decision under each context: "over 0" or "more".
+	first [lightContexts]uint16
 }
 
 type lightTables struct {
@@ -78,37 +80,47 @@ func (c *Coder) buildLightTables() *lightTables {
 			c.evaluate(Net(plane), c.logits[:])
 			for i := range c.logits {
 				t.planes[plane].logits[first+i] = *c.row(i)
-				t.planes[plane].nonZero[first+i] = probabilities[interval(c.logits[i][zeroOutput(0)])]
+				output := zeroOutput(0)
+				if (first+i)/(nearClasses*sideClasses)%placeClasses >= morePlace {
+					output = 0
+				}
+				t.planes[plane].first[first+i] = uint16(probability(c.logits[i][output]))
 			}
 		}
 	}
 	return t
 }
 
-// look returns a context's logits.
-func (c *Coder) look(t *lightTable, context uint16) *logitRow {
-	if c.Recorder != nil {
-		c.announceLight(t.net, context)
+// lightBit codes the first decision under a context, which has the given output.
+func (c *Coder) lightBit(t *lightTable, context uint16, output int, bit bool) bool {
+	switch p := uint32(t.first[context%lightContexts]); {
+	case c.direction == decoding:
+		return c.decoder.decode(p) != 0
+	case c.direction == encoding && c.Recorder == nil:
+		c.encoder.encode(p, bit)
+		return bit
 	}
-	return &t.logits[context%lightContexts]
-}
-
-func (c *Coder) announceLight(net Net, context uint16) {
 	c.inputs[0] = lightRow(int(context))
-	c.announce(net, 1)
+	c.announce(t.net, 1)
+	return c.bit(&t.logits[context], 0, output, bit)
 }
 
-// lightScan holds, for the next few diagonals and by U, the sums of the magnitudes behind each coefficient.
-type lightScan struct {
-	sums [4][MaxSide + 8]uint8
-	// contexts are those of the current diagonal.
-	contexts [MaxSide]uint16
+// lightScan holds, for the next few diagonals and by U, what is known of each
+// coefficient's context: the sum of the magnitudes behind it in the low byte, and
+// in the high byte what its side and place add to the diagonal's.
+type lightScan [4][MaxSide + 8]uint16
+
+// refine returns the context of a coefficient on a diagonal with the given one.
+func refine(context, known uint16) uint16 {
+	return (context + known>>8*nearClasses + uint16(nearClass[known&127])) % lightContexts
 }
 
 // lightLevels is Levels for blocks that do not use the trellis.
 func (c *Coder) lightLevels(b *Block, plane int, levels []Level) []Level {
 	t, s := c.lightTable(plane), &c.lightScan
-	*s = lightScan{}
+	for i := range s {
+		clear(s[i][:b.Across.Size+2])
+	}
 	coded, luma := c.lightCoded[plane][:0], c.lightCoded[0]
 	size := min(max(bits.Len(uint(b.Across.Size*b.Down.Size))-5, 0)/2, sideClasses-1)
 	side := size
@@ -125,48 +137,47 @@ func (c *Coder) lightLevels(b *Block, plane int, levels []Level) []Level {
 		class := min(bits.Len(uint(density)>>3), densityClasses-1)
 		if d == 0 || latest > 0 {
 			context := lightContext(class, morePlace+min(bits.Len(uint(d)/2), 3), size, int(nearClass[min(latest, 127)]))
-			if !c.bit(c.look(t, uint16(context)), 0, 0, len(levels) > 0) {
+			if !c.lightBit(t, uint16(context), 0, len(levels) > 0) {
 				break
 			}
 		}
-		contexts, sums := s.contexts[:n], &s.sums[d&3]
-		base := uint16(lightContext(class, min(d, 1)+min(d/6, 1), side, 0))
-		for i, sum := range sums[first:][:len(contexts)] {
-			contexts[i] = base + uint16(nearClass[sum&127])
-		}
-		*sums = [len(sums)]uint8{}
-		if edge := uint16(lightContext(class, 3, side, 0)) - base; d > 0 {
+		place := min(d, 1) + min(d/6, 1)
+		context, known := uint16(lightContext(class, place, side, 0)), s[d&3][first:][:n]
+		if edge := uint16((edgePlace - place) * sideClasses << 8); d > 0 {
 			if first == 0 {
-				contexts[0] += edge
+				known[0] += edge
 			}
 			if first+n-1 == d {
-				contexts[n-1] += edge
+				known[n-1] += edge
 			}
 		}
 		for ; len(luma) > 0 && luma[0].Diagonal() == d; luma = luma[1:] {
-			contexts[int(luma[0].U)-first] += nearClasses * uint16(min(max(luma[0].Value, -luma[0].Value)/2, sideClasses-1))
+			known[int(luma[0].U)-first] += uint16(min(max(luma[0].Value, -luma[0].Value)/2, sideClasses-1)) << 8
 		}
 
 		latest = 0
-		for i := 0; i < n; i++ {
+		for i := 0; ; i++ {
 			var value int32
 			if c.direction == decoding {
-				if i = c.skipLightZeros(t, contexts, i); i == n {
-					break
-				}
-			} else if len(levels) > 0 && int(levels[0].U) == first+i && levels[0].Diagonal() == d {
-				value, levels = levels[0].Value, levels[1:]
-				c.bit(c.look(t, contexts[i]), 0, zeroOutput(0), true)
+				i += c.skipLightZeros(t, context, known[i:])
 			} else {
-				c.putLightZero(t, contexts[i])
-				continue
+				zeros := n - i
+				if len(levels) > 0 && levels[0].Diagonal() == d {
+					zeros, value, levels = int(levels[0].U)-first-i, levels[0].Value, levels[1:]
+				}
+				c.putLightZeros(t, context, known[i:], zeros)
+				i += zeros
 			}
-			k, value := c.level(&t.logits[contexts[i]%lightContexts], 0, 0, value)
+			if i == n {
+				break
+			}
+			k, value := c.level(&t.logits[refine(context, known[i])], 0, 0, value)
 			coded = append(coded, Level{U: uint8(first + i), V: uint8(d - first - i), Value: value})
 			m := min(k, 18)
-			s.spread(d, first+i, uint8(m))
+			s.spread(d, first+i, uint16(m))
 			latest += int(m)
 		}
+		clear(known)
 		density, total = (density+int(uint32(latest<<8)/uint32(n)))/2, total+latest
 	}
 	c.lightCoded[plane] = coded
@@ -175,9 +186,9 @@ func (c *Coder) lightLevels(b *Block, plane int, levels []Level) []Level {
 }
 
 // spread adds a magnitude to the sums of the coefficients ahead of it.
-func (s *lightScan) spread(d, u int, m uint8) {
+func (s *lightScan) spread(d, u int, m uint16) {
 	u &= MaxSide - 1
-	next, after := &s.sums[(d+1)&3], &s.sums[(d+2)&3]
+	next, after := &s[(d+1)&3], &s[(d+2)&3]
 	next[u] += 2 * m
 	next[u+1] += 2 * m
 	after[u] += m
@@ -185,20 +196,19 @@ func (s *lightScan) spread(d, u int, m uint8) {
 	after[u+2] += m
 }
 
-func (c *Coder) putLightZero(t *lightTable, context uint16) {
-	if c.direction == encoding && c.Recorder == nil {
-		c.encoder.encode(uint32(t.nonZero[context%lightContexts]), false)
-		return
+// putLightZeros writes "over 0" for a run of zeros, and for the level after it if there is room for one.
+func (c *Coder) putLightZeros(t *lightTable, context uint16, known []uint16, zeros int) {
+	for i, k := range known[:min(zeros+1, len(known))] {
+		c.lightBit(t, refine(context, k), zeroOutput(0), i == zeros)
 	}
-	c.bit(c.look(t, context), 0, zeroOutput(0), false)
 }
 
-// skipLightZeros is skipZeros under the light contexts.
-func (c *Coder) skipLightZeros(t *lightTable, contexts []uint16, i int) int {
+// skipLightZeros reads what putLightZeros writes, and returns the length of the run.
+func (c *Coder) skipLightZeros(t *lightTable, context uint16, known []uint16) (i int) {
 	d := &c.decoder
 	value, width := d.value, d.width
-	for ; i < len(contexts); i++ {
-		split := (width >> probabilityBits) * uint64(t.nonZero[contexts[i]%lightContexts])
+	for ; i < len(known); i++ {
+		split := (width >> probabilityBits) * uint64(t.first[refine(context, known[i])])
 		if value < split {
 			width = split
 			break

@@ -5,7 +5,6 @@ import (
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/simd"
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
 // Where colours meet, the planes have the same edge at different heights. So a
@@ -19,16 +18,18 @@ const loans = 3
 // A gain comes with the energy, in squared steps, that it was measured on.
 type gain struct{ value, trust float32 }
 
-var (
-	borderTrust = zknob.F("BTRUST", 0.25)
-	trustDecay  = zknob.F("DECAY", 0.125)
-	leastTrust  = zknob.F("LTRUST", 32)
-	gainStep    = zknob.F("GSTEP", 2.5)
-	finestGain  = zknob.F("GFINE", 1.0/16)
-	leastLent   = zknob.F("LENT", 8)
+const (
+	// How much the border and the neighbours' neighbours count, and the trust in a gain of 0.
+	borderTrust = 0.25
+	trustDecay  = 0.125
+	leastTrust  = 32
+	// One unit of correction changes the plane by gainStep steps, and the gain by finestGain at least.
+	gainStep   = 2.5
+	finestGain = 1.0 / 16
+	// leastLent is the energy under which a correction is not worth its bits.
+	leastLent = 8
+	maxGain   = 8
 )
-
-const maxGain = 8
 
 // codeGain returns how much of plane from's residual plane p takes.
 func (t *tile) codeGain(p, from int) float32 {

@@ -9,7 +9,6 @@ import (
 	"github.com/lpcodec/lpcodec/internal/intra"
 	"github.com/lpcodec/lpcodec/internal/quant"
 	"github.com/lpcodec/lpcodec/internal/simd"
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
 // A chooser answers the questions that the syntax asks of an encoder. It starts
@@ -42,11 +41,12 @@ func newEncodingTile(p *picture, e *Encoder) *tile {
 
 func (c *chooser) plan(root node) { c.search.begin(root, c.t.canvas.rect) }
 
-var (
-	offsetStiffness = zknob.F("OSTIFF", 0.015)
-	modeRate        = zknob.F("MRATE", 1)
-	gainRate        = zknob.F("GRATE", 0.8)
-	modeChroma      = zknob.F("MCHROMA", 0.75)
+const (
+	// offsetStiffness is the share of a block's cost that is lost when its offset is one off the ideal.
+	offsetStiffness = 0.015
+	// The estimate overrates chroma against luma, and underrates what a gain saves.
+	modeChroma = 0.75
+	gainRate   = 0.8
 )
 
 // offsetChange weighs the bits of an offset against what a step other than the ideal one loses.
@@ -91,7 +91,7 @@ func (c *chooser) mode(n node) int {
 			return
 		}
 		tried[mode] = true
-		cost := modeRate * c.t.coder.ChoiceCost(mode)
+		cost := c.t.coder.ChoiceCost(mode)
 		if cost < best {
 			cost += c.search.modeCost(&b.surround, originals[0][:], b.shape, mode, 0, c.perIdeal)
 			for p := 1; p < min(c.t.Planes, 1+c.search.effort.chroma) && cost < best; p++ {

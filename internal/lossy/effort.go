@@ -1,9 +1,6 @@
 package lossy
 
-import (
-	"github.com/lpcodec/lpcodec/internal/entropy"
-	"github.com/lpcodec/lpcodec/internal/zknob"
-)
+import "github.com/lpcodec/lpcodec/internal/entropy"
 
 // An effort says how hard the encoder looks.
 type effort struct {
@@ -16,7 +13,8 @@ type effort struct {
 	hasty bool
 	// directions is how many directional modes the search tries on a block.
 	directions int
-	// The search looks deeper into a split whose halves, unsplit, cost less than slack times the best so far.
+	// The search looks deeper into a split whose halves, unsplit, cost
+	// little more than the best so far; slack is that margin, as a share.
 	slack float32
 	// modes is how many modes are compared again on the real border.
 	modes int
@@ -46,17 +44,5 @@ func effortLevel(level int) effort {
 	if level == 0 {
 		level = defaultEffort
 	}
-	e := efforts[min(max(level, 1), len(efforts))-1]
-	i := func(name string, v *int) { *v = int(zknob.F(name, float32(*v))) }
-	i("SMALL", &e.smallest)
-	i("LARGE", &e.largest)
-	i("ASPECT", &e.aspect)
-	i("CHROMA", &e.chroma)
-	i("DIRS", &e.directions)
-	i("MODES", &e.modes)
-	i("TMODES", &e.trialModes)
-	i("ROUNDS", &e.rounds)
-	e.model = entropy.Size(zknob.F("MODEL", float32(e.model)))
-	e.slack, e.doubt = zknob.F("SLACK", e.slack), zknob.F("DOUBT", e.doubt)
-	return e
+	return efforts[min(max(level, 1), len(efforts))-1]
 }

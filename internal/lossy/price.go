@@ -15,6 +15,22 @@ type pricer struct {
 	chroma, weighted coefficients
 }
 
+// These were found by coding the training pictures.
+const (
+	// A block's side information, in bits: a fixed part, a part for each doubling
+	// of its cost while the model finds its level, and a part for a directional mode.
+	blockBits      = 4
+	logBits        = 2
+	directionBits  = 3
+	lightBlockBits = 12
+	// leastRotateBits is the cost under which a corner is not tried in other modes.
+	leastRotateBits = 22
+	// Chroma counts for less than it is priced at, as most of its prediction is left out.
+	chromaWeight = 0.4
+	// borrowRidge, in squared steps, keeps luma that will be quantised away from being borrowed.
+	borrowRidge = 16
+)
+
 // priceBlock returns the estimated cost of a block and its best mode.
 func (s *search) priceBlock(n node) (cost float32, mode uint8) {
 	sh, perStep := s.shape(n.w, n.h), 1/s.idealStep(n)
@@ -46,7 +62,7 @@ func (s *search) priceBlock(n node) (cost float32, mode uint8) {
 		direction := intra.Direction(original[:], sh.cornerW, sh.cornerH)
 		for rank := range s.effort.directions {
 			m := intra.Nearest(direction, rank)
-			if c := rotBias*s.modeCost(&s.surround, original[:], sh, m, 0, perStep) + directionBits; c < best {
+			if c := s.modeCost(&s.surround, original[:], sh, m, 0, perStep) + directionBits; c < best {
 				best, mode = c, uint8(m)
 			}
 		}

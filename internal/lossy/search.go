@@ -5,7 +5,6 @@ import (
 	"math/bits"
 
 	"github.com/lpcodec/lpcodec/internal/quant"
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
 // A search plans the block tree of a superblock from the source alone. A block's
@@ -38,22 +37,17 @@ type plan struct {
 
 const impossible = 1e30
 
-// What the side information costs, in bits.
-var (
-	blockBits     = zknob.F("BLOCKB", 4)
-	directionBits = zknob.F("DIRB", 3)
-	// Nothing is gained by splitting or rotating what costs less than these.
-	leastSplitBits  = zknob.F("LSPLIT", 35)
-	leastRotateBits = zknob.F("LROT", 22)
-	lightBlockBits  = zknob.F("LBLOCK", 12)
-	busyBits        = zknob.F("BUSY", 3500)
-	faintChroma     = zknob.F("FAINT", 0.08)
-	slackFrom       = int(zknob.F("SFROM", 7))
-	slackBits       = zknob.F("SLACKB", 6)
-	chromaWeight    = zknob.F("CHW", 0.4)
-	borrowRidge     = zknob.F("RIDGE", 16)
-	logBits         = zknob.F("LOGB", 2)
-	rotBias         = zknob.F("ROTB", 1)
+// The search gives up early where more looking has gained little on the training pictures.
+const (
+	// leastSplitBits is the cost under which a block is not split.
+	leastSplitBits = 35
+	// A split may look this much worse than the best, and the effort's slack more
+	// for each doubling of the area from slackArea on.
+	slackBits = 6
+	slackArea = 128
+	// A hasty search takes a superblock for busy above this cost, and for dull below this share of chroma.
+	busyBits    = 3500
+	faintChroma = 0.08
 )
 
 func (s *search) begin(root node, tile image.Rectangle) {
@@ -158,7 +152,7 @@ func (s *search) trySplits(n node, p *plan) {
 	}
 	least := min(glance[noSplit], glance[halveWidth], glance[halveHeight])
 	for _, how := range [...]split{halveHeight, halveWidth} {
-		bound := least * (1 + s.effort.slack*float32(max(bits.Len(uint(n.w*n.h))-slackFrom, 0)))
+		bound := least * (1 + s.effort.slack*float32(bits.Len(uint(n.w*n.h/slackArea))))
 		if glance[how] < glance[halveWidth+halveHeight-how] {
 			bound += slackBits
 		}

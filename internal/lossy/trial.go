@@ -2,8 +2,6 @@ package lossy
 
 import (
 	"slices"
-
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
 // At high efforts, close calls are settled by coding each candidate in full and
@@ -25,9 +23,11 @@ type rankedMode struct {
 	cost float32
 }
 
-var (
-	doubtBits = zknob.F("DOUBTB", 60)
-	modeDoubt = zknob.F("MDOUBT", 6)
+const (
+	// doubtBits widens the effort's doubt for cheap nodes.
+	doubtBits = 60
+	// modeDoubt is how many bits behind the best a mode can be and still get a trial.
+	modeDoubt = 6
 )
 
 // split picks the split of a node that is not forced.

@@ -3,16 +3,17 @@ package quant
 import (
 	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/simd"
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
-var (
-	estimateKnee  = zknob.F("EK", 3.7)
-	estimateSlope = zknob.F("EA", 0.5)
-	estimateEntry = zknob.F("EB", 0.4)
-	estimateLimit = zknob.F("EL", 1.5)
-	estimateRise  = zknob.F("ER", 0.5)
-	estimateFreq  = zknob.F("EF", 0)
+// The estimate of a coefficient x is slope·L + fee·min(L, limit), where L is
+// log2(1 + knee·x²). The constants were found by coding the training pictures.
+const (
+	estimateKnee  = 3.7
+	estimateSlope = 0.5
+	estimateFee   = 0.4
+	// The limit starts here, and rises with each doubling of the diagonal.
+	estimateLimit = 1.5
+	estimateRise  = 0.5
 )
 
 // Fees holds, for each coefficient of a block, how dear it is to send at all.
@@ -23,7 +24,7 @@ func NewFees(w, h int) Fees {
 	fees := make(Fees, 0, w*h)
 	for v := range h {
 		for u := range w {
-			octaves := float32(entropy.Feature(float32(u+v)+estimateFreq*float32(u*v))) / 128
+			octaves := float32(entropy.Feature(float32(u+v))) / 128
 			fees = append(fees, int32((estimateLimit+estimateRise*octaves)*simd.LogUnit))
 		}
 	}
@@ -35,5 +36,5 @@ func NewFees(w, h int) Fees {
 // error, a large one a bit per doubling, and there is a fee between the two.
 func (f Fees) Estimate(z []float32, perStep float32) float32 {
 	whole, limited := simd.LogSum(z, estimateKnee*perStep*perStep, f)
-	return (estimateSlope*float32(whole) + estimateEntry*float32(limited)) / simd.LogUnit
+	return (estimateSlope*float32(whole) + estimateFee*float32(limited)) / simd.LogUnit
 }

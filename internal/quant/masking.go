@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/lpcodec/lpcodec/internal/simd"
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
 const (
@@ -17,17 +16,18 @@ const (
 	maskCells = MaskSide / maskCell
 )
 
-var (
-	maskFloor = zknob.F("MFLOOR", 1.5)
-	maskPivot = zknob.F("MPIVOT", 5)
-	maskPower = zknob.F("MPOW", 0.36)
-	maskMin   = zknob.F("MMIN", 0.5)
-	maskPool  = zknob.F("MPOOL", 1)
+// The step grows as ((activity + maskFloor)/maskPivot)^maskPower. The calmest cell
+// nearby makes up maskMin of the activity, and the mean of all nine the rest.
+const (
+	maskFloor = 1.5
+	maskPivot = 5.0
+	maskPower = 0.36
+	maskMin   = 0.5
 )
 
 // A Mask tells how visible errors are across a square of the picture. Texture
 // hides them. A lone edge does not, as its ringing falls on the calm beside it,
-// so each place is judged mostly by the calmest of its neighbours.
+// so each place is judged in part by the calmest of its neighbours.
 type Mask struct {
 	sums [maskCells + 1][maskCells + 1]float32 // of the weights above and on the left
 }
@@ -56,7 +56,7 @@ func (m *Mask) Measure(luma simd.Mat) {
 		for x := range maskCells {
 			least, total := lesser(lesser(leasts[y][x], leasts[y+1][x]), leasts[y+2][x]), totals[y][x]+totals[y+1][x]+totals[y+2][x]
 			level := (maskMin*least + (1-maskMin)/9*total) * (1.0 / (4 * maskCell * maskCell))
-			across += power((level+maskFloor)*(1/maskPivot), -2*maskPower*maskPool)
+			across += power((level+maskFloor)*(1/maskPivot), -2*maskPower)
 			m.sums[y+1][x+1] = m.sums[y][x+1] + across
 		}
 	}
@@ -66,7 +66,7 @@ func (m *Mask) Measure(luma simd.Mat) {
 func (m *Mask) Scale(x, y, w, h int) float32 {
 	x, y, w, h = x%MaskSide/maskCell, y%MaskSide/maskCell, w/maskCell, h/maskCell
 	sum := m.sums[y+h][x+w] - m.sums[y][x+w] - m.sums[y+h][x] + m.sums[y][x]
-	return power(max(sum/float32(w*h), 1e-3), -0.5/maskPool)
+	return power(max(sum/float32(w*h), 1e-3), -0.5)
 }
 
 // lesser is min for numbers that are not negative, without its care for NaN and −0.

@@ -4,15 +4,14 @@ import (
 	"math/bits"
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
-var (
+const (
 	// roundBias is what Round adds before it truncates; 0.5 would give the nearest level.
-	roundBias = zknob.F("RBIAS", 0.42)
-	// A level with none shortly before it is dear, so it must be larger.
-	lonelyFloor = zknob.F("LONELY", 1.6)
-	roundLast   = zknob.F("RLAST", 1.55)
+	roundBias = 0.42
+	// A level with none shortly before it is dear, so it must be larger, and so must the last.
+	lonelyFloor = 1.6
+	roundLast   = 1.55
 )
 
 // Round is the fast alternative to Trellis, for blocks that use quantiser 0 alone.

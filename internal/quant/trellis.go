@@ -8,17 +8,16 @@ import (
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/simd"
-	"github.com/lpcodec/lpcodec/internal/zknob"
 )
 
 // Lambda is the squared error, in steps, that is worth one bit.
-var Lambda = zknob.F("LAMBDA", 0.36)
+const Lambda = 0.36
 
-var (
+const (
 	// The first guess at the levels keeps the coefficients above guessFloor. No level comes after them.
-	guessFloor = zknob.F("GUESS", 1.2)
+	guessFloor = 1.2
 	// A level makes its neighbours dearer, which the fixed forecast cannot see.
-	levelPenalty = zknob.F("PEN", 0.2)
+	levelPenalty = 0.2
 )
 
 // A Quantiser turns coefficients into levels. It is not safe for concurrent use.
