@@ -26,7 +26,8 @@ type neighbours struct {
 	records []record
 }
 
-func (nb *neighbours) reset(r image.Rectangle) {
+// forget starts afresh on a tile.
+func (nb *neighbours) forget(r image.Rectangle) {
 	cells := func(old []int32, samples int) []int32 {
 		n := (samples + superblock - 1) / superblock * superblock / lapped.MinSize
 		old = slices.Grow(old[:0], n)[:n]

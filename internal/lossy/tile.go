@@ -79,7 +79,7 @@ func newTile(p *picture) *tile {
 func (t *tile) code(i int) bool {
 	r := t.tile(i)
 	t.canvas.resize(r, t.Planes)
-	t.neighbours.reset(r)
+	t.forget(r)
 	t.offset, t.broken = 0, false
 	for y := r.Min.Y; y < r.Max.Y; y += superblock {
 		for x := r.Min.X; x < r.Max.X; x += superblock {

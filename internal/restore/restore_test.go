@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/lpcodec/lpcodec/internal/lapped"
 	"github.com/lpcodec/lpcodec/internal/quant"
 	"github.com/lpcodec/lpcodec/internal/simd"
 )
@@ -36,7 +37,7 @@ func TestTheFrameIsTight(t *testing.T) {
 	}
 }
 
-// restored returns luma after restoring 8×8 blocks that hold the given samples.
+// restored returns luma after restoring 8×8 blocks that hold the given samples before their middle edge is post-filtered.
 func restored(luma func(x int) float32) []float32 {
 	p := &Picture{Cells: make([]Cell, side*side/Stride/Stride), CellStride: side / Stride, Step: quant.NearestStep(40)}
 	for i := range p.Cells {
@@ -48,6 +49,7 @@ func restored(luma func(x int) float32) []float32 {
 	for i := range p.Planes[0].Data {
 		p.Planes[0].Data[i] = luma(i % side)
 	}
+	lapped.Post.VerticalEdge(p.Planes[0], side/2, 0, side)
 	new(Filter).Apply(p, image.Rect(0, 0, side, side).Inset(Stride), Strengths{FullStrength, FullStrength})
 	return p.Planes[0].Data
 }
@@ -61,9 +63,14 @@ func TestAFlatPictureStaysFlat(t *testing.T) {
 }
 
 func TestASmallStepBetweenBlocksIsSmoothedAndALargeOneKept(t *testing.T) {
+	_, low, high, _ := lapped.Post.Apply(0, 0, 1, 1)
 	for _, c := range []struct{ height, least, most float32 }{{4, 0, 0.7}, {300, 0.9, 1.1}} {
 		row := restored(func(x int) float32 { return c.height * float32(x/16) })[16*side:]
-		if left := (row[16] - row[15]) / c.height; left < c.least || left > c.most {
+		var steepest float32
+		for x := range side - 1 {
+			steepest = max(steepest, row[x+1]-row[x], row[x]-row[x+1])
+		}
+		if left := steepest / (c.height * (high - low)); left < c.least || left > c.most {
 			t.Errorf("%g of a step of %g is left", left, c.height)
 		}
 	}

@@ -67,8 +67,6 @@ func logSumGo(x []float32, scale float32, limits []int32) (whole, limited int32)
 	return whole, limited
 }
 
-
-
 // Above sets bit i%8 of marks[i/8] where |x[i]| > floor, and clears the others. len(x) is a multiple of 8.
 func Above(marks []byte, x []float32, floor float32) {
 	above(marks[:len(x)/8], x, floor)

@@ -46,7 +46,6 @@ func logSum(x []float32, scale float32, limits []int32) (whole, limited int32) {
 	return logSumAVX2(&x[0], len(x), scale, &limits[0])
 }
 
-
 //go:noescape
 func aboveAVX2(marks *byte, x *float32, n int, floor float32)
 

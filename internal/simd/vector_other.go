@@ -12,7 +12,6 @@ func logSum(x []float32, scale float32, limits []int32) (whole, limited int32) {
 	return logSumGo(x, scale, limits)
 }
 
-
 func above(marks []byte, x []float32, floor float32) { aboveGo(marks, x, floor) }
 
 func roughness(dst, above, row, below []float32) { roughnessGo(dst, above, row, below) }
