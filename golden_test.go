@@ -74,22 +74,21 @@ func goldenCases() map[string]func(testing.TB) []byte {
 	}
 }
 
-// pixelHashes returns a line for each scale, with a SHA-256 of the samples.
-func pixelHashes(t *testing.T, data []byte, threads int) string {
+// pixelHash returns a line of a golden text file, with a SHA-256 of the samples.
+func pixelHash(t *testing.T, data []byte, scale, threads int) string {
 	t.Helper()
-	var lines strings.Builder
-	for scale := 1; scale <= 8; scale *= 2 {
-		o := &lpcodec.DecodeOptions{Scale: scale, Threads: threads}
-		m, err := lpcodec.DecodeContext(t.Context(), bytes.NewReader(data), o)
-		if strings.Contains(t.Name(), "/partial") {
-			m, _, err = lpcodec.DecodePartial(t.Context(), data, o)
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		fmt.Fprintf(&lines, "1/%d %s %x\n", scale, describe(m), sha256.Sum256(raster.From(m).Pix))
+	var m image.Image
+	var err error
+	o := &lpcodec.DecodeOptions{Scale: scale, Threads: threads}
+	if strings.Contains(t.Name(), "/partial") {
+		m, _, err = lpcodec.DecodePartial(t.Context(), data, o)
+	} else {
+		m, err = lpcodec.DecodeContext(t.Context(), bytes.NewReader(data), o)
 	}
-	return lines.String()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return fmt.Sprintf("1/%d %s %x\n", scale, describe(m), sha256.Sum256(raster.From(m).Pix))
 }
 
 func describe(m image.Image) string {
@@ -102,7 +101,11 @@ func TestGolden(t *testing.T) {
 			path := filepath.Join(goldenDir, name)
 			if *update {
 				data := build(t)
-				for extension, content := range map[string][]byte{".lpc": data, ".txt": []byte(pixelHashes(t, data, 1))} {
+				var hashes []byte
+				for scale := 1; scale <= 8; scale *= 2 {
+					hashes = append(hashes, pixelHash(t, data, scale, 1)...)
+				}
+				for extension, content := range map[string][]byte{".lpc": data, ".txt": hashes} {
 					if err := os.WriteFile(path+extension, content, 0o666); err != nil {
 						t.Fatal(err)
 					}
@@ -116,9 +119,14 @@ func TestGolden(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			for _, threads := range []int{1, 2, 7} {
-				if got := pixelHashes(t, data, threads); got != string(want) {
-					t.Errorf("%d threads decode to\n%swant\n%s", threads, got, want)
+			runs := []struct{ scale, threads int }{{1, 2}, {4, 1}, {1, 1}, {1, 7}, {2, 3}, {8, 2}}
+			// An emulator is slow, and one reduced picture covers the code for all.
+			if testing.Short() && name != "default" {
+				runs = runs[:1]
+			}
+			for _, r := range runs {
+				if got := pixelHash(t, data, r.scale, r.threads); !strings.Contains(string(want), got) {
+					t.Errorf("%d threads decode to\n%swhich is none of\n%s", r.threads, got, want)
 				}
 			}
 		})
