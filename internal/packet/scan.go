@@ -54,7 +54,7 @@ func Scan(data []byte) (*Set, error) {
 	all, skipped := 0, len(data)
 	err := eachPacket(data, func(f find) {
 		h := &f.plan.Header
-		key := fmt.Sprint(f.id, h.Width, h.Height, h.Channels, h.Depth, h.TileSize, h.Params)
+		key := fmt.Sprintf("%x %d %d %d %d %d %x", f.id, h.Width, h.Height, h.Channels, h.Depth, h.TileSize, h.Params)
 		p := byKey[key]
 		if p == nil {
 			p = &picture{numbers: map[int]bool{}}
