@@ -177,7 +177,7 @@ func TestSearchBeatsPlainAnalysis(t *testing.T) {
 
 // The search is only as good as its copy of the synthesis, edges included.
 func TestFramesMatchTheSynthesis(t *testing.T) {
-	const width, height = 45, 29
+	const width, height = 101, 9
 	rng := rand.New(rand.NewPCG(3, 4))
 	for _, name := range transform.Names() {
 		p := must(catalogue(name).Plan(width, height))
@@ -196,6 +196,16 @@ func TestFramesMatchTheSynthesis(t *testing.T) {
 			}
 		}, new(subband.Scratch))
 		s.start(mosaic)
+		// Parts of the axis must add up to the whole.
+		sums := map[[2]int]float32{}
+		for _, part := range [][3]int{{0, 2, 1}, {2, 3, 1}, {3, p.Blocks.Dx(), 1}, {0, p.Blocks.Dx(), -1}} {
+			p.Atoms(false, part[0], part[1], func(c, pixel int, v float32) { sums[[2]int{c, pixel}] += float32(part[2]) * v })
+		}
+		for at, sum := range sums {
+			if max(sum, -sum) > 1e-5 {
+				t.Fatalf("%s: the atoms of parts differ at %v", name, at)
+			}
+		}
 		for i := range width * height {
 			if miss := s.target.Row(i/width, width)[i%width] - want.Row(i/width, width)[i%width]; max(miss, -miss) > 1e-3 {
 				t.Fatalf("%s: pixel %d is off by %v", name, i, miss)

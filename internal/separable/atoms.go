@@ -11,6 +11,16 @@ func (t *Transform[T]) Atoms(vertical bool, blocks Span, add func(coefficient, s
 	}
 	over := p.blocksOver(0, samples)
 	for j := over.Min; j < over.Max; j++ {
+		// Away from the ends, only the blocks' own neighbourhood matters.
+		if first, last := j+p.first, j+p.first+p.reach-1; in.plain.has(first) && in.plain.has(last) {
+			if last < blocks.Min {
+				j += min(blocks.Min, in.plain.Max) - 1 - last
+				continue
+			} else if first >= blocks.Max {
+				j += in.plain.Max - 1 - last
+				continue
+			}
+		}
 		for input := range p.reach * p.cell {
 			source, sign := in.fold(j+p.first+input/p.cell, input%p.cell)
 			if sign == 0 || !blocks.has(source) {
