@@ -21,6 +21,8 @@ type Settings struct {
 	Threads int
 	// Progress, if set, is called after each tile, from any goroutine.
 	Progress func()
+	// Unrestored leaves restoration out, to measure what it gives.
+	Unrestored bool
 	// Training is nil outside the trainer.
 	Training *Training
 }
@@ -74,7 +76,7 @@ func (e *Encoder) Encode(ctx context.Context, quality float64) (*Stream, error) 
 			return errors.New("the picture has samples far out of range")
 		}
 		stream.Tiles[i] = t.coder.Finish()
-		if !p.light() {
+		if !p.light() && !e.settings.Unrestored {
 			postFilterSuperblocks(&t.canvas)
 			if training := e.settings.Training; training == nil {
 				fits[i] = t.probe(p, e.source, &t.canvas)

@@ -1,8 +1,9 @@
 // Command bankrate measures the sizes in docs/banks.md and docs/redundancy.md:
 // the BD-rate on PSNR of each catalogue bank against the default transform, or
-// with -search what the sparse search gains for oversampled ones.
+// with -search what the sparse search gains for oversampled ones. With
+// -restoration it measures what that stage gains for the default transform.
 //
-//	go run ./internal/study/bankrate [-banks LIST] [-search] IMAGES...
+//	go run ./internal/study/bankrate [-banks LIST] [-search] [-restoration] IMAGES...
 package main
 
 import (
@@ -36,7 +37,7 @@ const lowest, highest = 27, 42
 type method struct {
 	bank   *subband.Bank // nil for the default transform
 	effort int
-	plain  bool // no search, whatever the effort
+	plain  bool // no search, whatever the effort; or no restoration in the default transform
 }
 
 // A curve gives the logarithm of the size by PSNR.
@@ -49,13 +50,14 @@ func main() {
 	log.SetFlags(0)
 	banks := flag.String("banks", strings.Join(transform.Names(), ","), "the banks to measure")
 	search := flag.Bool("search", false, "compare each bank with itself at effort 1 and without the search")
+	restoration := flag.Bool("restoration", false, "compare the default transform with itself without restoration")
 	flag.Parse()
-	if err := run(strings.Split(*banks, ","), *search, flag.Args()); err != nil {
+	if err := run(strings.Split(*banks, ","), *search, *restoration, flag.Args()); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(banks []string, search bool, names []string) error {
+func run(banks []string, search, restoration bool, names []string) error {
 	if len(names) == 0 {
 		return errors.New("name some pictures")
 	}
@@ -68,6 +70,13 @@ func run(banks []string, search bool, names []string) error {
 		pictures = append(pictures, m)
 	}
 	s := study{pictures, map[method][]curve{}}
+	if restoration {
+		rate, err := s.bdRate(method{}, method{plain: true})
+		if err == nil {
+			fmt.Printf("%+.2f%% against no restoration\n", 100*rate)
+		}
+		return err
+	}
 	for _, name := range banks {
 		b, err := transform.Lookup(name)
 		if err != nil {
@@ -146,7 +155,7 @@ func (s study) measure(how method) error {
 
 // code leaves the container's few bytes out of the size.
 func (m method) code(picture *raster.Image, quality float64) (psnr float64, size int, err error) {
-	ctx, settings := context.Background(), lossy.Settings{Effort: m.effort}
+	ctx, settings := context.Background(), lossy.Settings{Effort: m.effort, Unrestored: m.plain}
 	l := lossy.Layout{Width: picture.Width, Height: picture.Height, Planes: picture.Planes(), TileSize: 512}
 	encode := lossy.NewEncoder(picture, l, settings).Encode
 	if m.bank != nil {
