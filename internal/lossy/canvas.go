@@ -1,10 +1,10 @@
 package lossy
 
 import (
-	"github.com/lpcodec/lpcodec/internal/restore"
 	"image"
 
 	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/restore"
 	"github.com/lpcodec/lpcodec/internal/simd"
 )
 

@@ -3,14 +3,14 @@ package lossy
 import (
 	"context"
 	"errors"
-	"github.com/lpcodec/lpcodec/internal/restore"
-	"github.com/lpcodec/lpcodec/internal/simd"
 	"math"
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/intra"
 	"github.com/lpcodec/lpcodec/internal/parallel"
 	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/restore"
+	"github.com/lpcodec/lpcodec/internal/simd"
 )
 
 // Settings are the encoder's choices other than quality.

@@ -1,11 +1,11 @@
 package lossy
 
 import (
-	"github.com/lpcodec/lpcodec/internal/restore"
 	"image"
 
 	"github.com/lpcodec/lpcodec/internal/lapped"
 	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/restore"
 	"github.com/lpcodec/lpcodec/internal/simd"
 )
 

@@ -2,11 +2,11 @@ package lossy
 
 import (
 	"encoding/binary"
-	"github.com/lpcodec/lpcodec/internal/restore"
 	"slices"
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/quant"
+	"github.com/lpcodec/lpcodec/internal/restore"
 )
 
 // params are the choices that hold for a whole picture.

@@ -1,9 +1,9 @@
 package lossy
 
 import (
-	"github.com/lpcodec/lpcodec/internal/raster"
 	"image"
 
+	"github.com/lpcodec/lpcodec/internal/raster"
 	"github.com/lpcodec/lpcodec/internal/restore"
 	"github.com/lpcodec/lpcodec/internal/simd"
 )

@@ -1,12 +1,12 @@
 package lossy
 
 import (
-	"github.com/lpcodec/lpcodec/internal/quant"
 	"sync"
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/intra"
 	"github.com/lpcodec/lpcodec/internal/lapped"
+	"github.com/lpcodec/lpcodec/internal/quant"
 	"github.com/lpcodec/lpcodec/internal/simd"
 )
 

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"github.com/lpcodec/lpcodec/internal/train/mlp"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -11,6 +10,7 @@ import (
 	"github.com/lpcodec/lpcodec/internal/lapped"
 	"github.com/lpcodec/lpcodec/internal/quant"
 	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/train/mlp"
 )
 
 // A mode should make its blocks cheap to code, and the cost of a coefficient y

@@ -15,7 +15,6 @@ package main
 import (
 	"flag"
 	"fmt"
-	"github.com/lpcodec/lpcodec/internal/train/patches"
 	"log"
 	"math/rand/v2"
 	"os"
@@ -25,6 +24,7 @@ import (
 
 	"github.com/lpcodec/lpcodec/internal/entropy"
 	"github.com/lpcodec/lpcodec/internal/intra"
+	"github.com/lpcodec/lpcodec/internal/train/patches"
 )
 
 const recipe = "reset standard:4 seed-modes:15 standard:8 modes:20 modes:20 standard:15 modes:30 modes:40 standard:20 modes:60 modes:130 standard:40 standard:160 light:40 large:20 large:110 large:70"

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"github.com/lpcodec/lpcodec/internal/train/mlp"
 	"log"
 	"os"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/lpcodec/lpcodec/internal/intra"
 	"github.com/lpcodec/lpcodec/internal/lossy"
 	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/train/mlp"
 )
 
 // A mode is an intra.Mode under training, with the blocks that chose it.
