@@ -4,8 +4,8 @@ import "github.com/lpcodec/lpcodec/internal/simd"
 
 type backwardState struct {
 	results, gated tensor
-	padded                   padded
-	expanded                 tensor
+	padded         padded
+	expanded       tensor
 }
 
 // NewTrainingPass returns a pass that keeps what Backward needs.
