@@ -59,11 +59,13 @@ func (l *loan) note(s *site, p int, k coefficient, perStep float32) {
 	l.energy += float32(x * x)
 }
 
-// borrowed visits what the current plane takes.
-func (l *loan) borrowed(yield func(coefficient) bool) {
-	for _, k := range l.lent {
-		if k.value = float32(k.value * l.gain); l.gain == 0 || !yield(k) {
-			return
-		}
+// appendBorrowed appends what the current plane takes.
+func (l *loan) appendBorrowed(dst []coefficient) []coefficient {
+	if l.gain == 0 {
+		return dst
 	}
+	for _, k := range l.lent {
+		dst = append(dst, coefficient{k.u, k.v, float32(k.value * l.gain)})
+	}
+	return dst
 }

@@ -143,8 +143,8 @@ func (c *chooser) blockAt(at image.Point, p int) simd.Mat {
 	return c.mosaics[p].At(at.Y*c.Channels, at.X*c.Channels)
 }
 
-// load takes a block's coefficients, less its predicted DC and what it borrows, and in steps.
-func (c *chooser) load(m simd.Mat, p int, perStep, predicted float32) {
+// load takes a block's coefficients, less their predictions and in steps.
+func (c *chooser) load(m simd.Mat, p int, perStep, predicted float32, expected []coefficient) {
 	n := c.Channels
 	for v := range n {
 		dst, inverses := c.block[v*n:][:n], c.inverses[p][v*n:][:n]
@@ -153,10 +153,7 @@ func (c *chooser) load(m simd.Mat, p int, perStep, predicted float32) {
 		}
 	}
 	c.block[0] = (m.Data[0] - predicted) * perStep * c.inverses[p][0]
-	if p == 0 {
-		return
-	}
-	for k := range c.loan.borrowed {
+	for _, k := range expected {
 		i := int(k.v)*n + int(k.u)
 		c.block[i] -= k.value * perStep * c.inverses[p][i]
 	}
@@ -168,7 +165,7 @@ func (c *chooser) offsetChange(at image.Point, expected int) (change int) {
 	const stiffness = 0.03
 	ideal := quant.NearestOffset(c.idealStep(at) / c.Step.Size())
 	ideal = min(max(ideal, -quant.MaxOffset), quant.MaxOffset) - float32(expected)
-	c.load(c.blockAt(at, 0), 0, 1/c.idealStep(at), 0)
+	c.load(c.blockAt(at, 0), 0, 1/c.idealStep(at), 0, nil)
 	bits := float32(1)
 	for _, z := range c.block[1:] {
 		bits += float32(entropy.Feature(z*z/quant.Lambda)) / 128
@@ -189,7 +186,7 @@ func (c *chooser) levels(at image.Point, p int, step, predicted float32) []entro
 	if c.shaping {
 		return c.shapedLevels(at, p, step, predicted)
 	}
-	c.load(c.blockAt(at, p), p, 1/step, predicted)
+	c.load(c.blockAt(at, p), p, 1/step, predicted, c.expected)
 	return c.quantise(at, p, step)
 }
 

@@ -54,7 +54,7 @@ func (c *coefficients) blank(planes int) {
 	}
 }
 
-// scatter adds n blocks, from the given one rightwards, to a mosaic. A place may be listed twice.
+// scatter adds n blocks, from the given one rightwards, to a mosaic. A place may be listed more than once.
 func (c *coefficients) scatter(dst simd.Mat, p int, from image.Point, n, channels int) {
 	plane, at := &c.planes[p], from.Sub(c.blocks.Min)
 	starts := plane.starts[at.Y*c.blocks.Dx()+at.X:][:n+1]

@@ -50,7 +50,7 @@ func (c *chooser) shapedLevels(at image.Point, p int, step, predicted float32) [
 	for v := range n {
 		simd.AddScaled(f.block.Row(v, n), current.Row(v, n), f.block.Row(v, n), rate)
 	}
-	c.load(f.block, p, 1/step, predicted)
+	c.load(f.block, p, 1/step, predicted, c.expected)
 	levels := c.quantise(at, p, step)
 
 	for v := range n {
@@ -58,7 +58,7 @@ func (c *chooser) shapedLevels(at image.Point, p int, step, predicted float32) [
 		clear(current.Row(v, n))
 	}
 	current.Data[0] = predicted
-	for k := range c.loan.borrowed {
+	for _, k := range c.expected {
 		current.Data[int(k.v)*current.Stride+int(k.u)] += k.value
 	}
 	for _, l := range levels {

@@ -20,6 +20,7 @@ type record struct {
 	offset      int
 	present     bool
 	fit
+	trend trend
 }
 
 // A tile codes tiles in either direction, one after another.
@@ -35,6 +36,8 @@ type tile struct {
 	context        entropy.Block
 	prediction     [1]float32
 	loan           loan
+	// expected lists the current plane's predictions, but for the DC's from its neighbours.
+	expected []coefficient
 }
 
 // A site is a block with its neighbours.
@@ -138,25 +141,30 @@ func (t *tile) codeBlock(s *site) {
 			t.prediction[0] += float32(lossy.MidLuma * float32(t.Decimation))
 		}
 		c.Borrowed = t.loan.begin(s, p, c.Trellis)
+		t.expected = t.loan.appendBorrowed(s.appendContinued(t.expected[:0], p, t.Channels, step))
 		var levels []entropy.Level
 		if t.choices != nil {
 			levels = t.choices.levels(s.at, p, step, predicted)
 		}
 		t.reconstruct(s, p, t.coder.Levels(c, p, levels), step, predicted)
 	}
+	if c.Trellis { // the light model does without, for speed
+		s.fitTrend(t.Channels, c.PerStep)
+	}
 	own.present = true
 }
 
-// reconstruct adds up a plane's predicted DC, what it borrows and its levels.
+// reconstruct adds up a plane's predictions and its levels.
 func (t *tile) reconstruct(s *site, p int, levels []entropy.Level, step, dc float32) {
 	add := func(k coefficient) {
 		if k.u|k.v == 0 {
 			dc += k.value
 		} else {
 			t.output.add(p, k)
+			s.own.trend.add(p, k)
 		}
 	}
-	for k := range t.loan.borrowed {
+	for _, k := range t.expected {
 		add(k)
 	}
 	var row, column float32
