@@ -49,7 +49,6 @@ func apply(op func(...operand.Op), operands ...operand.Op) reg.VecVirtual {
 	return out
 }
 
-
 func scale() reg.VecVirtual {
 	argument, err := build.Param("scale").Resolve()
 	if err != nil {
