@@ -17,6 +17,8 @@ const (
 	// tileSize is large enough for the coders' models to settle, and small
 	// enough that a crop decodes little that it does not show.
 	tileSize = 512
+	// At effort 1 a tile that stays in the processor's cache decodes a tenth faster, for 0.3% of the size.
+	fastTileSize = 256
 	// Lossless graphics learn their glyphs and patterns anew in each tile, so
 	// up to the size of a large screen they get larger ones.
 	graphicsTileSize, screenPixels = 1024, 16_000_000
@@ -82,6 +84,8 @@ func newEncoder(m *raster.Image, o Options) (*encoder, error) {
 	}
 	if o.Packets > 0 {
 		e.header.TileSize = packet.TileSize(m.Width, m.Height, o.Packets)
+	} else if o.Effort == 1 && o.Bank == nil {
+		e.header.TileSize = fastTileSize
 	}
 	if o.Bank != nil {
 		var section bitstream.Section
@@ -108,8 +112,8 @@ func (e *encoder) encodeLossless(ctx context.Context, limit int64) (*bitstream.F
 		return nil, nil
 	}
 	file := &bitstream.File{Header: e.header, Sections: e.sections}
-	file.Lossless = true
-	if e.tiles > 1 && file.Width*file.Height <= screenPixels && lossless.MayBeatLossy(e.picture) {
+	file.Lossless, file.TileSize = true, tileSize
+	if max(file.Width, file.Height) > tileSize && file.Width*file.Height <= screenPixels && lossless.MayBeatLossy(e.picture) {
 		file.TileSize = graphicsTileSize
 	}
 	var err error
