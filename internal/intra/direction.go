@@ -37,11 +37,21 @@ func Direction(corner []float32, w, h int) float32 {
 	simd.MatMul(simd.Mat{Data: dx[:], Stride: w}, c, d[w/4-1][0], h, w, w)
 	simd.MatMul(simd.Mat{Data: dy[:], Stride: w}, d[h/4-1][1], c, h, h, w)
 	x, y := dx[:w*h], dy[:w*h]
-	turns := math.Atan2(float64(2*simd.Dot(x, y)), float64(simd.Dot(x, x)-simd.Dot(y, y))) / (2 * math.Pi)
-	if !(turns >= 0) {
-		turns++
+	return turns(2*simd.Dot(x, y), simd.Dot(x, x)-simd.Dot(y, y)) * Directions
+}
+
+// turns is atan2(y, x)/2π, from 0 to 1 and to within 0.001.
+func turns(y, x float32) float32 {
+	tall, wide := math.Abs(float64(y)), math.Abs(float64(x))
+	r := (tall - wide) / (tall + wide + 1e-30) // the tangent of the angle from the diagonal
+	t := float32(0.125 + r*(0.156-0.031*r*r))
+	if x < 0 {
+		t = 0.5 - t
 	}
-	return float32(turns * Directions)
+	if y < 0 {
+		t = 1 - t
+	}
+	return t
 }
 
 // Nearest returns the mode whose direction is the rank-th nearest to the given one.

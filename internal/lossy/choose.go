@@ -31,6 +31,7 @@ func newEncodingTile(p *picture, e *Encoder) *tile {
 	t := newTile(p)
 	c := &chooser{t: t, quantiser: quant.NewQuantiser(), training: e.settings.Training}
 	c.search.picture, c.search.effort = p, e.effort
+	c.quantiser.Hasty = e.effort.hasty
 	c.search.source = e.source
 	if c.training != nil {
 		t.coder.Recorder = c.training.Recorder

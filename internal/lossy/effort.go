@@ -9,7 +9,8 @@ type effort struct {
 	smallest, largest, aspect int
 	// chroma is how many chroma planes the search looks at.
 	chroma int
-	// hasty leaves out the longest side in busy superblocks, and chroma in dull ones.
+	// hasty leaves out the longest side in busy superblocks, chroma in dull ones,
+	// and faint levels far out in a block.
 	hasty bool
 	// directions is how many directional modes the search tries on a block.
 	directions int

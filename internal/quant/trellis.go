@@ -18,6 +18,8 @@ const (
 	guessFloor = 1.2
 	// A level makes its neighbours dearer, which the fixed forecast cannot see.
 	levelPenalty = 0.2
+	// The last level is a straggler if so many before it lie, on average, that many coefficients apart.
+	stragglers, stragglerGap = 3, 7
 )
 
 // A Quantiser turns coefficients into levels. It is not safe for concurrent use.
@@ -27,6 +29,9 @@ const (
 // trellis. True rates would depend on the path through the model's context. We
 // take them from one forecast under a first guess at the levels instead.
 type Quantiser struct {
+	// Hasty saves time for a very little size.
+	Hasty bool
+
 	levels    []entropy.Level
 	logits    []entropy.Row
 	steps     []trellisStep
@@ -103,6 +108,14 @@ func (q *Quantiser) guess(b *entropy.Block, z []float32) {
 			x := min(entropy.Abs(z[(d-u)*b.Across.Size+u]), largest)
 			q.levels = append(q.levels, entropy.Level{U: uint8(u), V: uint8(d - u), Value: int32(x + 0.5)})
 		}
+	}
+	// Faint stragglers are hardly ever kept, but every zero before them would be forecast.
+	for n := len(q.levels); q.Hasty && n > stragglers && q.levels[n-1].Value == 1; n-- {
+		last, before := q.levels[n-1].Diagonal(), q.levels[n-1-stragglers].Diagonal()
+		if _, length := b.Diagonal(last); (last-before)*length < stragglers*stragglerGap {
+			break
+		}
+		q.levels = q.levels[:n-1]
 	}
 }
 
