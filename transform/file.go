@@ -2,7 +2,6 @@ package transform
 
 import (
 	"bytes"
-	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,27 +9,29 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
-	"unicode/utf16"
 	"unicode/utf8"
+
+	"github.com/lpcodec/lpcodec/internal/textfile"
 )
 
-// MaxFileSize is the size in bytes of the largest bank file that [Read] accepts.
-const MaxFileSize = 16 << 20
+// maxFileSize is the size in bytes of the largest bank file that [Read] accepts.
+const maxFileSize = 16 << 20
 
 // MaxNameLength is the most characters that a bank file's name field may have.
 const MaxNameLength = 64
 
 // Read parses and validates a bank file: a JSON object with the fields of
-// [Bank], in UTF-8 or UTF-16, with or without a byte-order mark. Other fields are ignored.
+// [Bank], in UTF-8 or UTF-16, with or without a byte-order mark, of at most
+// 16 MiB. Other fields are ignored.
 func Read(r io.Reader) (*Bank, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxFileSize+1))
+	data, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
 	if err != nil {
 		return nil, err
 	}
-	if len(data) > MaxFileSize {
-		return nil, invalid("the file is over the limit of %d MiB", MaxFileSize>>20)
+	if len(data) > maxFileSize {
+		return nil, invalid("the file is over the limit of %d MiB", maxFileSize>>20)
 	}
-	b, err := parse(toUTF8(data))
+	b, err := parse(textfile.ToUTF8(data))
 	if err != nil {
 		return nil, err
 	}
@@ -38,27 +39,6 @@ func Read(r io.Reader) (*Bank, error) {
 		return nil, err
 	}
 	return b, nil
-}
-
-// toUTF8 undoes what Windows editors and PowerShell do to text. JSON starts with
-// an ASCII character, so a zero byte gives away UTF-16 that has no mark.
-func toUTF8(data []byte) []byte {
-	var order binary.ByteOrder
-	switch {
-	case len(data) < 2:
-	case data[0] == 0xff && data[1] == 0xfe, data[0] != 0 && data[1] == 0:
-		order = binary.LittleEndian
-	case data[0] == 0xfe && data[1] == 0xff, data[0] == 0 && data[1] != 0:
-		order = binary.BigEndian
-	}
-	if order != nil {
-		units := make([]uint16, len(data)/2)
-		for i := range units {
-			units[i] = order.Uint16(data[2*i:])
-		}
-		data = []byte(string(utf16.Decode(units)))
-	}
-	return bytes.TrimLeft(data, "\ufeff")
 }
 
 // number is a JSON number. Unlike float64 it refuses null, which JavaScript and

@@ -77,7 +77,7 @@ func TestBadFilesAreRefusedByName(t *testing.T) {
 		{"[1]", "one JSON object"},
 		{haarFile[:60], "not JSON at line 5"},
 		{haarFile + "{}", "not JSON at line 14"},
-		{haarFile + strings.Repeat(" ", transform.MaxFileSize), "limit of 16 MiB"},
+		{haarFile + strings.Repeat(" ", 16<<20), "limit of 16 MiB"},
 		{edited("[1,1]", "[1,NaN]"), "line 6 holds a non-finite"},
 		{edited("[1,1]", "[1,nan]"), "line 6 holds a non-finite"},
 		{edited("[1,-1]", "[1,-Infinity]"), "line 7 holds a non-finite"},

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/lpcodec/lpcodec/internal/textfile"
 )
 
 // A Command is a program and its arguments. No shell sees it. Within an argument
@@ -55,7 +58,13 @@ const (
 // ReadCodec reads a user's description of a codec or denoiser.
 func ReadCodec(r io.Reader) (Codec, error) {
 	var c Codec
-	d := json.NewDecoder(io.LimitReader(r, maxCodecFile))
+	data, err := io.ReadAll(io.LimitReader(r, maxCodecFile+1))
+	if err != nil {
+		return c, err
+	} else if len(data) > maxCodecFile {
+		return c, fmt.Errorf("the file is over the limit of %d KiB", maxCodecFile>>10)
+	}
+	d := json.NewDecoder(bytes.NewReader(textfile.ToUTF8(data)))
 	d.DisallowUnknownFields()
 	if err := d.Decode(&c); err != nil {
 		if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && (wrong.Field == "encode" || wrong.Field == "decode" || wrong.Field == "denoise") {

@@ -30,6 +30,15 @@ func TestBuiltInCodecsFollowTheRules(t *testing.T) {
 	}
 }
 
+func TestReadCodecAsWindowsSavesIt(t *testing.T) {
+	wide := strings.Join(strings.Split(goodCodec, ""), "\x00") + "\x00"
+	for _, text := range []string{"\ufeff" + goodCodec + "\r\n", "\xff\xfe" + wide, wide} {
+		if c, err := ReadCodec(strings.NewReader(text)); err != nil || c.Name != "x" {
+			t.Errorf("%.8q: got %+v, %v", text, c, err)
+		}
+	}
+}
+
 func TestReadCodec(t *testing.T) {
 	if c, err := ReadCodec(strings.NewReader(goodCodec)); err != nil || !c.fractional || c.own {
 		t.Errorf("got %+v, %v", c, err)
