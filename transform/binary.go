@@ -26,9 +26,6 @@ const (
 	storageBits = 3
 )
 
-// MaxBinarySize bounds the length of what [Bank.MarshalBinary] returns.
-const MaxBinarySize = 8 + 4*MaxChannels*(2+4*MaxLength)
-
 // stored is the number of taps that are written for a filter of the given length.
 func (s storage) stored(length int) int {
 	switch s {
