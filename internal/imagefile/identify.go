@@ -67,6 +67,7 @@ var foreignTypes = [...]struct{ magic, name, command string }{
 	{"qoif", "QOI", useMagick},
 	{"DDS ", "DirectDraw DDS", useMagick},
 	{"\x00\x00\x01\x00", "Windows ICO", "magick 'IN[0]' out.png"},
+	{"LPC\x01", "LPC input", "lpcodec decode IN out.png"},
 	{"%PDF", "PDF", "pdftoppm -png -singlefile IN out"},
 }
 

@@ -159,7 +159,7 @@ func (d *decoder) admit(width, height int64) error {
 	pixels := width * height
 	if d.maxPixels > 0 && pixels > d.maxPixels {
 		return &fileError{ErrTooLarge, fmt.Sprintf(
-			"the picture has %d×%d pixels, over the limit of %d; raise --max-pixels to read it", width, height, d.maxPixels)}
+			"the picture has %d×%d pixels, over the limit of %d", width, height, d.maxPixels)}
 	}
 	// No reader needs over 16 bytes a pixel in one buffer, so sizes fit an int from here on.
 	if pixels > min(math.MaxInt, 1<<40)/16 {

@@ -106,7 +106,7 @@ func TestAHugeHeaderAllocatesLittle(t *testing.T) {
 	} {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		wantFailure(t, file, ErrTooLarge, "--max-pixels")
+		wantFailure(t, file, ErrTooLarge, "over the limit")
 		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 1<<20 {
 			t.Errorf("%.8q: allocated %d bytes", file, after.TotalAlloc-before.TotalAlloc)
 		}
