@@ -37,6 +37,9 @@ func newBankCommand(a *app) *cobra.Command {
 
 // loadBank returns the catalogue bank of that name or, failing that, the valid bank in that file.
 func (a *app) loadBank(nameOrFile string) (*transform.Bank, error) {
+	if nameOrFile == "" {
+		return nil, usagef("the bank's name is empty")
+	}
 	if slices.Contains(transform.Names(), nameOrFile) {
 		return transform.Lookup(nameOrFile)
 	}

@@ -61,7 +61,7 @@ found on PATH, and prints BD-rates and times. IMAGES are files or folders.
 	f := benchFlags{mode: choiceFlag{words: []string{string(bench.RateMode), string(bench.DenoiseMode), string(bench.LossMode)}}}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.outDir, "out-dir", "", "write an HTML report, CSV, JSON and SVG plots into `DIR`")
+	flags.Var((*folderFlag)(&f.outDir), "out-dir", "write an HTML report, CSV, JSON and SVG plots into `DIR`")
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON instead of the table")
 	flags.Var(&f.mode, "mode", "what to measure")
 	flags.StringSliceVar(&f.tunes, "tune", nil, "`LIST` of our tunes (default visual,psnr; psnr for loss)")
@@ -72,14 +72,11 @@ found on PATH, and prints BD-rates and times. IMAGES are files or folders.
 	flags.StringVar(&f.anchor, "anchor", "", "take BD-rates against the codec `NAME` (default avif, or else go-jpeg)")
 	flags.BoolVar(&f.noButteraugli, "no-butteraugli", false, "leave out this slow metric even if it is installed")
 	flags.DurationVar(&f.timeout, "timeout", 10*time.Minute, "drop a codec if one command takes longer than `TIME`")
-	flags.Float64SliceVar(&f.sigmas, "sigma", nil, "denoise: `LIST` of noise deviations on the 0-255 scale (default 15,25,50)")
+	flags.Float64SliceVar(&f.sigmas, "sigma", []float64{15, 25, 50}, "denoise: `LIST` of noise deviations on the 0-255 scale")
 	flags.IntVar(&f.link.Packets, "packets", 16, "loss: send `N` packets")
 	flags.Float64Var(&f.link.BitsPerPixel, "bpp", 2, "loss: send `X` bits a pixel in all")
-	flags.Float64SliceVar(&f.redundancies, "redundancy", nil, fmt.Sprintf("loss: `LIST` of redundancies (default %v)", packet.DefaultRedundancy))
+	flags.Float64SliceVar(&f.redundancies, "redundancy", []float64{packet.DefaultRedundancy}, "loss: `LIST` of redundancies")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if slices.Contains(args, "") {
-			return usagef("a file name is empty")
-		}
 		if err := f.complete(flags); err != nil {
 			return err
 		}

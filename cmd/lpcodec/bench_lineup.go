@@ -42,12 +42,6 @@ func (f *benchFlags) complete(flags *pflag.FlagSet) error {
 	} else if slices.Equal(f.peers, []string{"none"}) {
 		f.peers = nil
 	}
-	if f.sigmas == nil {
-		f.sigmas = []float64{15, 25, 50}
-	}
-	if f.redundancies == nil {
-		f.redundancies = []float64{packet.DefaultRedundancy}
-	}
 	slices.Sort(f.sigmas)
 	f.sigmas = slices.Compact(f.sigmas)
 

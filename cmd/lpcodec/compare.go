@@ -34,9 +34,7 @@ and over white, and the worse figure counts.`,
 	asJSON := cmd.Flags().Bool("json", false, "print one JSON object")
 	mapName := cmd.Flags().String("map", "", "paint the errors into the picture `FILE`, from black (none) to white (64 or more)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if slices.Contains(args, "") {
-			return usagef("a file name is empty")
-		} else if args[0] == standardStream && args[1] == standardStream {
+		if args[0] == standardStream && args[1] == standardStream {
 			return usagef("only one picture can come from standard input")
 		}
 		var errorMap *job

@@ -53,7 +53,7 @@ func TestCompareRefuses(t *testing.T) {
 		"in.png cut.lpc":                  {statusFailed, "cut.lpc: "},
 		"--max-pixels 9 in.lpc in.png":    {statusFailed, "--max-pixels"},
 		"--max-pixels 9 in.png in.lpc":    {statusFailed, "--max-pixels"},
-		"in.png":                          {statusUsage, "2 arg"},
+		"in.png":                          {statusUsage, "takes A B"},
 		"- -":                             {statusUsage, "only one"},
 		"--map - in.png in.lpc":           {statusUsage, "needs a file"},
 		"--map m.txt in.png in.lpc":       {statusUsage, "txt"},

@@ -51,7 +51,7 @@ type converter func(ctx context.Context, j *job) error
 func newConversion(a *app, cmd *cobra.Command, label string, from, to fileKind) *conversion {
 	c := &conversion{app: a, label: label, from: from, to: to}
 	flags := cmd.Flags()
-	flags.StringVar(&c.outDir, "out-dir", "", "take many files and folders, and write the results under `DIR`")
+	flags.Var((*folderFlag)(&c.outDir), "out-dir", "take many files and folders, and write the results under `DIR`")
 	flags.StringVar(&c.format, "format", "", "write `TYPE` whatever OUT's extension: png, jpeg, tiff, pbm, pgm, ppm, pnm, pam or pfm")
 	flags.Lookup("format").Hidden = to == codedFiles // where it can only be lpc
 	return c

@@ -102,6 +102,7 @@ job is done, 1 when it failed and 2 for wrong usage.`,
 	root.AddCommand(newDenoiseCommand(a))
 	root.AddCommand(newCompareCommand(a))
 	root.AddCommand(newBenchCommand(a), newJPEGHelper(a))
+	explainUsage(root)
 	return root
 }
 

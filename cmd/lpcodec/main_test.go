@@ -249,7 +249,7 @@ func TestFailuresSayWhyInOneLineAndLeaveNothing(t *testing.T) {
 			"decode --scale 3 in.lpc o.png":        "--scale",
 			"decode --crop 0x5+0+0 in.lpc o.png":   "WxH+X+Y",
 			"decode --crop 5x5+0+0+0 in.lpc o.png": "WxH+X+Y",
-			"info":                                 "arg",
+			"info":                                 "takes IN",
 		},
 	} {
 		for line, want := range cases {

@@ -28,7 +28,7 @@ Any of them, joined in any order, decode with 'lpcodec decode --partial'.`,
   cat packets/photo-0*.lpc | lpcodec decode --partial - received.png`,
 		Args: cobra.ExactArgs(2),
 		RunE: func(_ *cobra.Command, args []string) error {
-			if slices.Contains(args, "") || args[1] == standardStream {
+			if args[1] == standardStream {
 				return usagef("give the name of a file, or -, and then of a folder")
 			}
 			packets, err := a.readPackets(args[0])
