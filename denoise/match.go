@@ -11,6 +11,10 @@ import (
 const (
 	patchSide = 8
 	groupSize = len(simd.Group{})
+	// A patch needs this much variance, against the noise's, to be worth a search,
+	// and its group this much trust to be worth filtering. Otherwise it votes for no
+	// correction, with the weight of an ordinary group.
+	leastDetail, leastTrust, idleWeight = 0.06, 0.25, 0.01
 )
 
 // A matcher is the stage that recovers repeating structure, which no local
@@ -20,9 +24,8 @@ const (
 // noisy ones. The result is a correction to the pilot.
 type matcher struct {
 	spacing, rows int
-	// How far to follow the noisy coefficients that the pilot agrees with, and to
-	// drop the pilot's own weak ones.
-	trust, doubt float32
+	// wary is set if the pilot is the network's, which only good matches improve on.
+	wary bool
 
 	filters *patchFilters
 	window  simd.Patch
@@ -34,10 +37,7 @@ type matcher struct {
 }
 
 func newMatcher(e effort) *matcher {
-	m := &matcher{spacing: e.spacing, rows: e.rows, trust: 0.6, doubt: 0.6}
-	if e.views == 0 { // the pilot is far worse than the network's
-		m.trust, m.doubt = 1, 1
-	}
+	m := &matcher{spacing: e.spacing, rows: e.rows, wary: e.views > 0}
 	window := func(i int) float32 { return float32(math.Sqrt(float64(sineWindow(i)))) }
 	m.filters = newPatchFilters(func(int) float32 { return 1 }, window, 1)
 	for i := range m.window {
@@ -63,7 +63,7 @@ func (m *matcher) run(t *tile, step func() error) error {
 		}
 	}
 	for i, w := range m.weights.Pix {
-		m.weights.Pix[i] = 1 / (w + 1e-6)
+		m.weights.Pix[i] = 1 / (w + idleWeight/2) // which tempers a lone patch's correction
 	}
 	for p, clean := range t.clean {
 		simd.Mul(m.corrections[p].Pix, m.corrections[p].Pix, m.weights.Pix)
@@ -72,7 +72,7 @@ func (m *matcher) run(t *tile, step func() error) error {
 	return step()
 }
 
-// prepare clears the sums and makes the guide: the pilot's brightness in bytes.
+// prepare clears the sums and makes the guide: the picture's brightness in bytes.
 func (m *matcher) prepare(t *tile) {
 	luma := t.clean[0]
 	for p := range t.clean {
@@ -84,7 +84,11 @@ func (m *matcher) prepare(t *tile) {
 		m.guide = make([]byte, len(luma.Pix))
 	}
 	m.guide = m.guide[:len(luma.Pix)]
-	simd.AddScaled(m.weights.Pix, m.corrections[0].Pix, luma.Pix, 1/float32(math.Sqrt(float64(len(t.clean)))))
+	// A little of the noisy picture brings back detail that the pilot has lost.
+	const noisyShare = 0.2
+	scale := 1 / float32(math.Sqrt(float64(len(t.clean))))
+	simd.AddScaled(m.weights.Pix, m.corrections[0].Pix, luma.Pix, scale*(1-noisyShare))
+	simd.AddScaled(m.weights.Pix, m.weights.Pix, t.noisy[0].Pix, scale*noisyShare)
 	simd.FloatsToGray(m.guide, m.weights.Pix)
 	clear(m.weights.Pix)
 }
@@ -106,22 +110,61 @@ func (m *matcher) gather(at image.Point, width, height int) (members [groupSize]
 	return members
 }
 
+// analyse transforms a stack of patches in all three directions.
+func (m *matcher) analyse(dst *simd.Group, p frame.Plane, members *[groupSize]image.Point) {
+	for k, q := range members {
+		simd.PatchTransform(&dst[k], patchAt(p, q.X, q.Y), &m.filters.analysis)
+	}
+	simd.Hadamard(dst)
+}
+
+// detail returns the energy of a patch's coefficients, apart from its mean.
+func detail(p *simd.Patch) float32 {
+	mean := p[0]
+	p[0] = 0
+	energy := simd.Dot(p[:], p[:])
+	p[0] = mean
+	return energy
+}
+
+// trust returns how much of a group's correction to apply: more the more its
+// patches have in common, and less the more they differ. The constants follow the
+// best factors for such groups on training pictures.
+func (m *matcher) trust(variance float32) float32 {
+	if !m.wary {
+		return 1
+	}
+	common := detail(&m.pilot[0])
+	var differing float32
+	for k := 1; k < groupSize; k++ {
+		differing += simd.Dot(m.pilot[k][:], m.pilot[k][:])
+	}
+	unit := variance * float32(groupSize*groupSize*patchSide*patchSide)
+	common, differing = common/unit, differing/unit
+	return 1.2 * (common + 0.005) / (common + differing*(1.5+4*differing) + 0.04)
+}
+
 // filter adds the corrections from the group of one patch.
 func (m *matcher) filter(t *tile, at image.Point, variances *[3]simd.Patch) {
-	members := m.gather(at, m.weights.Width, m.weights.Height)
 	gains := t.gainAt(t.clean, at.X+patchSide/2, at.Y+patchSide/2, 1)
-	var weight float32
-	for p := range t.noisy {
-		for k, q := range members {
-			simd.PatchTransform(&m.noisy[k], patchAt(t.noisy[p], q.X, q.Y), &m.filters.analysis)
-			simd.PatchTransform(&m.pilot[k], patchAt(t.clean[p], q.X, q.Y), &m.filters.analysis)
+	variance, weight := variances[0][2*patchSide+2]*gains[0], float32(idleWeight)
+	simd.PatchTransform(&m.pilot[0], patchAt(t.clean[0], at.X, at.Y), &m.filters.analysis)
+	if m.wary && detail(&m.pilot[0]) < leastDetail*patchSide*patchSide*variance {
+		simd.PatchAdd(patchAt(m.weights, at.X, at.Y), &m.window, weight*float32(groupSize))
+		return
+	}
+	members := m.gather(at, m.weights.Width, m.weights.Height)
+	m.analyse(&m.pilot, t.clean[0], &members)
+	trust := m.trust(variance)
+	for p := 0; p < len(t.noisy) && trust > leastTrust; p++ {
+		if p > 0 {
+			m.analyse(&m.pilot, t.clean[p], &members)
 		}
+		m.analyse(&m.noisy, t.noisy[p], &members)
+		kept := simd.Wiener(&m.noisy, &m.pilot, &variances[p], float32(groupSize)*gains[p], trust)
 		simd.Hadamard(&m.noisy)
-		simd.Hadamard(&m.pilot)
-		kept := simd.Wiener(&m.noisy, &m.pilot, &variances[p], float32(groupSize)*gains[p], m.trust, m.doubt)
-		simd.Hadamard(&m.noisy)
-		if p == 0 { // a sparse group lets little noise through, and so counts for more
-			weight = 1 / (kept + 1)
+		if p == 0 { // a busy group lets much noise through, and so counts for less
+			weight = 1 / (kept + 10)
 		}
 		for k, q := range members {
 			simd.PatchTransformAdd(patchAt(m.corrections[p], q.X, q.Y), &m.noisy[k], &m.filters.synthesis, weight)

@@ -22,8 +22,8 @@ func effortFor(level int) effort {
 		{0, 0, 0, 1},
 		{0, 7, 21, 2},
 		{1, 0, 0, 3},
-		{1, 8, 21, 4},
-		{1, 6, 33, 8},
+		{1, 8, 17, 4},
+		{1, 7, 33, 8},
 		{2, 5, 33, 12},
 		{4, 4, 33, 16},
 		{8, 3, 41, 24},
@@ -40,6 +40,9 @@ func newPlan(o Options, planes int) (*plan, error) {
 	p := &plan{side: 768, halo: 32, steps: max(e.views, 1), floats: 10}
 	if planes == 3 {
 		p.side = 512
+	}
+	if e.views > 1 {
+		p.halo = 48
 	}
 	if e.spacing > 0 {
 		p.steps++

@@ -3,6 +3,7 @@ package denoise
 import (
 	"context"
 	"image"
+	"math"
 	"sync"
 
 	"github.com/lpcodec/lpcodec/internal/frame"
@@ -49,7 +50,7 @@ func run(ctx context.Context, pic picture, o Options) (Noise, error) {
 	if o.Sigma == 0 && max(found.Sigma, found.Shadows, found.Highlights)*o.Strength < negligibleSigma {
 		return found, pic.copy(ctx)
 	}
-	strengthen(model, o.Strength)
+	strengthen(model, o.Strength*max(pic.narrowness(), 1))
 	return found, plan.run(ctx, pic, model, o)
 }
 
@@ -87,6 +88,12 @@ func (p *plan) run(ctx context.Context, pic picture, model *noise.Model, o Optio
 		w.write(pic, unclipper)
 		return nil
 	})
+}
+
+// narrowness is about how much mirroring raises the noise of a picture only a few
+// pixels across, by repeating it: it then lies in fewer bands.
+func (p picture) narrowness() float64 {
+	return math.Sqrt(6 / float64(min(p.width, p.height)))
 }
 
 func (p picture) copy(ctx context.Context) error {

@@ -109,15 +109,21 @@ func gather(taps, row []float32, first, last, length, step int) {
 
 func scatter(row, taps []float32, first, last, length, step int) {
 	t, s := first*length*length, first*step-(length-step)/2
+	if length == 4 && step == 2 && first < last {
+		// The two samples that the next position also adds to wait in registers.
+		a, b := row[s], row[s+1]
+		for range last - first {
+			d, v := (*[4]float32)(row[s:s+4]), (*[4]float32)(taps[t:t+4])
+			d[0], d[1], a, b = a+v[0], b+v[1], d[2]+v[2], d[3]+v[3]
+			t, s = t+16, s+2
+		}
+		row[s], row[s+1] = a, b
+		return
+	}
 	for range last - first {
-		if length == 4 {
-			d, v := (*[4]float32)(row[s:]), (*[4]float32)(taps[t:])
-			d[0], d[1], d[2], d[3] = d[0]+v[0], d[1]+v[1], d[2]+v[2], d[3]+v[3]
-		} else {
-			d := row[s : s+length]
-			for u, v := range taps[t : t+length] {
-				d[u] += v
-			}
+		d := row[s : s+length]
+		for u, v := range taps[t : t+length] {
+			d[u] += v
 		}
 		t, s = t+length*length, s+step
 	}

@@ -120,7 +120,15 @@ func (e *Estimator) mapGains(model *noise.Model) {
 		for p := range e.planes {
 			low := e.scales[l+1][p].signal
 			e.scales[l][p].gain.Resize(low.Width, low.Height)
+			if gain := e.scales[l][p].gain.Pix; model.Gain == nil {
+				for i := range gain {
+					gain[i] = 1
+				}
+			}
 		}
+	}
+	if model.Gain == nil {
+		return
 	}
 	for i := range e.scales[0][0].gain.Pix {
 		var pixel [3]float32

@@ -217,19 +217,27 @@ func (p *Pass) block(i, index int, from, to *stage) *stage {
 	}
 	b.filtered.resize(run, p.held(i, 1), 2*c)
 	b.gated.resize(run, p.held(i, 1), c)
-	expand := &stage{height: s.height, step: func(y int) {
-		from.reach(y)
-		p.product(b.expanded.inner(y), simd.Mat{}, from.out.at(y), w.expand, s.width)
-	}}
+	expand := func(y, x, end int) {
+		p.product(b.expanded.inner(y).At(x, 0), simd.Mat{}, from.out.at(y).At(x, 0), w.expand, end-x)
+	}
 	depthwise := simd.Depthwise
 	if p.net.Exact {
 		depthwise = simd.DepthwiseExact
 	}
 	to.step = func(y int) {
-		expand.reach(y + 1)
-		near := b.expanded.around(y)
+		from.reach(y + 1)
+		if y == 0 {
+			expand(0, 0, s.width)
+		}
+		near, ready := b.expanded.around(y), 0
 		for x := 0; x < s.width; x += run {
 			n, skip := min(run, s.width-x), 2*c*x
+			// The row below is expanded just ahead of the filter, in whole blocks of
+			// the product's kernel.
+			if end := min(x+run+6, s.width); y+1 < s.height && ready < end {
+				expand(y+1, ready, end)
+				ready = end
+			}
 			depthwise(b.filtered.row(y), [3][]float32{near[0][skip:], near[1][skip:], near[2][skip:]}, w.filter.Weights, n, 2*c)
 			simd.Gate(b.gated.row(y)[:n*c], b.filtered.row(y))
 			p.product(to.out.at(y).At(x, 0), from.out.at(y).At(x, 0), b.gated.at(y), w.project, n)

@@ -11,9 +11,10 @@ import (
 //
 // Noise is the floor under the energy of the picture's blocks. In each range of
 // brightness the calmest blocks are chosen; their levels give the curve of gain,
-// and their spectra the grains. Texture that is left in them shows in two ways,
-// and is discounted: their spectrum is steeper than in other ranges, and the
-// next calmest blocks have more energy still, where noise would be a plateau.
+// and their spectra the grains. Texture that is left in them shows in three ways,
+// and is discounted: their spectrum is steeper than in other ranges; the next
+// calmest blocks have more energy still, where noise would be a plateau; and a
+// regular pattern has a few large coefficients, where noise would be Gaussian.
 func Estimate(src raster.Source, width, height, planes int) *Model {
 	if width < side || height < side {
 		return White(planes, estimateStrip(src, width, height, planes))
@@ -102,7 +103,10 @@ type fit struct {
 	curves [3]curve
 	// The rings' energies at unit gain, in the calm blocks and the next.
 	floor, above [3][rings]float64
-	count        float64 // of calm samples, in effect
+	// sparse is the logarithm of how much more energy the calm blocks' rings have
+	// than Gaussian coefficients of their mean magnitude would.
+	sparse [3][rings]float64
+	count  float64 // of calm samples, in effect
 }
 
 func newFit(s *survey) *fit {
@@ -157,7 +161,7 @@ func (f *fit) noiseGauge() *gauge {
 
 // signalGauge favours the rings where a picture shows first.
 func (f *fit) signalGauge() *gauge {
-	return f.newGauge(func(_, r int) float64 { return f.size[r] / math.Pow(f.radius[r]+1, 2) })
+	return f.newGauge(func(_, r int) float64 { return f.size[r] / ((f.radius[r] + 1) * (f.radius[r] + 1)) })
 }
 
 func (g *gauge) plane(s sample, p int) float32 {
@@ -232,6 +236,7 @@ func (f *fit) choose() {
 func (f *fit) measureSpectra() {
 	noise := f.noiseGauge()
 	var sums [2][3][rings]float64
+	var sizes [3][rings]float64
 	var totals [2]float64
 	squares := 0.0
 	for _, b := range f.bands {
@@ -251,6 +256,12 @@ func (f *fit) measureSpectra() {
 					for r, e := range &s.energy[p][s.half] {
 						sums[set][p][r] += scale * float64(e)
 					}
+					if set == 0 {
+						scale = weight / math.Sqrt(float64(s.gain[p]))
+						for r, v := range &s.size[p][s.half] {
+							sizes[p][r] += scale * float64(v)
+						}
+					}
 				}
 			}
 		}
@@ -259,6 +270,8 @@ func (f *fit) measureSpectra() {
 	for p := range f.planes {
 		for r := range rings {
 			f.floor[p][r] = sums[0][p][r]/totals[0] + leastEnergy
+			size := sizes[p][r] / totals[0]
+			f.sparse[p][r] = math.Log(f.floor[p][r] / (size*size*math.Pi/2 + leastEnergy))
 			f.above[p][r] = sums[1][p][r]/max(totals[1], leastEnergy) + leastEnergy
 		}
 	}

@@ -18,11 +18,21 @@ func (f *fit) fitGrains(p int) Spectrum {
 		chance := math.Sqrt(3 / (f.count * f.size[r]))
 		texture := max(math.Log(f.above[p][r]/f.floor[p][r]), 0)
 		g.target[r] *= math.Exp(-0.25 * min(max(texture-chance, 0), 1))
+		pattern := max(f.sparse[p][r]-0.04-0.3*chance, 0)
+		g.target[r] *= math.Exp(-pattern)
+		texture += 2 * pattern
 		g.over[r] = math.Hypot(chance, 0.06)
 		g.below[r] = math.Hypot(chance, 0.04+0.6/f.radius[r]+2*texture)
 	}
 	var best Spectrum
 	best[0] = g.target[rings-1]
+	if f.looksWhite(p) {
+		for r := range rings - 3 {
+			g.below[r] += 1
+		}
+		g.refine(&best)
+		return best
+	}
 	cost := g.refine(&best)
 	for _, price := range []float64{6, 2} {
 		from := best
@@ -54,6 +64,19 @@ func (f *fit) fitGrains(p int) Spectrum {
 	}
 	g.refine(&best)
 	return best
+}
+
+// looksWhite reports whether a plane's spectrum ends on a high, level shelf.
+// Whatever stands on such a shelf is a texture that fills the picture, not grain.
+// Colour planes do have blotches there, unless their shelf is that of gray.
+func (f *fit) looksWhite(p int) bool {
+	const leastSigma = 3
+	shelf := func(p int) float64 { return (f.floor[p][rings-1] + f.floor[p][rings-2]) / 2 }
+	if p > 0 && (!f.looksWhite(0) || math.Abs(math.Log(shelf(p)/shelf(0))) > 0.25) {
+		return false
+	}
+	tilt := math.Log(f.floor[p][rings-3]/f.floor[p][rings-1]) - max(f.sparse[p][rings-3], 0)
+	return tilt < 0.4 && shelf(p) > leastSigma*leastSigma
 }
 
 // refine adjusts the grains that are present and returns the misfit.

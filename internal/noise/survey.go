@@ -19,8 +19,9 @@ type block struct {
 	// in two halves with independent noise: choosing blocks by one half and
 	// measuring the other does not favour blocks whose noise happened to be low.
 	energy  [3][2][rings]float32
-	mean    [3]float32    // of gray, or of red, green and blue
-	clipped [3][2]float32 // the share of each of those at black and at white
+	size    [3][2][rings]float32 // the mean magnitude, likewise
+	mean    [3]float32           // of gray, or of red, green and blue
+	clipped [3][2]float32        // the share of each of those at black and at white
 }
 
 // A survey is a regular sample of a picture's blocks.
@@ -128,12 +129,20 @@ func (s *survey) add(strip []frame.Plane, x int) {
 	planes := [3][]float32{coefficients[0][:], coefficients[1][:], coefficients[2][:]}
 	frame.ToOpponent(planes[:s.planes])
 	for p, c := range planes[:s.planes] {
-		var sums [2 * rings]float32
+		for i, v := range c {
+			c[i] = math.Float32frombits(math.Float32bits(v) &^ (1 << 31))
+		}
+		b.size[p] = s.ringMeans(c)
 		simd.Mul(c, c, c)
-		simd.Gemm(simd.Mat{Data: sums[:]}, simd.Mat{}, simd.Mat{Data: c}, s.sums, 1, len(c), len(sums))
-		b.energy[p] = [2][rings]float32{[rings]float32(sums[:]), [rings]float32(sums[rings:])}
+		b.energy[p] = s.ringMeans(c)
 	}
 	s.blocks = append(s.blocks, b)
+}
+
+func (s *survey) ringMeans(values []float32) [2][rings]float32 {
+	var sums [2 * rings]float32
+	simd.Gemm(simd.Mat{Data: sums[:]}, simd.Mat{}, simd.Mat{Data: values}, s.sums, 1, len(values), len(sums))
+	return [2][rings]float32{[rings]float32(sums[:]), [rings]float32(sums[rings:])}
 }
 
 // plainSquares returns a bit for each 4×4 square of a block that is constant.

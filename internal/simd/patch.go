@@ -32,11 +32,11 @@ func Hadamard(g *Group) { hadamard(g) }
 // √v, where v is scale times its entry in variances and must be positive.
 func Threshold(x, variances *Patch, scale float32) { threshold(x, variances, scale) }
 
-// Wiener replaces each noisy coefficient y with a correction to its pilot p:
-// trust·g·(y−p) − doubt·(1−g)·p, where g = p²/(p²+v) and v is as in Threshold.
-// If trust and doubt are 1, p plus that is Wiener's g·y. It returns the sum of g.
-func Wiener(noisy, pilot *Group, variances *Patch, scale, trust, doubt float32) float32 {
-	return wiener(noisy, pilot, variances, scale, trust, doubt)
+// Wiener replaces each noisy coefficient y with trust·(g·y − p), a step from its
+// pilot p towards Wiener's estimate: g = p²/(p²+v), with v as in Threshold. It
+// returns the sum of g.
+func Wiener(noisy, pilot *Group, variances *Patch, scale, trust float32) float32 {
+	return wiener(noisy, pilot, variances, scale, trust)
 }
 
 // MatchWidth is the number of candidates in each row that Match searches.
@@ -105,11 +105,11 @@ func thresholdGo(x, variances *Patch, scale float32) {
 	}
 }
 
-func wienerGo(noisy, pilot *Group, variances *Patch, scale, trust, doubt float32) (sum float32) {
+func wienerGo(noisy, pilot *Group, variances *Patch, scale, trust float32) (sum float32) {
 	for k := range noisy {
 		for i, p := range &pilot[k] {
 			g := p * p / (p*p + scale*variances[i])
-			noisy[k][i] = g*(trust*(noisy[k][i]-p)+doubt*p) - doubt*p
+			noisy[k][i] = trust * (g*noisy[k][i] - p)
 			sum += g
 		}
 	}

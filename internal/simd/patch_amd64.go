@@ -18,7 +18,7 @@ func hadamardAVX2(group *float32)
 func thresholdAVX2(x, variances *float32, scale float32)
 
 //go:noescape
-func wienerFMA(noisy, pilot, variances, sums *float32, scale, trust, doubt float32)
+func wienerFMA(noisy, pilot, variances, sums *float32, scale, trust float32)
 
 //go:noescape
 func matchAVX2(sorted *uint32, patch, window *byte, stride, height int)
@@ -66,12 +66,12 @@ func threshold(x, variances *Patch, scale float32) {
 	thresholdAVX2(&x[0], &variances[0], scale)
 }
 
-func wiener(noisy, pilot *Group, variances *Patch, scale, trust, doubt float32) float32 {
+func wiener(noisy, pilot *Group, variances *Patch, scale, trust float32) float32 {
 	if !canFuse() {
-		return wienerGo(noisy, pilot, variances, scale, trust, doubt)
+		return wienerGo(noisy, pilot, variances, scale, trust)
 	}
 	var s [8]float32
-	wienerFMA(&noisy[0][0], &pilot[0][0], &variances[0], &s[0], scale, trust, doubt)
+	wienerFMA(&noisy[0][0], &pilot[0][0], &variances[0], &s[0], scale, trust)
 	return s[0] + s[1] + s[2] + s[3] + s[4] + s[5] + s[6] + s[7]
 }
 

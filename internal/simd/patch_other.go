@@ -22,8 +22,8 @@ func threshold(x, variances *Patch, scale float32) {
 	thresholdGo(x, variances, scale)
 }
 
-func wiener(noisy, pilot *Group, variances *Patch, scale, trust, doubt float32) float32 {
-	return wienerGo(noisy, pilot, variances, scale, trust, doubt)
+func wiener(noisy, pilot *Group, variances *Patch, scale, trust float32) float32 {
+	return wienerGo(noisy, pilot, variances, scale, trust)
 }
 
 func match(sorted *[32]uint32, plane []byte, stride, patch, window, height int) {

@@ -38,7 +38,7 @@ func TestPatchKernelsMatchTwins(t *testing.T) {
 	if noisy != other {
 		t.Error("Hadamard differs from its twin")
 	}
-	sum, twinSum := Wiener(&noisy, &pilot, variances, 2, 0.7, 0.4), wienerGo(&other, &pilot, variances, 2, 0.7, 0.4)
+	sum, twinSum := Wiener(&noisy, &pilot, variances, 2, 0.7), wienerGo(&other, &pilot, variances, 2, 0.7)
 	requireNear(t, "Wiener's sum", []float32{sum}, []float32{twinSum}, 1e-4)
 	for i := range noisy {
 		requireNear(t, "Wiener", noisy[i][:], other[i][:], 1e-5)

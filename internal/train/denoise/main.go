@@ -21,7 +21,7 @@ import (
 type settings struct {
 	images, out, from string
 	planes            int
-	budget            time.Duration
+	budget, within    time.Duration
 	rate              float64
 	seed              uint64
 }
@@ -33,6 +33,7 @@ func main() {
 	flag.StringVar(&s.from, "from", "", "weights to start from")
 	flag.IntVar(&s.planes, "planes", 1, "1 for gray, 3 for colour")
 	flag.DurationVar(&s.budget, "time", 30*time.Minute, "processor time to train for")
+	flag.DurationVar(&s.within, "within", 24*time.Hour, "hurry the schedule if need be, to end within this time by the clock")
 	flag.Float64Var(&s.rate, "rate", 5e-3, "peak learning rate")
 	flag.Uint64Var(&s.seed, "seed", 1, "seed of the random numbers")
 	flag.Parse()
@@ -57,13 +58,13 @@ func train(set settings) error {
 		}
 	}
 	estimator, optimiser := framenet.New(net.NewTrainingPass()), optim.NewSOAP(net.Params)
-	clock, reports, seen := optim.Clock(), 1, 0
+	clock, start, reports, seen := optim.Clock(), time.Now(), 1, 0
 	every := min(set.budget/2, 2*time.Minute)
 	for step := 1; ; step++ {
-		progress := float64(clock()) / float64(set.budget)
+		progress := max(float64(clock())/float64(set.budget), float64(time.Since(start))/float64(set.within))
 		// Small patches are more varied; large ones teach the coarse levels what
 		// lies away from an edge.
-		size, batch := 64, 6+int(10*progress)
+		size, batch := 64, 8+int(10*progress)
 		if step%4 == 0 || progress > 0.7 && step%2 == 0 {
 			size, batch = 112, (batch+2)/3
 		}
@@ -73,7 +74,7 @@ func train(set settings) error {
 			learn(estimator, data, batch)
 		}
 		seen += batch * size * size
-		optimiser.Step(set.rate * min(float64(step)/150, 1, max(1-progress, 0)/0.8))
+		optimiser.Step(set.rate * min(float64(step)/150, max(1-progress, 0)))
 		if progress >= 1 || clock() > time.Duration(reports)*every && progress < 0.98 {
 			reports++
 			fmt.Printf("%3.0f%%  step %d  %d Mpixel  %.3f dB\n", 100*progress, step, seen/1e6, score(net, *data))
@@ -96,6 +97,9 @@ func newSampler(set settings) (*sampler, error) {
 	}
 	for range 200 {
 		s.sensors = append(s.sensors, newSensor(rng))
+	}
+	for range 400 {
+		s.patterns = append(s.patterns, corpus.Pattern(rng, photographs, 128))
 	}
 	s.rng = rand.New(rand.NewPCG(set.seed, 1))
 	return s, nil

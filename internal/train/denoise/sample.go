@@ -12,11 +12,11 @@ import (
 
 // A sampler makes noisy patches whose noise is known.
 type sampler struct {
-	rng                    *rand.Rand
-	planes                 int
-	photographs, generated []*image.RGBA
-	grains                 *grainFields
-	sensors                []*sensor
+	rng                              *rand.Rand
+	planes                           int
+	photographs, generated, patterns []*image.RGBA
+	grains                           *grainFields
+	sensors                          []*sensor
 
 	rgb, grain [3]frame.Plane
 	// The latest sample, in gray or opponent planes.
@@ -68,8 +68,11 @@ func mirrorEdge(p frame.Plane, margin, side int) {
 // drawPicture leaves a clean patch in s.clean, as gray or as red, green and blue.
 func (s *sampler) drawPicture(size int) {
 	rng, pictures := s.rng, s.photographs
-	if rng.IntN(7) == 0 {
+	switch rng.IntN(11) {
+	case 0:
 		pictures = s.generated
+	case 1:
+		pictures = s.patterns
 	}
 	// Smooth patches are plentiful and teach little.
 	patch := corpus.RandomPatch(rng, pictures, size)

@@ -91,6 +91,12 @@ func gemm(rows int) {
 			sums[r] = [2]reg.VecVirtual{vector(at(p, 0)), vector(at(p, 32))}
 			build.ADDQ(stride, p)
 		}
+		// The results' lines arrive while their sums are being made.
+		p, stride = clone(dst), loadBytes("dstStride")
+		for range sums {
+			build.PREFETCHT0(at(p, 0))
+			build.ADDQ(stride, p)
+		}
 		upper, lower, pb, k := load("a"), build.GP64(), clone(b), load("k")
 		build.LEAQ(indexed(upper, aRow, 2), lower)
 		build.ADDQ(aRow, lower)
@@ -98,7 +104,7 @@ func gemm(rows int) {
 			at(upper, 0), indexed(upper, aRow, 1), indexed(upper, aRow, 2),
 			at(lower, 0), indexed(lower, aRow, 1), indexed(lower, aRow, 2),
 		}
-		repeat("term", k, 1, func() {
+		term := func() {
 			b0, b1 := vector(at(pb, 0)), vector(at(pb, 32))
 			for r, sum := range sums {
 				f := build.YMM()
@@ -109,7 +115,21 @@ func gemm(rows int) {
 			build.ADDQ(aCol, upper)
 			build.ADDQ(aCol, lower)
 			build.ADDQ(bStride, pb)
+		}
+		build.Label("single")
+		build.TESTQ(operand.U32(3), k)
+		build.JZ(operand.LabelRef("whole"))
+		term()
+		build.DECQ(k)
+		build.JNZ(operand.LabelRef("single"))
+		build.JMP(operand.LabelRef("store"))
+		build.Label("whole")
+		repeat("four", k, 4, func() {
+			for range 4 {
+				term()
+			}
 		})
+		build.Label("store")
 		p, stride = clone(dst), loadBytes("dstStride")
 		for _, sum := range sums {
 			build.VMOVUPS(sum[0], at(p, 0))

@@ -196,9 +196,9 @@ func threshold() {
 }
 
 func wiener() {
-	build.TEXT("wienerFMA", build.NOSPLIT, "func(noisy, pilot, variances, sums *float32, scale, trust, doubt float32)")
+	build.TEXT("wienerFMA", build.NOSPLIT, "func(noisy, pilot, variances, sums *float32, scale, trust float32)")
 	noisy, pilot, variances := load("noisy"), load("pilot"), load("variances")
-	scale, trust, doubt, total := scalar("scale"), scalar("trust"), scalar("doubt"), build.YMM()
+	scale, trust, total := scalar("scale"), scalar("trust"), build.YMM()
 	build.VXORPS(total, total, total)
 	loop("column", 256, func(offset reg.Register) {
 		v := build.YMM()
@@ -210,10 +210,8 @@ func wiener() {
 			build.VADDPS(v, gain, sum)
 			build.VDIVPS(sum, gain, gain)
 			build.VADDPS(gain, total, total)
-			build.VSUBPS(p, y, y)
-			build.VMULPS(doubt, p, p)
-			build.VFMADD213PS(p, trust, y)
 			build.VFMSUB213PS(p, gain, y)
+			build.VMULPS(trust, y, y)
 			build.VMOVUPS(y, target)
 		}
 	})
