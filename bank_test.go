@@ -153,3 +153,23 @@ func FuzzBankSection(f *testing.F) {
 		}
 	})
 }
+
+func TestPeriodicBankIsConcealedAtTheOppositeEdgeToo(t *testing.T) {
+	m := raster.New(560, 9, 1, 8)
+	for i := range m.Pix {
+		m.Pix[i] = 200
+	}
+	var file bytes.Buffer
+	if err := lpcodec.Encode(&file, m, &lpcodec.Options{Bank: catalogueBank(t, "lowdelay-8by4"), Effort: 1, Quality: 90}); err != nil {
+		t.Fatal(err)
+	}
+	rescued, _, err := lpcodec.DecodePartial(t.Context(), file.Bytes()[:file.Len()-1], nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for x := range 16 {
+		if got := raster.From(rescued).Sample(x, 4, 0); math.Abs(float64(got-200)) > 25 {
+			t.Errorf("column %d is %d, want about 200", x, got)
+		}
+	}
+}

@@ -110,7 +110,7 @@ func (d *directory) check() error {
 		return fmt.Errorf("%d sections are over %d", len(d.sections), maxSections)
 	}
 	for i, s := range d.sections {
-		if !validName(s.Name) || s.Size > MaxSectionSize {
+		if !ValidName(s.Name) || s.Size > MaxSectionSize {
 			return fmt.Errorf("section %q of %d bytes is not allowed", s.Name, s.Size)
 		}
 		for _, earlier := range d.sections[:i] {
@@ -127,7 +127,8 @@ func (d *directory) check() error {
 	return nil
 }
 
-func validName(name string) bool {
+// ValidName reports whether a section may have this name.
+func ValidName(name string) bool {
 	for _, c := range []byte(name) {
 		if c <= ' ' || c > '~' {
 			return false

@@ -128,7 +128,19 @@ func (d *Decoder) tilesOf(lost []bool) (tiles []image.Rectangle) {
 // conceal fills in some channels of the lost tiles, and of the pixels within reach of them.
 func (d *Decoder) conceal(ctx context.Context, v *view, lost []bool, reach, first, end int) error {
 	side, margin := d.TileSize/v.scale, (reach+v.scale-1)/v.scale
+	// A periodic bank carries the damage round to the opposite edge.
+	wraps := false
+	if reach > 0 && d.bank != nil {
+		plan, err := d.bank.Plan(d.Width, d.Height)
+		if err != nil {
+			return err
+		}
+		wraps = plan.Periodic()
+	}
 	cuts := func(size int) (cuts []int) {
+		if wraps {
+			cuts = append(cuts, margin, size-margin)
+		}
 		for edge := side; edge < size; edge += side {
 			cuts = append(cuts, edge-margin, edge+margin)
 		}
@@ -136,8 +148,17 @@ func (d *Decoder) conceal(ctx context.Context, v *view, lost []bool, reach, firs
 	}
 	size := v.picture.Bounds().Size()
 	holes := conceal.NewHoles(size, cuts(size.X), cuts(size.Y), func(at image.Point) bool {
-		near := image.Rect(0, 0, v.scale, v.scale).Add(at.Mul(v.scale)).Inset(-margin * v.scale)
-		return slices.ContainsFunc(d.TilesIn(near.Intersect(d.Bounds())), func(tile int) bool { return lost[tile] })
+		for i := range 9 {
+			turn := image.Pt((i%3-1)*size.X, (i/3-1)*size.Y)
+			if !wraps && turn != (image.Point{}) {
+				continue
+			}
+			near := image.Rect(0, 0, v.scale, v.scale).Add(at.Add(turn).Mul(v.scale)).Inset(-margin * v.scale).Intersect(d.Bounds())
+			if !near.Empty() && slices.ContainsFunc(d.TilesIn(near), func(tile int) bool { return lost[tile] }) {
+				return true
+			}
+		}
+		return false
 	})
 	return conceal.Fill(ctx, v.picture, conceal.Job{Holes: holes, First: first, End: end, Threads: v.threads})
 }

@@ -101,7 +101,9 @@ func parseGuarded(b []byte) (g guarded, err error) {
 	for len(r.rest) > 0 {
 		g.sections = append(g.sections, bitstream.Section{Name: string(r.string()), Data: r.string()})
 	}
-	if r.failed {
+	// A feature belongs in the packets' own headers, where a decoder cannot miss it.
+	misnamed := func(s bitstream.Section) bool { return !bitstream.ValidName(s.Name) || bitstream.Entry{Name: s.Name}.Required() }
+	if r.failed || slices.ContainsFunc(g.sections, misnamed) {
 		return g, bitstream.Damagedf("the packets' guarded data is malformed")
 	}
 	return g, nil

@@ -230,3 +230,12 @@ func FuzzScan(f *testing.F) {
 		}
 	})
 }
+
+func TestGuardedSectionsMustBePlainMetadata(t *testing.T) {
+	for name, valid := range map[string]bool{"exif": true, "later": true, "Future": false, "a\x1bb": false, "": false} {
+		_, err := parseGuarded(guarded{sections: []bitstream.Section{{Name: name, Data: []byte{0}}}}.bytes())
+		if (err == nil) != valid {
+			t.Errorf("section %q gives %v", name, err)
+		}
+	}
+}
