@@ -102,7 +102,9 @@ func parseGuarded(b []byte) (g guarded, err error) {
 		g.sections = append(g.sections, bitstream.Section{Name: string(r.string()), Data: r.string()})
 	}
 	// A feature belongs in the packets' own headers, where a decoder cannot miss it.
-	misnamed := func(s bitstream.Section) bool { return !bitstream.ValidName(s.Name) || bitstream.Entry{Name: s.Name}.Required() }
+	misnamed := func(s bitstream.Section) bool {
+		return !bitstream.ValidName(s.Name) || bitstream.Entry{Name: s.Name}.Required()
+	}
 	if r.failed || slices.ContainsFunc(g.sections, misnamed) {
 		return g, bitstream.Damagedf("the packets' guarded data is malformed")
 	}
