@@ -51,7 +51,7 @@ func (p *picture) decode(ctx context.Context, dst raster.Sink, r Request) error 
 		w := workers[id]
 		data, err := r.Tile(tiles[i])
 		if err == nil {
-			err = w.decode(tiles[i], data)
+			err = w.decode(tiles[i], data, r.Region.Max.Y+Reach)
 		}
 		if err != nil {
 			if r.Lost == nil {
@@ -68,9 +68,10 @@ func (p *picture) decode(ctx context.Context, dst raster.Sink, r Request) error 
 	})
 }
 
-func (t *tile) decode(i int, data []byte) error {
+// decode decodes tile i at least down to the given row; a crop needs no more.
+func (t *tile) decode(i int, data []byte, bottom int) error {
 	t.coder.StartDecoding(data)
-	if !t.code(i) || t.coder.Unread() {
+	if !t.code(i, bottom) || bottom >= t.canvas.rect.Max.Y && t.coder.Unread() {
 		return corruptf("tile %d does not decode", i)
 	}
 	return nil

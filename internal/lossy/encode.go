@@ -72,7 +72,7 @@ func (e *Encoder) Encode(ctx context.Context, quality float64) (*Stream, error) 
 		}
 		t := workers[id]
 		t.coder.StartEncoding()
-		if !t.code(i) {
+		if !t.code(i, math.MaxInt) {
 			return errors.New("the picture has samples far out of range")
 		}
 		stream.Tiles[i] = t.coder.Finish()

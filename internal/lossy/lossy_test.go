@@ -161,7 +161,7 @@ func TestSeamsLeaveNoTrace(t *testing.T) {
 		whole.resize(l.padded(), 3)
 		tile := newTile(p)
 		for i, data := range stream.Tiles {
-			if err := tile.decode(i, data); err != nil {
+			if err := tile.decode(i, data, math.MaxInt); err != nil {
 				t.Fatal(err)
 			}
 			whole.copyFrom(&tile.canvas)
@@ -174,12 +174,12 @@ func TestSeamsLeaveNoTrace(t *testing.T) {
 }
 
 func TestARegionEqualsThatPartOfTheWholeAndReadsOnlyTilesInReach(t *testing.T) {
-	m, rng := scene(197, 135, 3), rand.New(rand.NewPCG(1, 3))
-	l, stream := layoutFor(m, 64), encode(t, m, 64, Settings{Visual: true}, 40)
+	m, rng := scene(267, 145, 3), rand.New(rand.NewPCG(1, 3))
+	l, stream := layoutFor(m, 128), encode(t, m, 128, Settings{Visual: true}, 40)
 	whole := decode(t, l, stream, Request{})
-	for range 60 {
-		x, y := rng.IntN(l.Width), rng.IntN(l.Height)
-		region := image.Rect(x, y, x+1+rng.IntN(70), y+1+rng.IntN(70)).Intersect(m.Bounds())
+	for bottom := 1; bottom <= l.Height; bottom++ {
+		x := rng.IntN(l.Width)
+		region := image.Rect(x, bottom-1-rng.IntN(70), x+1+rng.IntN(70), bottom).Intersect(m.Bounds())
 		part := decode(t, l, stream, Request{Region: region, Tile: func(i int) ([]byte, error) {
 			if !l.tile(i).Inset(-Reach).Overlaps(region) {
 				t.Errorf("%v read tile %d", region, i)

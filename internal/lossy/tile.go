@@ -75,13 +75,14 @@ func newTile(p *picture) *tile {
 	return &tile{picture: p, coder: entropy.NewCoder(p.model)}
 }
 
-// code runs the coder, which has been started, over tile i. It reports whether the data was valid.
-func (t *tile) code(i int) bool {
+// code runs the coder, which has been started, over the superblocks of tile i that
+// start above the given row. It reports whether the data was valid.
+func (t *tile) code(i, bottom int) bool {
 	r := t.tile(i)
 	t.canvas.resize(r, t.Planes)
 	t.forget(r)
 	t.offset, t.broken = 0, false
-	for y := r.Min.Y; y < r.Max.Y; y += superblock {
+	for y := r.Min.Y; y < min(r.Max.Y, bottom); y += superblock {
 		for x := r.Min.X; x < r.Max.X; x += superblock {
 			root := node{x: x, y: y, w: superblock, h: superblock}
 			if t.choices != nil {
