@@ -19,10 +19,11 @@ import (
 )
 
 // The golden files pin the decoder to the bit. .ci/run decodes them on every
-// architecture and code path. After a deliberate change of the format:
+// architecture and code path. They are of a released format, so none is ever
+// rewritten. To add those of new cases:
 //
 //	go test -run TestGolden -update .
-var update = flag.Bool("update", false, "rewrite the golden files and their pixel hashes")
+var update = flag.Bool("update", false, "write the golden files and pixel hashes that are missing")
 
 const goldenDir = "testdata/golden"
 
@@ -99,7 +100,7 @@ func TestGolden(t *testing.T) {
 	for name, build := range goldenCases() {
 		t.Run(name, func(t *testing.T) {
 			path := filepath.Join(goldenDir, name)
-			if *update {
+			if _, err := os.Stat(path + ".lpc"); *update && os.IsNotExist(err) {
 				data := build(t)
 				var hashes []byte
 				for scale := 1; scale <= 8; scale *= 2 {
