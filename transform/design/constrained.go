@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/lpcodec/lpcodec/transform/internal/spectrum"
 	"github.com/lpcodec/lpcodec/transform/modulated"
 )
 
@@ -234,15 +235,15 @@ func (s *constrained) descend(ctx context.Context, x iterate, penalty float64) i
 // project takes least-norm Newton steps onto the conditions, for as long as they help.
 func (s *constrained) project(x iterate) ([]float64, error) {
 	none := make([]float64, len(x.z))
-	for slack := 1e-30; slack < 1e-6 && peak(x.residual) > 1e-17; {
+	for slack := 1e-30; slack < 1e-6 && spectrum.Peak(x.residual) > 1e-17; {
 		next := s.step(x, s.jacobian(x), none, 1/slack, 1)
-		if peak(next.residual) < 0.9*peak(x.residual) {
+		if spectrum.Peak(next.residual) < 0.9*spectrum.Peak(x.residual) {
 			x = next
 		} else {
 			slack *= 100
 		}
 	}
-	if miss := peak(x.residual) * 2 * float64(s.decimation); miss > 1e-10 {
+	if miss := spectrum.Peak(x.residual) * 2 * float64(s.decimation); miss > 1e-10 {
 		return nil, impossible("the best prototype found misses a condition for reconstruction by %.2g; try another stopband edge or length", miss)
 	}
 	return slices.Clone(x.p), nil

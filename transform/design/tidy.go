@@ -21,7 +21,7 @@ func tidy(b *transform.Bank) *transform.Bank {
 		if math.Abs(scale-1) < 1e-12 {
 			scale = 1 // keeps a tight frame's two sides exact mirror images
 		}
-		half := peak(f.Re) / 2
+		half := spectrum.Peak(f.Re) / 2
 		if f.Re[slices.IndexFunc(f.Re, func(v float64) bool { return math.Abs(v) >= half })] < 0 {
 			scale = -scale
 		}
@@ -36,8 +36,8 @@ func tidy(b *transform.Bank) *transform.Bank {
 // polished scales a filter and removes rounding noise from its zeros and its symmetry.
 func polished(taps []float64, scale float64) []float64 {
 	out := make([]float64, len(taps))
-	s, floor := extend.SymmetryOf(taps), 1e-14*peak(taps)
-	symmetric := s.Sign != 0 && s.Deviation(taps) < 1e-12*peak(taps)
+	s, floor := extend.SymmetryOf(taps), 1e-14*spectrum.Peak(taps)
+	symmetric := s.Sign != 0 && s.Deviation(taps) < 1e-12*spectrum.Peak(taps)
 	for t, v := range taps {
 		if u := s.Axis - t; symmetric && u >= 0 && u < len(taps) {
 			v = (v + float64(s.Sign)*taps[u]) / 2
@@ -47,12 +47,4 @@ func polished(taps []float64, scale float64) []float64 {
 		}
 	}
 	return out
-}
-
-func peak(taps []float64) float64 {
-	p := 0.0
-	for _, v := range taps {
-		p = max(p, math.Abs(v))
-	}
-	return p
 }

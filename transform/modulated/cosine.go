@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/lpcodec/lpcodec/transform"
+	"github.com/lpcodec/lpcodec/transform/internal/spectrum"
 )
 
 // ErrImpossible is wrapped by the errors that name a condition which a bank's sizes break.
@@ -129,7 +130,7 @@ func (c Cosine) Nullspace(p []float64) ([][]float64, error) {
 		}
 		add(j, transfer(next), -1)
 		add(next, transfer(j), 1)
-		for len(filter) > len(p) && peak(filter[len(filter)-period:]) <= 1e-12*peak(filter) {
+		for len(filter) > len(p) && spectrum.Peak(filter[len(filter)-period:]) <= 1e-12*spectrum.Peak(filter) {
 			filter = filter[:len(filter)-period]
 		}
 		basis = append(basis, filter)
@@ -154,14 +155,6 @@ func modulate(window []float64, scale, omega, centre, phase float64) []float64 {
 		taps[n] = scale * w * math.Cos(omega*(float64(n)-centre)+phase)
 	}
 	return taps
-}
-
-func peak(taps []float64) float64 {
-	p := 0.0
-	for _, v := range taps {
-		p = max(p, math.Abs(v))
-	}
-	return p
 }
 
 func checkRates(channels, decimation int) error {

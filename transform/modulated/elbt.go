@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lpcodec/lpcodec/transform"
+	"github.com/lpcodec/lpcodec/transform/internal/spectrum"
 )
 
 // ELBT is the extended lapped biorthogonal transform, with the paper's M, N and Ko
@@ -65,7 +66,7 @@ func (e ELBT) checkWindows(windows ...[]float64) error {
 			return impossible("a window has %d samples, not 2·overlap·channels = %d", len(w), e.Length())
 		}
 		for n, v := range w {
-			if !(math.Abs(v-w[len(w)-1-n]) <= 1e-9*peak(w)) {
+			if !(math.Abs(v-w[len(w)-1-n]) <= 1e-9*spectrum.Peak(w)) {
 				return impossible("a window must be finite and symmetric, but samples %d and %d are %g and %g", n, len(w)-1-n, v, w[len(w)-1-n])
 			}
 		}

@@ -192,3 +192,12 @@ func dot(a, b []float64) float64 {
 	}
 	return sum
 }
+
+// Peak returns the largest magnitude among the taps.
+func Peak(taps []float64) float64 {
+	p := 0.0
+	for _, v := range taps {
+		p = max(p, math.Abs(v))
+	}
+	return p
+}
