@@ -121,9 +121,6 @@ func (r *Reader) Sections() []Entry { return r.sections }
 // Chunks returns the number of chunks.
 func (r *Reader) Chunks() int { return len(r.chunkSizes) }
 
-// ChunkSize returns the length of chunk i.
-func (r *Reader) ChunkSize(i int) int { return r.chunkSizes[i] }
-
 // CheckFeatures refuses a file that needs a feature other than the known ones.
 func (r *Reader) CheckFeatures(known ...string) error {
 	for _, s := range r.sections {

@@ -92,7 +92,7 @@ func codeScript(t *testing.T, c *Coder, size Size) {
 	for range 40 {
 		b := &Block{
 			Across: NewAxis(1 + rng.IntN(MaxSide>>rng.IntN(4))), Down: NewAxis(1 + rng.IntN(MaxSide>>rng.IntN(4))),
-			Trellis: size != Light, Mode: rng.IntN(16), Rotated: rng.IntN(2) == 0,
+			Trellis: size != Light, Mode: rng.IntN(16),
 			Near: [4]*[3]Spectrum{before, before, before, before}, Own: new([3]Spectrum),
 		}
 		for plane := range 3 {

@@ -22,9 +22,8 @@ type Block struct {
 	// Trellis selects trellis-coded quantisation. Otherwise only quantiser 0 is
 	// used, the model must be the Light one, and only Near and Own matter below.
 	Trellis bool
-	// Mode is the prediction mode, and Rotated whether it rotates the corner.
-	Mode    int
-	Rotated bool
+	// Mode is the prediction mode. All but mode 0 rotate the corner.
+	Mode int
 	// Step describes the step size, and StepChange how it differs from the neighbours'.
 	Step, StepChange int16
 	// Near holds the spectra of two blocks above and two on the left, and Own receives this block's.

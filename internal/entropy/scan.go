@@ -182,7 +182,7 @@ func (s *scan) describeCorner(rows []Row, d, first int) {
 		if at := v*width + u; at < len(b.Prediction) {
 			r[inPredicted] = Feature(Abs(b.Prediction[at]) * b.PerStep)
 		}
-		if b.Rotated {
+		if b.Mode != 0 {
 			r[Keys] = int16(keyCorner + v*CornerSide + u)
 		}
 	}

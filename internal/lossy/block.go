@@ -103,7 +103,7 @@ func (t *tile) describeBlock() {
 	b := &t.block
 	c := &b.context
 	c.Across, c.Down, c.Trellis = b.shape.axes[0], b.shape.axes[1], !t.light()
-	c.Mode, c.Rotated, c.Own, c.PerStep = b.mode, b.mode != 0, &b.record.spectra, b.perStep
+	c.Mode, c.Own, c.PerStep = b.mode, &b.record.spectra, b.perStep
 	c.Step, c.StepChange = t.step.Feature(t.offset), 0
 	for i, r := range b.near {
 		c.Near[i] = &r.spectra

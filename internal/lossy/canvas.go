@@ -3,6 +3,7 @@ package lossy
 import (
 	"image"
 
+	"github.com/lpcodec/lpcodec/internal/frame"
 	"github.com/lpcodec/lpcodec/internal/raster"
 	"github.com/lpcodec/lpcodec/internal/restore"
 	"github.com/lpcodec/lpcodec/internal/simd"
@@ -61,25 +62,19 @@ func (c *canvas) copyFrom(src *canvas) {
 	}
 }
 
-// mirror extends 0..n−1 symmetrically.
-func mirror(i, n int) int {
-	i = (i%(2*n) + 2*n) % (2 * n)
-	return min(i, 2*n-1-i)
-}
-
 // read fills a canvas from src. The picture is mirrored out to its padded size, and that is mirrored again.
 func (p *picture) read(c *canvas, src raster.Source, pixels *line) {
 	r, padded := c.rect, p.padded().Max
 	from, to := max(r.Min.X, 0), min(r.Max.X, p.Width)
 	rows := pixels.resize(p.Planes, to-from)
 	for y := r.Min.Y; y < r.Max.Y; y++ {
-		src.ReadRow(rows, from, mirror(mirror(y, padded.Y), p.Height))
+		src.ReadRow(rows, from, frame.Mirror(frame.Mirror(y, padded.Y), p.Height))
 		simd.MatMul(c.row(from, y), p.toPlanes, pixels.Mat, p.Planes, p.Planes, to-from)
 	}
 	for _, gap := range [...][2]int{{r.Min.X, from}, {to, r.Max.X}} {
 		for x := gap[0]; x < gap[1]; x++ {
 			// Samples that would come from outside the canvas are too far out to matter.
-			inside := min(max(mirror(mirror(x, padded.X), p.Width), from), to-1)
+			inside := min(max(frame.Mirror(frame.Mirror(x, padded.X), p.Width), from), to-1)
 			for plane := range p.Planes {
 				column := c.plane(plane, r.Min.X, r.Min.Y).Data
 				for at := 0; at < r.Dy()*c.stride; at += c.stride {
