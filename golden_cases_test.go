@@ -1,0 +1,123 @@
+package lpcodec_test
+
+import (
+	"bytes"
+	"fmt"
+	"hash/crc32"
+	"image"
+	"image/png"
+	"os"
+	"slices"
+	"testing"
+
+	"github.com/lpcodec/lpcodec"
+	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/transform"
+)
+
+// goldenCases maps the name of a golden file to its making. Two have none: no option
+// asks for band weights that are spelled out, so "weights" and "bank-weights" come from
+// an encoder that was handed such weights in place of the visual tune's.
+func goldenCases() map[string]func(testing.TB) []byte {
+	from := func(m func() *raster.Image, o lpcodec.Options) func(testing.TB) []byte {
+		return func(t testing.TB) []byte { return encode(t, m(), &o) }
+	}
+	photo := func(width, height, channels, depth int) func() *raster.Image {
+		return func() *raster.Image { return testimage.Photo(width, height, channels, depth) }
+	}
+	withBank := func(m func() *raster.Image, bank func(testing.TB, string) *transform.Bank, name string, o lpcodec.Options) func(testing.TB) []byte {
+		return func(t testing.TB) []byte {
+			o.Bank = bank(t, name)
+			return encode(t, m(), &o)
+		}
+	}
+	// Files whose names start with "partial" are decoded with DecodePartial.
+	somePackets := func(m func() *raster.Image, o lpcodec.Options, kept int) func(testing.TB) []byte {
+		return func(t testing.TB) []byte { return slices.Concat(split(t, encode(t, m(), &o))[o.Packets-kept:]...) }
+	}
+	return map[string]func(testing.TB) []byte{
+		"bank-glbt":         withBank(photo(530, 50, 3, 8), catalogueBank, "glbt-16x32", lpcodec.Options{Quality: 50}),
+		"bank-unequal":      withBank(photo(70, 61, 1, 16), catalogueBank, "unequal-9", lpcodec.Options{Effort: 1}),
+		"bank-olp":          withBank(photo(70, 61, 3, 8), catalogueBank, "olp-8by6", lpcodec.Options{Tune: lpcodec.TunePSNR}),
+		"bank-periodic":     withBank(photo(45, 37, 3, 8), catalogueBank, "lowdelay-8by4", lpcodec.Options{Quality: 50}),
+		"bank-embedded":     withBank(photo(45, 37, 3, 8), ownBank, "complex-8by6", lpcodec.Options{Quality: 50}),
+		"packets":           from(photo(131, 97, 3, 8), lpcodec.Options{Quality: 60, Packets: 4, Redundancy: 2.5}),
+		"partial-packets":   somePackets(photo(200, 140, 4, 8), lpcodec.Options{Packets: 12}, 4),
+		"partial-thumbnail": somePackets(photo(131, 97, 1, 16), lpcodec.Options{Packets: 6}, 1),
+		"partial-cut": func(t testing.TB) []byte {
+			data := encode(t, testimage.Photo(600, 40, 3, 8), &lpcodec.Options{Quality: 40})
+			return data[:len(data)-5]
+		},
+		"four-tiles":       from(photo(541, 531, 3, 8), lpcodec.Options{Quality: 30}),
+		"default":          from(photo(131, 97, 3, 8), lpcodec.Options{}),
+		"effort1":          from(photo(530, 70, 3, 8), lpcodec.Options{Quality: 50, Effort: 1}),
+		"effort9":          from(photo(131, 97, 3, 8), lpcodec.Options{Quality: 50, Effort: 9, Tune: lpcodec.TunePSNR}),
+		"gray":             from(photo(131, 97, 1, 8), lpcodec.Options{Quality: 90, Tune: lpcodec.TunePSNR}),
+		"one-column":       from(photo(1, 600, 3, 8), lpcodec.Options{Quality: 40}),
+		"alpha":            from(photo(530, 40, 4, 8), lpcodec.Options{Quality: 60}),
+		"gray-alpha16":     from(photo(70, 61, 2, 16), lpcodec.Options{Quality: 60}),
+		"rgb16":            from(photo(70, 61, 3, 16), lpcodec.Options{Quality: 100}),
+		"lossless":         from(photo(530, 12, 3, 8), lpcodec.Options{Lossless: true}),
+		"lossless-effort1": from(photo(70, 41, 1, 8), lpcodec.Options{Lossless: true, Effort: 1}),
+		"lossless-effort9": from(photo(70, 41, 3, 8), lpcodec.Options{Lossless: true, Effort: 9}),
+		"lossless-alpha16": from(photo(40, 31, 4, 16), lpcodec.Options{Lossless: true}),
+		"diagram":          from(func() *raster.Image { return testimage.Diagram(200, 100) }, lpcodec.Options{}),
+
+		"bank-large": withBank(photo(70, 61, 3, 8), catalogueBank, "genlot-8x32", lpcodec.Options{Effort: 9}),
+		// This is "dog" of the GB82 set (CC0), 576×576.
+		"photograph": func(t testing.TB) []byte { return encode(t, readPNG(t, *photograph), &lpcodec.Options{Quality: 60}) },
+
+		"lossless-full":       exactly(40, 30, 3, 8, func(_, _, _ int) int { return 255 }),
+		"lossless-constant":   exactly(40, 30, 4, 16, func(_, _, c int) int { return 9000*c + 77 }),
+		"lossless-stored":     exactly(12, 10, 3, 16, func(x, y, c int) int { return scramble(x, y, c) }),
+		"lossless-scattered":  exactly(64, 48, 3, 8, func(x, y, c int) int { return scramble(scramble(x, y)%5, c) % 256 }),
+		"lossless-palette":    from(func() *raster.Image { return testimage.Diagram(200, 100) }, lpcodec.Options{Lossless: true, Effort: 1}),
+		"lossless-spelled":    exactly(96, 64, 3, 8, func(x, y, c int) int { return scramble(x/24, y/16, c)%200 + scramble(x, y)%4*9 }),
+		"lossless-graphics":   exactly(120, 60, 3, 8, func(x, y, c int) int { return wallpaper(x, y, c) }),
+		"lossless-graphics16": exactly(120, 60, 3, 16, func(x, y, c int) int { return wallpaper(x, y, c) * 257 }),
+		"lossless-10-in-16": from(func() *raster.Image {
+			m := testimage.Photo(70, 61, 1, 16)
+			return drawn(m.Width, m.Height, 1, 16, func(x, y, c int) int { return m.Sample(x, y, c) &^ 63 })
+		}, lpcodec.Options{Lossless: true}),
+	}
+}
+
+func exactly(width, height, channels, depth int, sample func(x, y, c int) int) func(testing.TB) []byte {
+	return func(t testing.TB) []byte {
+		return encode(t, drawn(width, height, channels, depth, sample), &lpcodec.Options{Lossless: true})
+	}
+}
+
+func drawn(width, height, channels, depth int, sample func(x, y, c int) int) *raster.Image {
+	m := raster.New(width, height, channels, depth)
+	for i := range width * height * channels {
+		x, y, c := i/channels%width, i/channels/width, i%channels
+		m.SetSample(x, y, c, sample(x, y, c))
+	}
+	return m
+}
+
+// scramble is a repeatable random number of 16 bits.
+func scramble(values ...int) int {
+	return int(crc32.ChecksumIEEE(fmt.Append(nil, values)) * 2654435761 >> 16)
+}
+
+// wallpaper repeats a pattern that has too many colours for a palette to pay.
+func wallpaper(x, y, c int) int {
+	x, y = x%30, y%20
+	return (5*x + (c+1)*y + x*y/7*c) % 256
+}
+
+func readPNG(t testing.TB, path string) image.Image {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	m, err := png.Decode(bytes.NewReader(data))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return m
+}
