@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/lpcodec/lpcodec"
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/raster"
-	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/internal/image/testimage"
 	"github.com/lpcodec/lpcodec/transform"
 )
 
@@ -97,15 +97,10 @@ func TestBadBankAndPacketOptions(t *testing.T) {
 // withBankSection returns a small file with any bank section, under valid checksums.
 func withBankSection(t testing.TB, file, section []byte) []byte {
 	t.Helper()
-	r, err := bitstream.NewReader(bytes.NewReader(file))
-	if err != nil {
-		t.Fatal(err)
-	}
-	loadErr := r.Load()
-	chunk, err := r.Chunk(0)
+	changed := parse(t, file)
+	changed.Sections = []bitstream.Section{{Name: "Bank", Data: section}}
 	var out bytes.Buffer
-	changed := bitstream.File{Header: r.Header, Sections: []bitstream.Section{{Name: "Bank", Data: section}}, Chunks: [][]byte{chunk}}
-	if err := errors.Join(loadErr, err, changed.Write(&out)); err != nil {
+	if err := changed.Write(&out); err != nil {
 		t.Fatal(err)
 	}
 	return out.Bytes()

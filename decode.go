@@ -5,9 +5,9 @@ import (
 	"image"
 	"io"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
+	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 func init() {

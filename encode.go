@@ -8,8 +8,8 @@ import (
 	"io"
 
 	"github.com/lpcodec/lpcodec/internal/codec"
-	"github.com/lpcodec/lpcodec/internal/packet"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/transform"
 )
 
@@ -23,7 +23,7 @@ const (
 	TunePSNR
 )
 
-// NoRedundancy is the Options.Redundancy for packets without spare copies.
+// NoRedundancy is the Options.Redundancy for packets with a single description.
 const NoRedundancy = -1
 
 // Options are the encoding parameters. The zero value, like a nil pointer, means
@@ -58,8 +58,8 @@ type Options struct {
 	// equal size, any of which give a picture. See Split and DecodePartial. It
 	// cannot be combined with Bank.
 	Packets int
-	// Redundancy is how much Packets spend on spare copies of the picture, as a
-	// multiple of the first copy, up to 3. 0 means 0.6; see NoRedundancy.
+	// Redundancy is how much Packets spend on further descriptions of the picture,
+	// as a multiple of the first, up to 3. 0 means 0.6; see NoRedundancy.
 	Redundancy float64
 
 	// Threads limits the number of goroutines at work; 0 means GOMAXPROCS. The

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"io"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
+	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
 )
 

@@ -11,8 +11,8 @@ import (
 	"testing"
 
 	"github.com/lpcodec/lpcodec"
-	"github.com/lpcodec/lpcodec/internal/raster"
-	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/internal/image/testimage"
 	"github.com/lpcodec/lpcodec/transform"
 )
 

@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"github.com/lpcodec/lpcodec"
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 // The golden files pin the decoder to the bit. .ci/run decodes them on every
@@ -142,25 +142,9 @@ func TestGoldenFilesHoldEveryLosslessMode(t *testing.T) {
 // parse takes a file apart.
 func parse(t testing.TB, data []byte) *bitstream.File {
 	t.Helper()
-	r, err := bitstream.NewReader(bytes.NewReader(data))
-	if err == nil {
-		err = r.Load()
-	}
+	file, err := bitstream.Read(bytes.NewReader(data))
 	if err != nil {
 		t.Fatal(err)
-	}
-	must := func(block []byte, err error) []byte {
-		if err != nil {
-			t.Fatal(err)
-		}
-		return block
-	}
-	file := &bitstream.File{Header: r.Header}
-	for _, s := range r.Sections() {
-		file.Sections = append(file.Sections, bitstream.Section{Name: s.Name, Data: must(r.Section(s.Name))})
-	}
-	for i := range r.Chunks() {
-		file.Chunks = append(file.Chunks, must(r.Chunk(i)))
 	}
 	return file
 }

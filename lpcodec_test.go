@@ -17,7 +17,7 @@ import (
 	"testing/iotest"
 
 	"github.com/lpcodec/lpcodec"
-	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
 
 func photo(width, height int) image.Image { return testimage.Photo(width, height, 3, 8).Standard() }

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/lpcodec/lpcodec"
-	"github.com/lpcodec/lpcodec/internal/raster"
-	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
 
 // goPhotograph returns the photograph that comes with Go's image package.
@@ -41,6 +41,9 @@ func sizeAtEqualPSNR(t *testing.T, m *raster.Image, o lpcodec.Options) float64 {
 
 // The sizes are those of the first release. Lower one when the encoder gains.
 func TestSizeAtEqualPSNRDoesNotGrow(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it codes a picture 120 times")
+	}
 	m := goPhotograph(t)
 	for _, c := range []struct {
 		name    string

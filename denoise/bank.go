@@ -4,10 +4,12 @@ import (
 	"image"
 	"math"
 
-	"github.com/lpcodec/lpcodec/internal/frame"
-	"github.com/lpcodec/lpcodec/internal/framenet"
-	"github.com/lpcodec/lpcodec/internal/noise"
-	"github.com/lpcodec/lpcodec/internal/subband"
+	"github.com/lpcodec/lpcodec/extend"
+	"github.com/lpcodec/lpcodec/internal/denoiser/framenet"
+	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/memory"
+	"github.com/lpcodec/lpcodec/internal/dsp/subband"
 	"github.com/lpcodec/lpcodec/transform"
 )
 
@@ -92,7 +94,7 @@ func (b *bankShrinker) shrink(t *tile, level int, estimate, signal []frame.Plane
 		return err
 	}
 	b.padded.Resize(size.X, size.Y)
-	b.mosaic = frame.Grow(b.mosaic, s.Len())
+	b.mosaic = memory.Grow(b.mosaic, s.Len())
 	base := b.base[:len(signal)]
 	for p, plane := range estimate {
 		base[p].Resize(plane.Width, plane.Height)
@@ -108,7 +110,7 @@ func (b *bankShrinker) shrink(t *tile, level int, estimate, signal []frame.Plane
 				return err
 			}
 			b.threshold(s, t.model.Spectra[p], level, func(x, y int) float32 {
-				x, y = frame.Mirror(x-at.X, base[p].Width), frame.Mirror(y-at.Y, base[p].Height)
+				x, y = extend.Reflect(x-at.X, base[p].Width), extend.Reflect(y-at.Y, base[p].Height)
 				return t.gainAt(base, x, y, float32(int(1)<<level))[p]
 			})
 			if _, err := s.Synthesise(b.padded.Pix, b.mosaic); err != nil {

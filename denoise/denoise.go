@@ -17,7 +17,8 @@ import (
 	"image"
 	"math"
 
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/dsp/memory"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/transform"
 )
 
@@ -152,7 +153,7 @@ func Planes(ctx context.Context, planes [][]float32, width, height int, options 
 	}
 	out := make([][]float32, len(planes))
 	for p := range out {
-		out[p] = raster.Alloc[float32](width * height)
+		out[p] = memory.Alloc[float32](width * height)
 	}
 	found, err := run(ctx, picture{floats{planes, width}, floats{out, width}, width, height, len(planes)}, o)
 	if err != nil {

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lpcodec/lpcodec/internal/frame"
-	"github.com/lpcodec/lpcodec/internal/noise"
+	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
 	"github.com/lpcodec/lpcodec/transform"
 )
 

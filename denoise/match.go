@@ -4,8 +4,8 @@ import (
 	"image"
 	"math"
 
-	"github.com/lpcodec/lpcodec/internal/frame"
-	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 const (

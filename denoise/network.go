@@ -4,10 +4,11 @@ import (
 	_ "embed"
 	"sync"
 
-	"github.com/lpcodec/lpcodec/internal/frame"
-	"github.com/lpcodec/lpcodec/internal/framenet"
+	"github.com/lpcodec/lpcodec/extend"
+	"github.com/lpcodec/lpcodec/internal/denoiser/framenet"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn"
-	"github.com/lpcodec/lpcodec/internal/simd"
 )
 
 // The weights come from internal/train/denoise; docs/denoising.md has the commands.
@@ -73,7 +74,7 @@ type axis struct {
 func newAxis(length, margin, stride int, flip bool) axis {
 	a := axis{make([]int, roundUp(length+margin, framenet.Align)), margin, margin + length}
 	for i := range a.offsets {
-		at := frame.Mirror(i-margin, length)
+		at := extend.Reflect(i-margin, length)
 		if flip {
 			at = length - 1 - at
 		}

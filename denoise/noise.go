@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/lpcodec/lpcodec/internal/noise"
+	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
 )
 
 // Noise describes a picture's noise, before Options.Strength is applied. Every

@@ -3,9 +3,11 @@ package denoise
 import (
 	"math"
 
-	"github.com/lpcodec/lpcodec/internal/frame"
-	"github.com/lpcodec/lpcodec/internal/noise"
-	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/extend"
+	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/memory"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 const (
@@ -34,7 +36,7 @@ type pyramid struct {
 func newPyramid(s shrinker, every int) *pyramid { return &pyramid{shrinker: s, every: every} }
 
 func (y *pyramid) run(t *tile, step func() error) error {
-	y.signals[0], y.estimate[0], y.line = t.noisy, t.clean, frame.Grow(y.line, t.noisy[0].Width+2)
+	y.signals[0], y.estimate[0], y.line = t.noisy, t.clean, memory.Grow(y.line, t.noisy[0].Width+2)
 	for l := 1; l <= pyramidDepth; l++ {
 		if y.signals[l] == nil {
 			y.signals[l], y.estimate[l] = make([]frame.Plane, len(t.noisy)), make([]frame.Plane, len(t.noisy))
@@ -72,12 +74,12 @@ func leniency(down, across noise.Response) float64 {
 // where that lies outside them. dst must reach at least to their far edges.
 func padDifference(dst, signal, estimate frame.Plane, left, top int) {
 	for y := range dst.Height {
-		from, row := frame.Mirror(y-top, signal.Height), dst.Row(y)
+		from, row := extend.Reflect(y-top, signal.Height), dst.Row(y)
 		inner := row[left:][:signal.Width]
 		simd.AddScaled(inner, signal.Row(from), estimate.Row(from), -1)
 		for _, edge := range [2][2]int{{0, left}, {left + len(inner), len(row)}} {
 			for x := edge[0]; x < edge[1]; x++ {
-				row[x] = inner[frame.Mirror(x-left, len(inner))]
+				row[x] = inner[extend.Reflect(x-left, len(inner))]
 			}
 		}
 	}

@@ -6,11 +6,12 @@ import (
 	"math"
 	"sync"
 
-	"github.com/lpcodec/lpcodec/internal/frame"
-	"github.com/lpcodec/lpcodec/internal/framenet"
-	"github.com/lpcodec/lpcodec/internal/noise"
+	"github.com/lpcodec/lpcodec/extend"
+	"github.com/lpcodec/lpcodec/internal/denoiser/framenet"
+	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/parallel"
-	"github.com/lpcodec/lpcodec/internal/raster"
 )
 
 // A picture is where samples come from and go to.
@@ -139,12 +140,12 @@ func (t *tile) read(pic picture, area image.Rectangle, halo int) {
 		for p, plane := range t.noisy {
 			rows[p] = plane.Row(y)[:r.Dx()]
 		}
-		pic.src.ReadRow(rows, r.Min.X, r.Min.Y+frame.Mirror(y, r.Dy()))
+		pic.src.ReadRow(rows, r.Min.X, r.Min.Y+extend.Reflect(y, r.Dy()))
 		frame.ToOpponent(rows)
 		for _, plane := range t.noisy {
 			row := plane.Row(y)
 			for x := r.Dx(); x < width; x++ {
-				row[x] = row[frame.Mirror(x, r.Dx())]
+				row[x] = row[extend.Reflect(x, r.Dx())]
 			}
 		}
 	}

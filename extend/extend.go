@@ -180,7 +180,7 @@ func (p *Plan) Count() int {
 func (p *Plan) Sample(t int) int {
 	switch p.Mode {
 	case HalfSample:
-		t = reflect(t, p.Padded)
+		t = Reflect(t, p.Padded)
 	case WholeSample:
 		period := 2 * (p.Padded - 1)
 		t = mod(t, period)
@@ -188,7 +188,7 @@ func (p *Plan) Sample(t int) int {
 	default:
 		t = mod(t, p.Padded)
 	}
-	return reflect(t, p.Samples) // the padding is a mirror image too
+	return Reflect(t, p.Samples) // the padding is a mirror image too
 }
 
 // Coefficient says that y(m) of a channel equals sign·y(kept), for any m. The
@@ -248,7 +248,12 @@ func (s Symmetry) Deviation(taps []float64) float64 {
 	return worst
 }
 
-func reflect(t, n int) int {
+// Reflect returns the index in [0, n) of the sample that a signal of n samples has at
+// any time t under [HalfSample] extension.
+func Reflect(t, n int) int {
+	if uint(t) < uint(n) {
+		return t
+	}
 	t = mod(t, 2*n)
 	return min(t, 2*n-1-t)
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/lpcodec/lpcodec/internal/wire"
 )
 
 // The compact form is a run of unsigned varints and little-endian float32 taps:
@@ -105,16 +107,16 @@ func appendFilter(out []byte, taps, analysis []float64) []byte {
 
 // UnmarshalBinary parses and validates what [Bank.MarshalBinary] wrote. On failure b is unchanged.
 func (b *Bank) UnmarshalBinary(data []byte) error {
-	r := binaryReader{data: data}
-	head := r.varint()
-	parsed := Bank{Decimation: r.varint(), Delay: r.varint()}
+	r := wire.Reader{Rest: data}
+	head := r.Number()
+	parsed := Bank{Decimation: r.Number(), Delay: r.Number()}
 	channels, sides := head>>1, parsed.sides()
 	if channels > MaxChannels {
 		return invalid("%d channels are over the limit of %d", channels, MaxChannels)
 	}
 	for s, side := range sides[:2+2*(head&1)] {
 		for i := range channels {
-			code := r.varint()
+			code := r.Number()
 			length, form := code>>storageBits, storage(code&(1<<storageBits-1))
 			if length > MaxLength {
 				return invalid("%s filter %d has %d taps, over the limit of %d", side.name, i, length, MaxLength)
@@ -122,14 +124,14 @@ func (b *Bank) UnmarshalBinary(data []byte) error {
 			if form >= storageCount {
 				return invalid("%s filter %d is stored in the unknown form %d", side.name, i, form)
 			}
-			*side.filters = append(*side.filters, form.expand(r.taps(form.stored(length)), parsed.partner(s, i), length))
+			*side.filters = append(*side.filters, form.expand(readTaps(&r, form.stored(length)), parsed.partner(s, i), length))
 		}
 	}
-	if r.short {
-		return invalid("its taps are cut short")
+	if r.Failed {
+		return invalid("its taps are cut short, or a number is malformed")
 	}
-	if len(r.data) > 0 {
-		return invalid("%d stray bytes follow its taps", len(r.data))
+	if len(r.Rest) > 0 {
+		return invalid("%d stray bytes follow its taps", len(r.Rest))
 	}
 	if err := parsed.Validate(); err != nil {
 		return err
@@ -138,31 +140,11 @@ func (b *Bank) UnmarshalBinary(data []byte) error {
 	return nil
 }
 
-// binaryReader returns zeros once its data has run out.
-type binaryReader struct {
-	data  []byte
-	short bool
-}
-
-func (r *binaryReader) varint() int {
-	v, n := binary.Uvarint(r.data)
-	if n <= 0 {
-		r.data, r.short = nil, true
-		return 0
+// readTaps returns zeros once the data has run out.
+func readTaps(r *wire.Reader, n int) []float64 {
+	taps, data := make([]float64, n), r.Bytes(4*n)
+	for t := range len(data) / 4 {
+		taps[t] = float64(math.Float32frombits(binary.LittleEndian.Uint32(data[4*t:])))
 	}
-	r.data = r.data[n:]
-	return int(min(v, math.MaxInt32))
-}
-
-func (r *binaryReader) taps(n int) []float64 {
-	taps := make([]float64, n)
-	if len(r.data) < 4*n {
-		r.data, r.short = nil, true
-		return taps
-	}
-	for t := range taps {
-		taps[t] = float64(math.Float32frombits(binary.LittleEndian.Uint32(r.data[4*t:])))
-	}
-	r.data = r.data[4*n:]
 	return taps
 }

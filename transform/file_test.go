@@ -157,7 +157,8 @@ func TestBadBinaryFormsAreRefusedByName(t *testing.T) {
 	check(withTap(math.Inf(-1)), "non-finite")
 	check(withTap(1e30), "over the limit")
 	check(withTap(2), "does not reconstruct")
-	check([]byte{0xff, 0xff, 0xff, 0xff, 0x7f, 2, 1}, "channels are over the limit")
+	check([]byte{0xff, 0xff, 0xff, 0xff, 0x07, 2, 1}, "channels are over the limit")
+	check([]byte{0xff, 0xff, 0xff, 0xff, 0x7f, 2, 1}, "a number is malformed")
 	check([]byte{4, 2, 1, 0xf8, 0xff, 0xff, 0x7f}, "over the limit of 1024")
 	check([]byte{4, 2, 1, 2<<3 | 7}, "unknown form")
 }

@@ -5,7 +5,7 @@ import (
 	"image"
 	"math"
 
-	"github.com/lpcodec/lpcodec/internal/separable"
+	"github.com/lpcodec/lpcodec/internal/dsp/separable"
 )
 
 // Separable transforms pictures of one size down the columns and along the rows,

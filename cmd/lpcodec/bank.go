@@ -16,6 +16,7 @@ import (
 
 	"github.com/lpcodec/lpcodec/extend"
 	"github.com/lpcodec/lpcodec/transform"
+	"github.com/lpcodec/lpcodec/transform/lapped"
 	"github.com/lpcodec/lpcodec/transform/measure"
 )
 
@@ -43,11 +44,16 @@ func (a *app) loadBank(nameOrFile string) (*transform.Bank, error) {
 	if slices.Contains(transform.Names(), nameOrFile) {
 		return transform.Lookup(nameOrFile)
 	}
+	for _, b := range lappedBanks() {
+		if b.Name == nameOrFile {
+			return b, nil
+		}
+	}
 	in, label := a.stdin, "standard input"
 	if nameOrFile != standardStream {
 		f, err := os.Open(nameOrFile)
 		if errors.Is(err, fs.ErrNotExist) {
-			return nil, fmt.Errorf("%s: no such bank file, and the catalogue has only %s", nameOrFile, strings.Join(transform.Names(), ", "))
+			return nil, fmt.Errorf("%s: no such bank file, and the built-in banks are only %s, and lapped-4 to lapped-64", nameOrFile, strings.Join(transform.Names(), ", "))
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", nameOrFile, withoutPath(err))
@@ -60,6 +66,15 @@ func (a *app) loadBank(nameOrFile string) (*transform.Bank, error) {
 		return nil, fmt.Errorf("%s: %w", label, withoutPath(err))
 	}
 	return b, nil
+}
+
+// lappedBanks returns the default transform at each fixed block size.
+func lappedBanks() (banks []*transform.Bank) {
+	for size := lapped.MinSize; size <= lapped.MaxSize; size *= 2 {
+		b, _ := lapped.Bank(size) // it takes every block size
+		banks = append(banks, b)
+	}
+	return banks
 }
 
 // completeBank offers the catalogue's names, beside files, for a first argument.
@@ -77,13 +92,19 @@ func newBankListCommand(a *app) *cobra.Command {
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			rows := []string{"NAME\tCHANNELS\tDECIMATION\tTAPS\tDELAY\tGAIN\tKIND"}
+			add := func(b *transform.Bank, kind string) {
+				rows = append(rows, fmt.Sprintf("%s\t%d\t%d\t%d\t%d\t%.2f dB\t%s", b.Name, b.Channels(), b.Decimation,
+					b.Length(), b.Delay, measure.CodingGain(b, gainCorrelation), kind))
+			}
 			for _, name := range transform.Names() {
 				b, err := transform.Lookup(name)
 				if err != nil {
 					return err
 				}
-				rows = append(rows, fmt.Sprintf("%s\t%d\t%d\t%d\t%d\t%.2f dB\t%s", name, b.Channels(), b.Decimation,
-					b.Length(), b.Delay, measure.CodingGain(b, gainCorrelation), bankRecipeFor(name).kind))
+				add(b, bankRecipeFor(name).kind)
+			}
+			for _, b := range lappedBanks() {
+				add(b, "the default transform at one block size")
 			}
 			return a.printBankTable(rows)
 		},

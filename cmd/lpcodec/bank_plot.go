@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lpcodec/lpcodec/internal/bankplot"
+	"github.com/lpcodec/lpcodec/internal/eval/bankplot"
 )
 
 func newBankPlotCommand(a *app) *cobra.Command {

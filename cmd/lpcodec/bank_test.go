@@ -41,6 +41,7 @@ func TestBankShow(t *testing.T) {
 	file := bankOutput(t, "", "show --json dct-8")
 	for line, wanted := range map[string][]string{
 		"show -":                            {"coding gain 8.826 dB", "linear phase (SASASASA)", "delay 7 samples", "frame bounds 1 to 1", "design dct --channels 8"},
+		"show lapped-8":                     {"coding gain 9.148 dB", "linear phase (SASASASA)", "delay 11 samples"},
 		"show celbt-8by5":                   {"8 complex, which are 16 real"},
 		"show unequal-9":                    {"23 to 32 analysis"},
 		"show --decimation 8 lowdelay-8by4": {"does not reconstruct", "alias term 7", "symmetry none", "extension periodic"},
@@ -122,7 +123,7 @@ func TestBankRefusals(t *testing.T) {
 		status int
 		want   string
 	}{
-		{"show nothing", statusFailed, "the catalogue has only dct-8"},
+		{"show nothing", statusFailed, "the built-in banks are only dct-8"},
 		{"show -", statusFailed, "standard input: invalid bank: it does not reconstruct"},
 		{"show --decimation 0 dct-8", statusUsage, "decimation 0"},
 		{"plot dct-8 out.pdf", statusUsage, "PNG or SVG"},

@@ -15,11 +15,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lpcodec/lpcodec/internal/bench"
 	"github.com/lpcodec/lpcodec/internal/codec"
-	"github.com/lpcodec/lpcodec/internal/imagefile"
-	"github.com/lpcodec/lpcodec/internal/packet"
-	"github.com/lpcodec/lpcodec/internal/report"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/eval/bench"
+	"github.com/lpcodec/lpcodec/internal/eval/report"
+	"github.com/lpcodec/lpcodec/internal/image/imagefile"
 )
 
 // comparedPictures is how many the report shows crops of. Each adds about 2 MB.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lpcodec/lpcodec/internal/bench"
-	"github.com/lpcodec/lpcodec/internal/imagefile"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/eval/bench"
+	"github.com/lpcodec/lpcodec/internal/image/imagefile"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 // newJPEGHelper returns the hidden command through which bench runs image/jpeg.

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lpcodec/lpcodec/denoise"
-	"github.com/lpcodec/lpcodec/internal/bench"
 	"github.com/lpcodec/lpcodec/internal/codec"
-	"github.com/lpcodec/lpcodec/internal/packet"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/eval/bench"
 )
 
 func (f *benchFlags) chosenMode() bench.Mode { return bench.Mode(f.mode.String()) }

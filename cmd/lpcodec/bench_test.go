@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lpcodec/lpcodec/internal/bench"
-	"github.com/lpcodec/lpcodec/internal/raster"
-	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/internal/eval/bench"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
 
 // Bench runs its own executable, which in a test is the test binary. With this

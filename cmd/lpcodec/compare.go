@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
+	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
-	"github.com/lpcodec/lpcodec/internal/imagefile"
-	"github.com/lpcodec/lpcodec/internal/metric"
+	"github.com/lpcodec/lpcodec/internal/image/imagefile"
+	"github.com/lpcodec/lpcodec/internal/image/metric"
 )
 
 func newCompareCommand(a *app) *cobra.Command {

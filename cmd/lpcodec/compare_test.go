@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lpcodec/lpcodec/internal/raster"
-	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
 
 func TestCompare(t *testing.T) {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lpcodec/lpcodec/internal/imagefile"
+	"github.com/lpcodec/lpcodec/internal/image/imagefile"
 )
 
 // A fileKind is what a conversion reads or writes.

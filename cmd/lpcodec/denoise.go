@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lpcodec/lpcodec/denoise"
-	"github.com/lpcodec/lpcodec/internal/imagefile"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/image/imagefile"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 func newDenoiseCommand(a *app) *cobra.Command {

@@ -13,8 +13,8 @@ import (
 
 	"github.com/lpcodec/lpcodec/denoise"
 	"github.com/lpcodec/lpcodec/internal/codec"
-	"github.com/lpcodec/lpcodec/internal/imagefile"
-	"github.com/lpcodec/lpcodec/internal/packet"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/image/imagefile"
 	"github.com/lpcodec/lpcodec/transform"
 )
 
@@ -60,7 +60,7 @@ lossless whenever that turns out no larger, as it often does for diagrams.`,
 	flags.VarPF(&f.denoise, "denoise", "", "remove noise first; measure it, or take --denoise=`SIGMA` on the 0-255 scale").NoOptDefVal = measureSigma
 	flags.StringVar(&f.bank, "bank", "", "use the filter bank `NAME|FILE` instead of the default transform")
 	flags.IntVar(&f.packets, "packets", 0, "write `N` packets, from 2 to 1024, any of which give a picture")
-	flags.Float64Var(&f.redundancy, "redundancy", packet.DefaultRedundancy, "with --packets, spend `R` times the picture's bytes on spare copies, from 0 to 3")
+	flags.Float64Var(&f.redundancy, "redundancy", packet.DefaultRedundancy, "with --packets, spend `R` times the picture's bytes on further descriptions, from 0 to 3")
 	flags.BoolVar(&f.strip, "strip", false, "drop Exif and XMP, keeping orientation and colour right")
 	// The flag exists, so this cannot fail.
 	_ = cmd.RegisterFlagCompletionFunc("bank", cobra.FixedCompletions(transform.Names(), cobra.ShellCompDirectiveDefault))

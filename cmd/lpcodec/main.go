@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
+	"github.com/lpcodec/lpcodec/bitstream"
 )
 
 // Exit statuses.

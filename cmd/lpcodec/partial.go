@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
+	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
 
 // says runs a command line and looks for a text in all that it prints.

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/raster"
-	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
 
 func goal(g Goal, target float64) Options { return Options{Goal: g, Target: target, Effort: 3} }
@@ -23,7 +23,7 @@ func encode(t testing.TB, m *raster.Image, o Options) *bitstream.File {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return file
+	return file.Containers[0]
 }
 
 func bytesOf(t testing.TB, file *bitstream.File) []byte {

@@ -4,40 +4,52 @@ import (
 	"bytes"
 	"context"
 
-	"github.com/lpcodec/lpcodec/internal/banked"
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/lossy"
-	"github.com/lpcodec/lpcodec/internal/packet"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec/banked"
+	"github.com/lpcodec/lpcodec/internal/codec/lossy"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/dsp/subband"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 // Lossy colour is coded in one of three ways: by the default transform, by a
 // filter bank, or as packets. Rate control sees them all as a colourCoder.
 type colourCoder struct {
-	encode func(ctx context.Context, quality float64) (*bitstream.File, error)
+	encode func(ctx context.Context, quality float64) (*File, error)
 	steps  int // of progress in one pass
 }
 
-func (e *encoder) lossySettings() lossy.Settings {
-	return lossy.Settings{Visual: e.Visual, Effort: e.Effort, Threads: e.Threads, Progress: func() { e.colourStep() }}
+// codingOf returns the coding of a bank, or for nil that of the default transform.
+func codingOf(b *subband.Bank) plane.Coding {
+	if b == nil {
+		return lossy.Coding{}
+	}
+	return banked.Coding{Bank: b}
+}
+
+func (e *encoder) lossySettings() plane.Settings {
+	return plane.Settings{Visual: e.Visual, Effort: e.Effort, Threads: e.Threads, Progress: func() { e.colourStep() }}
 }
 
 func (e *encoder) packetSettings() packet.Settings {
-	return packet.Settings{Settings: e.lossySettings(), Count: e.Packets, Redundancy: e.Redundancy, Sections: e.sections, Alpha: e.alpha}
+	return packet.Settings{Settings: e.lossySettings(), Coding: lossy.Coding{}, Count: e.Packets, Redundancy: e.Redundancy, Sections: e.sections, Alpha: e.alpha}
 }
 
 func (e *encoder) newColourCoder(colour raster.Source) colourCoder {
 	if e.Packets > 0 {
 		p := packet.NewEncoder(colour, e.header, e.packetSettings())
-		return colourCoder{p.Encode, p.Steps()}
+		return colourCoder{func(ctx context.Context, quality float64) (*File, error) {
+			packets, err := p.Encode(ctx, quality)
+			if err != nil {
+				return nil, err
+			}
+			return newFile(packets...), nil
+		}, p.Steps()}
 	}
-	s := e.lossySettings()
-	encode := lossy.NewEncoder(colour, layoutOf(&e.header), s).Encode
-	if e.bank != nil {
-		encode = banked.NewEncoder(colour, e.bank, layoutOf(&e.header), s).Encode
-	}
-	return colourCoder{func(ctx context.Context, quality float64) (*bitstream.File, error) {
-		stream, err := encode(ctx, quality)
+	encoder := codingOf(e.bank).NewEncoder(colour, layoutOf(&e.header), e.lossySettings())
+	return colourCoder{func(ctx context.Context, quality float64) (*File, error) {
+		stream, err := encoder.Encode(ctx, quality)
 		if err != nil {
 			return nil, err
 		}
@@ -45,7 +57,7 @@ func (e *encoder) newColourCoder(colour raster.Source) colourCoder {
 	}, e.tiles}
 }
 
-func (e *encoder) fileOf(stream *lossy.Stream) *bitstream.File {
+func (e *encoder) fileOf(stream *plane.Stream) *File {
 	file := &bitstream.File{Header: e.header, Sections: e.sections}
 	file.Params = stream.Params
 	// A tile's alpha follows its colour, so that a file cut short loses whole tiles.
@@ -55,11 +67,11 @@ func (e *encoder) fileOf(stream *lossy.Stream) *bitstream.File {
 			file.Chunks = append(file.Chunks, e.alpha[i])
 		}
 	}
-	return file
+	return newFile(file)
 }
 
 // decodeColour writes to dst the colour of a file that e has made.
-func (e *encoder) decodeColour(ctx context.Context, dst *raster.Image, file *bitstream.File) error {
+func (e *encoder) decodeColour(ctx context.Context, dst *raster.Image, file *File) error {
 	if e.Packets > 0 {
 		var data bytes.Buffer
 		if err := file.Write(&data); err != nil {
@@ -69,18 +81,15 @@ func (e *encoder) decodeColour(ctx context.Context, dst *raster.Image, file *bit
 		if err != nil {
 			return err
 		}
-		contents, err := set.Open()
+		contents, err := set.Open(lossy.Coding{})
 		if err == nil {
 			_, err = contents.Decode(ctx, dst, e.Threads, nil)
 		}
 		return err
 	}
-	r := lossy.Request{
+	chunks := file.Containers[0].Chunks
+	return codingOf(e.bank).Decode(ctx, dst, layoutOf(&e.header), file.Params, plane.Request{
 		Region: dst.Bounds(), Scale: 1, Threads: e.Threads,
-		Tile: func(i int) ([]byte, error) { return file.Chunks[i*(len(file.Chunks)/e.tiles)], nil },
-	}
-	if e.bank != nil {
-		return banked.Decode(ctx, dst, e.bank, layoutOf(&e.header), file.Params, r)
-	}
-	return lossy.Decode(ctx, dst, layoutOf(&e.header), file.Params, r)
+		Tile: func(i int) ([]byte, error) { return chunks[i*(len(chunks)/e.tiles)], nil },
+	})
 }

@@ -1,6 +1,7 @@
 package codec
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -8,11 +9,11 @@ import (
 	"io"
 	"math"
 
-	"github.com/lpcodec/lpcodec/internal/banked"
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/lossy"
-	"github.com/lpcodec/lpcodec/internal/packet"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/dsp/subband"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 // DecodeOptions control Decoder.Decode. The zero value decodes everything.
@@ -45,22 +46,25 @@ type Decoder struct {
 	// Loss is set by Decode.
 	Loss Loss
 
-	partial bool
-	bank    *storedBank
-	packets *packet.Set
-	guarded []bitstream.Section // the packets' metadata
+	head      []byte    // the bytes of the header
+	rest      io.Reader // what follows them
+	partial   bool
+	bank      *storedBank
+	packets   *packet.Set
+	protected []bitstream.Section // the packets' metadata
 }
 
 // NewDecoder reads the header, and refuses a file that this version cannot decode.
 func NewDecoder(src io.Reader) (*Decoder, error) {
-	r, err := bitstream.NewReader(src)
+	var head bytes.Buffer
+	r, err := bitstream.NewReader(io.TeeReader(src, &head))
 	if err != nil {
 		return nil, err
 	}
 	if err := r.CheckFeatures(bankFeature, packet.Feature); err != nil {
 		return nil, err
 	}
-	d := &Decoder{Reader: r}
+	d := &Decoder{Reader: r, head: head.Bytes(), rest: src}
 	if packet.IsPacket(r) {
 		return d, nil
 	}
@@ -105,11 +109,11 @@ func (d *Decoder) loadSections() error {
 	}
 	if set != nil {
 		var ok bool
-		d.guarded, ok, err = set.Sections()
+		d.protected, ok, err = set.Sections()
 		d.Loss.Metadata = !ok
 		return err
 	}
-	if err := d.Load(); !d.tolerate(&err) && err != nil {
+	if err := d.Load(d.rest); !d.tolerate(&err) && err != nil {
 		return err
 	}
 	for _, s := range d.Sections() {
@@ -170,21 +174,22 @@ func (d *Decoder) decodeView(ctx context.Context, v *view, step func()) error {
 	return d.decodeExact(ctx, v, first, step, d.exactChunk, func(_ int, err error) error { return err })
 }
 
-// decodeColour takes lost as lossy.Request does.
+// decodeColour takes lost as plane.Request does.
 func (d *Decoder) decodeColour(ctx context.Context, v *view, step func(), lost func(tile int)) error {
-	r := lossy.Request{
+	r := plane.Request{
 		Region: v.region, Scale: v.scale, Threads: v.threads, Progress: step, Lost: lost,
 		Tile: func(i int) ([]byte, error) { return d.Chunk(i * d.chunksPerTile()) },
 	}
+	var bank *subband.Bank
 	if d.bank != nil {
-		return blameData(banked.Decode(ctx, v, d.bank.Bank, layoutOf(&d.Header), d.Params, r))
+		bank = d.bank.Bank
 	}
-	return blameData(lossy.Decode(ctx, v, layoutOf(&d.Header), d.Params, r))
+	return blameData(codingOf(bank).Decode(ctx, v, layoutOf(&d.Header), d.Params, r))
 }
 
 // blameData turns the lossy coders' complaints into the container's.
 func blameData(err error) error {
-	if errors.Is(err, lossy.ErrCorrupt) {
+	if errors.Is(err, plane.ErrCorrupt) {
 		return bitstream.Damagedf("%v", err)
 	}
 	return err

@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/lossless"
-	"github.com/lpcodec/lpcodec/internal/lossy"
-	"github.com/lpcodec/lpcodec/internal/packet"
-	"github.com/lpcodec/lpcodec/internal/raster"
-	"github.com/lpcodec/lpcodec/internal/subband"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec/lossless"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/dsp/subband"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 const (
@@ -40,12 +40,12 @@ type encoder struct {
 }
 
 // Encode compresses m. The result does not depend on o.Threads.
-func Encode(ctx context.Context, m *raster.Image, o Options) (*bitstream.File, error) {
+func Encode(ctx context.Context, m *raster.Image, o Options) (*File, error) {
 	e, err := newEncoder(m, o)
 	if err != nil {
 		return nil, err
 	}
-	var file *bitstream.File
+	var file *File
 	if o.Goal == Lossless {
 		file, err = e.encodeLossless(ctx, math.MaxInt64)
 	} else {
@@ -102,12 +102,12 @@ func newEncoder(m *raster.Image, o Options) (*encoder, error) {
 
 func hasAlpha(h *bitstream.Header) bool { return h.Channels%2 == 0 }
 
-func layoutOf(h *bitstream.Header) lossy.Layout {
-	return lossy.Layout{Width: h.Width, Height: h.Height, Planes: (h.Channels - 1) | 1, TileSize: h.TileSize}
+func layoutOf(h *bitstream.Header) plane.Layout {
+	return plane.Layout{Width: h.Width, Height: h.Height, Planes: (h.Channels - 1) | 1, TileSize: h.TileSize}
 }
 
 // encodeLossless returns nil if the file would be larger than limit, or the options rule it out.
-func (e *encoder) encodeLossless(ctx context.Context, limit int64) (*bitstream.File, error) {
+func (e *encoder) encodeLossless(ctx context.Context, limit int64) (*File, error) {
 	if e.lossyOnly() {
 		return nil, nil
 	}
@@ -120,12 +120,12 @@ func (e *encoder) encodeLossless(ctx context.Context, limit int64) (*bitstream.F
 	if file.Chunks, err = e.encodeExact(ctx, &file.Header, 0, limit, 0.99); file.Chunks == nil || file.Size() > limit {
 		return nil, err
 	}
-	return file, nil
+	return newFile(file), nil
 }
 
 // encodeLossy meets any goal but Lossless. It still returns a lossless file
 // where that meets the goal better.
-func (e *encoder) encodeLossy(ctx context.Context) (*bitstream.File, error) {
+func (e *encoder) encodeLossy(ctx context.Context) (*File, error) {
 	var colour raster.Source = e.picture
 	if hasAlpha(&e.header) {
 		var err error
@@ -153,12 +153,12 @@ func (e *encoder) encodeLossy(ctx context.Context) (*bitstream.File, error) {
 }
 
 // pass codes the colour once, and counts as a share of the work left.
-func (e *encoder) pass(ctx context.Context, quality, share float64) (*bitstream.File, error) {
+func (e *encoder) pass(ctx context.Context, quality, share float64) (*File, error) {
 	e.colourStep = e.meter.stage(share, e.colour.steps)
 	return e.colour.encode(ctx, quality)
 }
 
-func (e *encoder) losslessIfSmaller(ctx context.Context, file *bitstream.File) (*bitstream.File, error) {
+func (e *encoder) losslessIfSmaller(ctx context.Context, file *File) (*File, error) {
 	if !e.losslessMayFit(file.Size()) {
 		return file, nil
 	}

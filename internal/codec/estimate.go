@@ -4,8 +4,8 @@ import (
 	"image"
 	"math/bits"
 
-	"github.com/lpcodec/lpcodec/internal/lossless"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/codec/lossless"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 // Lossless coding is slow and, for photographs, nearly always larger than lossy

@@ -6,10 +6,10 @@ import (
 	"image"
 	"sync/atomic"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/lossless"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec/lossless"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/parallel"
-	"github.com/lpcodec/lpcodec/internal/raster"
 )
 
 // This file takes channels through the lossless coder, tile by tile: all of

@@ -3,8 +3,8 @@ package codec
 import (
 	"context"
 
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/parallel"
-	"github.com/lpcodec/lpcodec/internal/raster"
 )
 
 // The colour under fully transparent pixels is often black. Coded as it is, it

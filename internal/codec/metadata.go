@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 // MaxMetadataSize bounds each kind of metadata, also after decompression. It
@@ -89,7 +89,7 @@ func (d *Decoder) metadataSection(name string) ([]byte, error) {
 	if d.packets == nil {
 		return d.Section(name)
 	}
-	for _, s := range d.guarded {
+	for _, s := range d.protected {
 		if s.Name == name {
 			return s.Data, nil
 		}

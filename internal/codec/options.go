@@ -11,8 +11,8 @@ import (
 	"math"
 	"sync"
 
-	"github.com/lpcodec/lpcodec/internal/packet"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/transform"
 )
 

@@ -6,9 +6,10 @@ import (
 	"errors"
 	"io"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/packet"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec/lossy"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 // maxInMemory bounds the input that has to be read whole: packets, and whatever is to be rescued.
@@ -29,7 +30,7 @@ func (d *Decoder) Packets() (*packet.Set, error) {
 	if d.packets != nil || !packet.IsPacket(d.Reader) {
 		return d.packets, nil
 	}
-	data, err := ReadAll(d.Whole())
+	data, err := ReadAll(io.MultiReader(bytes.NewReader(d.head), d.rest))
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +71,7 @@ func (d *Decoder) Sections() (entries []bitstream.Entry) {
 	if d.packets == nil {
 		return d.Reader.Sections()
 	}
-	for _, s := range d.guarded {
+	for _, s := range d.protected {
 		entries = append(entries, bitstream.Entry{Name: s.Name, Size: len(s.Data)})
 	}
 	return entries
@@ -92,7 +93,7 @@ func newPacketDecoder(data []byte) (*Decoder, error) {
 
 // decodePackets fills m with the whole picture.
 func (d *Decoder) decodePackets(ctx context.Context, m *raster.Image, threads int, progress *meter) error {
-	contents, err := d.packets.Open()
+	contents, err := d.packets.Open(lossy.Coding{})
 	if err != nil {
 		return err
 	}

@@ -7,11 +7,11 @@ import (
 	"image"
 	"slices"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/conceal"
-	"github.com/lpcodec/lpcodec/internal/lapped"
-	"github.com/lpcodec/lpcodec/internal/packet"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec/conceal"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/transform/lapped"
 )
 
 // Loss says what a partial decoder had to do without.

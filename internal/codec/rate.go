@@ -5,11 +5,11 @@ import (
 	"image"
 	"math"
 
-	"github.com/lpcodec/lpcodec/internal/bitstream"
-	"github.com/lpcodec/lpcodec/internal/lossy"
-	"github.com/lpcodec/lpcodec/internal/packet"
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/parallel"
-	"github.com/lpcodec/lpcodec/internal/raster"
 )
 
 // Rate control. The logarithm of the size and the PSNR both rise almost
@@ -35,7 +35,7 @@ const (
 )
 
 // encodeToSize returns the best file of at most the given number of bytes.
-func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*bitstream.File, error) {
+func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*File, error) {
 	limit := int64(min(bytes, 1<<60))
 	triedLossless := e.losslessMayFit(limit)
 	if triedLossless {
@@ -52,7 +52,7 @@ func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*bitstream.F
 	logRate := func(size float64) float64 {
 		return math.Log(8 * max(size-float64(fixed), 1) / float64(e.header.Width) / float64(e.header.Height))
 	}
-	var best *bitstream.File
+	var best *File
 	smallest := int64(math.MaxInt64)
 	typical := typicalRate
 	if e.Packets > 0 {
@@ -73,7 +73,7 @@ func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*bitstream.F
 	if err != nil {
 		return nil, err
 	}
-	if !triedLossless && (best == nil || s.under.quality == lossy.MaxQuality) {
+	if !triedLossless && (best == nil || s.under.quality == plane.MaxQuality) {
 		if file, err := e.encodeLossless(ctx, limit); file != nil || err != nil {
 			return file, err
 		}
@@ -85,12 +85,12 @@ func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*bitstream.F
 }
 
 // encodeToPSNR returns the smallest file that reaches the given PSNR.
-func (e *encoder) encodeToPSNR(ctx context.Context, want float64) (*bitstream.File, error) {
+func (e *encoder) encodeToPSNR(ctx context.Context, want float64) (*File, error) {
 	if want >= decibels(exactError, e.header.Depth) && !e.lossyOnly() {
 		return e.encodeLossless(ctx, math.MaxInt64)
 	}
 	decoded := raster.New(e.header.Width, e.header.Height, e.picture.Planes(), e.header.Depth)
-	var best *bitstream.File
+	var best *File
 	s := search{low: want, high: want + psnrWindow, slope: typicalPSNRSlope}
 	err := s.run(typicalPSNR, func(quality float64) (float64, error) {
 		file, err := e.pass(ctx, quality, passShare)
@@ -218,5 +218,5 @@ func (s *search) next(last point, pass int) float64 {
 	case quality <= s.under.quality || quality >= s.over.quality:
 		quality = s.under.quality + width*(aim-s.under.value)/(s.over.value-s.under.value)
 	}
-	return min(max(quality, lossy.MinQuality), lossy.MaxQuality)
+	return min(max(quality, plane.MinQuality), plane.MaxQuality)
 }

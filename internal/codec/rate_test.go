@@ -6,8 +6,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/lpcodec/lpcodec/internal/lossy"
-	"github.com/lpcodec/lpcodec/internal/testimage"
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
 
 func TestSizeIsNeverOverAndWithinTwoPercent(t *testing.T) {
@@ -54,8 +54,8 @@ func TestSearch(t *testing.T) {
 		"straight":    {func(q float64) float64 { return (q - 20) / 25 }, 3, 20},
 		"bent":        {func(q float64) float64 { return math.Exp((q-80)/60) - 1 }, 5, 80},
 		"a jump":      {func(q float64) float64 { return math.Copysign(1, q-61) }, maxPasses, 61},
-		"always high": {func(float64) float64 { return 0.01 }, maxPasses, lossy.MinQuality},
-		"always low":  {func(float64) float64 { return -3 }, 3, lossy.MaxQuality},
+		"always high": {func(float64) float64 { return 0.01 }, maxPasses, plane.MinQuality},
+		"always low":  {func(float64) float64 { return -3 }, 3, plane.MaxQuality},
 	} {
 		s := search{low: -0.005, high: 0.005, slope: 0.03}
 		passes, last := 0, 0.0

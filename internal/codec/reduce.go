@@ -3,7 +3,7 @@ package codec
 import (
 	"math/bits"
 
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 // reduce sets the channels of dst from first on to the rounded means of src

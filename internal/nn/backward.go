@@ -1,6 +1,6 @@
 package nn
 
-import "github.com/lpcodec/lpcodec/internal/simd"
+import "github.com/lpcodec/lpcodec/internal/dsp/simd"
 
 type backwardState struct {
 	results, gated tensor

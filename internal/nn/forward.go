@@ -1,8 +1,8 @@
 package nn
 
 import (
-	"github.com/lpcodec/lpcodec/internal/frame"
-	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/dsp/memory"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // Ends connects a network to its data, one row of a lattice at a time. Each
@@ -23,7 +23,7 @@ type tensor struct {
 }
 
 func (t *tensor) resize(width, rows, channels int) {
-	*t = tensor{frame.Grow(t.data, width*rows*channels), width, rows, channels}
+	*t = tensor{memory.Grow(t.data, width*rows*channels), width, rows, channels}
 }
 
 func (t *tensor) row(y int) []float32 {
@@ -48,7 +48,7 @@ type padded struct {
 
 func (p *padded) resize(width, height, rows, channels int) {
 	p.tensor.resize(width+2, rows, channels)
-	p.zeros, p.height = frame.Grow(p.zeros, p.width*channels), height
+	p.zeros, p.height = memory.Grow(p.zeros, p.width*channels), height
 	clear(p.zeros)
 	for y := range rows {
 		clear(p.row(y)[:channels])
@@ -173,7 +173,7 @@ func (p *Pass) connect(i int, ends Ends) {
 	}
 	s.last = &stage{out: cur.out, height: s.height, step: func(y int) {
 		cur.reach(y)
-		p.product(s.results.at(0), simd.Mat{}, cur.out.at(y), l.out, s.width)
+		l.out.product(s.results.at(0), simd.Mat{}, cur.out.at(y), s.width)
 		ends.Output(i, y, s.features.at(y), s.results.at(0))
 	}}
 }
@@ -183,12 +183,12 @@ func (p *Pass) enter(i int, to *stage, ends Ends) *stage {
 	to.step = func(y int) {
 		ends.Input(i, y, s.features.at(y))
 		x := to.out.at(y)
-		p.product(x, simd.Mat{}, s.features.at(y), l.in, s.width)
+		l.in.product(x, simd.Mat{}, s.features.at(y), s.width)
 		if i > 0 {
 			finer := p.levels[i-1].encoded
 			finer.reach(2*y + 1)
 			for r, w := range l.down {
-				p.product(x, x, finer.out.pairs(2*y+r), w, s.width)
+				w.product(x, x, finer.out.pairs(2*y+r), s.width)
 			}
 		}
 	}
@@ -199,7 +199,7 @@ func (p *Pass) merge(i int, from, to *stage) *stage {
 	coarse := &p.levels[i+1]
 	to.step = func(y int) {
 		coarse.last.reach(y / 2) // which needs, and so makes, row y of from
-		p.product(to.out.pairs(y), from.out.pairs(y), coarse.last.out.at(y/2), p.net.levels[i+1].up[y%2], coarse.width)
+		p.net.levels[i+1].up[y%2].product(to.out.pairs(y), from.out.pairs(y), coarse.last.out.at(y/2), coarse.width)
 	}
 	return to
 }
@@ -218,11 +218,7 @@ func (p *Pass) block(i, index int, from, to *stage) *stage {
 	b.filtered.resize(run, p.held(i, 1), 2*c)
 	b.gated.resize(run, p.held(i, 1), c)
 	expand := func(y, x, end int) {
-		p.product(b.expanded.inner(y).At(x, 0), simd.Mat{}, from.out.at(y).At(x, 0), w.expand, end-x)
-	}
-	depthwise := simd.Depthwise
-	if p.net.Exact {
-		depthwise = simd.DepthwiseExact
+		w.expand.product(b.expanded.inner(y).At(x, 0), simd.Mat{}, from.out.at(y).At(x, 0), end-x)
 	}
 	to.step = func(y int) {
 		from.reach(y + 1)
@@ -238,25 +234,15 @@ func (p *Pass) block(i, index int, from, to *stage) *stage {
 				expand(y+1, ready, end)
 				ready = end
 			}
-			depthwise(b.filtered.row(y), [3][]float32{near[0][skip:], near[1][skip:], near[2][skip:]}, w.filter.Weights, n, 2*c)
+			simd.Depthwise(b.filtered.row(y), [3][]float32{near[0][skip:], near[1][skip:], near[2][skip:]}, w.filter.Weights, n, 2*c)
 			simd.Gate(b.gated.row(y)[:n*c], b.filtered.row(y))
-			p.product(to.out.at(y).At(x, 0), from.out.at(y).At(x, 0), b.gated.at(y), w.project, n)
+			w.project.product(to.out.at(y).At(x, 0), from.out.at(y).At(x, 0), b.gated.at(y), n)
 		}
 	}
 	return to
 }
 
-// product sets n rows of dst to init + a·w; init may be empty.
-func (p *Pass) product(dst, init, a simd.Mat, w *Param, n int) {
-	switch {
-	case !p.net.Exact:
-		simd.Gemm(dst, init, a, w.mat(), n, w.Rows, w.Cols)
-	case init.Data == nil:
-		simd.MatMul(dst, a, w.mat(), n, w.Rows, w.Cols)
-	default:
-		if &dst.Data[0] != &init.Data[0] {
-			copy(dst.Data[:n*w.Cols], init.Data)
-		}
-		simd.MatMulAdd(dst, a, w.mat(), n, w.Rows, w.Cols)
-	}
+// product sets n rows of dst to init + a·p; init may be empty.
+func (p *Param) product(dst, init, a simd.Mat, n int) {
+	simd.Gemm(dst, init, a, p.mat(), n, p.Rows, p.Cols)
 }

@@ -13,7 +13,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // A Level gives the shape of one level. Out and Channels are multiples of 16.
@@ -51,9 +51,6 @@ type level struct {
 // A Network is a shape and its weights. Many Passes may share one.
 type Network struct {
 	Params []*Param
-	// Exact makes forward passes give the same bits on every processor, as a
-	// decoder needs, at some cost in speed.
-	Exact bool
 
 	levels []level
 }

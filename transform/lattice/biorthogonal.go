@@ -1,5 +1,7 @@
 package lattice
 
+import "github.com/lpcodec/lpcodec/transform/internal/rates"
+
 // The lattices in this file are those of Tanaka, Ikehara and Nguyen, "Oversampled
 // Linear-Phase Perfect Reconstruction Filter Banks with Higher-Order Feasible
 // Building Blocks". Its P and M are Channels and Decimation. Half the channels are
@@ -158,7 +160,7 @@ type type1 struct {
 
 // newType1 starts a lattice whose filters are as many blocks long as the counts add up to.
 func newType1(channels, decimation int, inverse Inverse, counts ...int) (*type1, error) {
-	if err := checkRates(channels, decimation); err != nil {
+	if err := rates.Check(ErrImpossible, channels, decimation); err != nil {
 		return nil, err
 	}
 	if channels%2 == 1 {

@@ -3,6 +3,8 @@ package lattice
 import (
 	"math"
 	"slices"
+
+	"github.com/lpcodec/lpcodec/transform/internal/rates"
 )
 
 // DCT is the orthonormal DCT-II of Size samples. It has no parameters.
@@ -20,7 +22,7 @@ func (d DCT) compile() (*Lattice, error) { return Lapped{Size: d.Size}.compile()
 type Lapped struct{ Size, Width int }
 
 func (p Lapped) compile() (*Lattice, error) {
-	if err := checkRates(p.Size, p.Size); err != nil {
+	if err := rates.Check(ErrImpossible, p.Size, p.Size); err != nil {
 		return nil, err
 	}
 	if p.Width < 0 || p.Width%2 == 1 {

@@ -180,19 +180,6 @@ func impossible(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrImpossible, fmt.Sprintf(format, args...))
 }
 
-// checkRates checks what every structure needs of its channels and decimation.
-func checkRates(channels, decimation int) error {
-	switch {
-	case channels < 2 || channels > transform.MaxChannels:
-		return impossible("%d channels are not between 2 and the limit of %d", channels, transform.MaxChannels)
-	case decimation < 1:
-		return impossible("decimation %d is less than 1", decimation)
-	case decimation > channels:
-		return impossible("decimation %d exceeds the %d channels, so samples would be lost", decimation, channels)
-	}
-	return nil
-}
-
 // checkLength checks counts of stages, which bounds them, and then the filter length that they lead to.
 func checkLength(length int, stages ...int) error {
 	for _, n := range stages {

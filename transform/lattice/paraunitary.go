@@ -3,6 +3,8 @@ package lattice
 import (
 	"math"
 	"slices"
+
+	"github.com/lpcodec/lpcodec/transform/internal/rates"
 )
 
 // Tight is the linear-phase tight frame of von Borries and Burrus, "Linear
@@ -28,7 +30,7 @@ type Tight struct {
 }
 
 func (p Tight) compile() (*Lattice, error) {
-	if err := checkRates(p.Channels, p.Decimation); err != nil {
+	if err := rates.Check(ErrImpossible, p.Channels, p.Decimation); err != nil {
 		return nil, err
 	}
 	order := 1 + p.Channels%2
@@ -90,7 +92,7 @@ type Paraunitary struct {
 }
 
 func (p Paraunitary) compile() (*Lattice, error) {
-	if err := checkRates(p.Channels, p.Decimation); err != nil {
+	if err := rates.Check(ErrImpossible, p.Channels, p.Decimation); err != nil {
 		return nil, err
 	}
 	length := (len(p.Delayed) + 1) * p.Decimation

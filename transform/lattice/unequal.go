@@ -1,6 +1,10 @@
 package lattice
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/lpcodec/lpcodec/transform/internal/rates"
+)
 
 // Unequal is the critically sampled linear-phase paraunitary bank of Chen, Chan,
 // Nguyen and Zheng, "A new synthesis procedure for linear-phase paraunitary digital
@@ -77,7 +81,7 @@ func (u Unequal) compile() (*Lattice, error) {
 func (u Unequal) stack() (stack []count, beta int, err error) {
 	lengths := slices.Concat(u.Symmetric, u.Antisymmetric)
 	channels := len(lengths)
-	if err := checkRates(channels, channels); err != nil {
+	if err := rates.Check(ErrImpossible, channels, channels); err != nil {
 		return nil, 0, err
 	}
 	if shortest := slices.Min(lengths); shortest < 1 {

@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"github.com/lpcodec/lpcodec/transform"
+	"github.com/lpcodec/lpcodec/transform/internal/rates"
 	"github.com/lpcodec/lpcodec/transform/internal/spectrum"
 )
 
@@ -36,7 +37,7 @@ type Cosine struct {
 
 // Check reports the condition, if any, that rules out prototypes of these lengths.
 func (c Cosine) Check(analysisLength, synthesisLength int) error {
-	if err := checkRates(c.Channels, c.Decimation); err != nil {
+	if err := rates.Check(ErrImpossible, c.Channels, c.Decimation); err != nil {
 		return err
 	}
 	if c.Channels%c.Decimation != 0 {
@@ -155,18 +156,6 @@ func modulate(window []float64, scale, omega, centre, phase float64) []float64 {
 		taps[n] = scale * w * math.Cos(omega*(float64(n)-centre)+phase)
 	}
 	return taps
-}
-
-func checkRates(channels, decimation int) error {
-	switch {
-	case channels < 2 || channels > transform.MaxChannels:
-		return impossible("%d channels are not between 2 and the limit of %d", channels, transform.MaxChannels)
-	case decimation < 1:
-		return impossible("decimation %d is less than 1", decimation)
-	case decimation > channels:
-		return impossible("decimation %d exceeds the %d channels", decimation, channels)
-	}
-	return nil
 }
 
 func errNonInteger(channels, decimation int) error {

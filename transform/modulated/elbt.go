@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/lpcodec/lpcodec/transform"
+	"github.com/lpcodec/lpcodec/transform/internal/rates"
 	"github.com/lpcodec/lpcodec/transform/internal/spectrum"
 )
 
@@ -34,7 +35,7 @@ type ELBT struct {
 func (e ELBT) Length() int { return 2 * e.Overlap * e.Channels }
 
 func (e ELBT) checkSizes() error {
-	if err := checkRates(e.Channels, e.Decimation); err != nil {
+	if err := rates.Check(ErrImpossible, e.Channels, e.Decimation); err != nil {
 		return err
 	}
 	if most := transform.MaxLength / (2 * e.Channels); e.Overlap < 1 || e.Overlap > most {

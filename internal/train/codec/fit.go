@@ -6,11 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lpcodec/lpcodec/internal/intra"
-	"github.com/lpcodec/lpcodec/internal/lapped"
-	"github.com/lpcodec/lpcodec/internal/quant"
-	"github.com/lpcodec/lpcodec/internal/simd"
-	"github.com/lpcodec/lpcodec/internal/train/mlp"
+	"github.com/lpcodec/lpcodec/internal/codec/lossy/intra"
+	"github.com/lpcodec/lpcodec/internal/codec/model"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // A mode should make its blocks cheap to code, and the cost of a coefficient y
@@ -43,7 +41,7 @@ func toDense(m simd.Mat, rows int) *mat.Dense {
 
 func toMat(d mat.Matrix) simd.Mat {
 	rows, cols := d.Dims()
-	m := mlp.NewMat(rows, cols)
+	m := simd.NewMat(rows, cols)
 	for i := range m.Data {
 		m.Data[i] = float32(d.At(i/cols, i%cols))
 	}
@@ -55,14 +53,14 @@ func (m *mode) blocks() int { return len(m.corners.Data) / m.corners.Stride }
 // times returns a·b for a matrix with a row for each block.
 func (m *mode) times(a simd.Mat, b mat.Matrix) simd.Mat {
 	_, cols := b.Dims()
-	out := mlp.NewMat(m.blocks(), cols)
+	out := simd.NewMat(m.blocks(), cols)
 	simd.MatMul(out, a, toMat(b), m.blocks(), a.Stride, cols)
 	return out
 }
 
 // correlate returns aᵀ·b for two such matrices.
 func (m *mode) correlate(a, b simd.Mat) *mat.Dense {
-	out := mlp.NewMat(a.Stride, b.Stride)
+	out := simd.NewMat(a.Stride, b.Stride)
 	simd.GemmT(out, a, b, a.Stride, m.blocks(), b.Stride)
 	return toDense(out, a.Stride)
 }
@@ -90,29 +88,29 @@ func (m *mode) coded() (y, weights simd.Mat) {
 }
 
 func (m *mode) cost(class intra.Class) (bits float64) {
-	fees := quant.NewFees(class.Corner())
+	estimator := model.NewEstimator(class.Corner())
 	y, _ := m.coded()
 	for row := range slices.Chunk(y.Data, y.Stride) {
-		bits += float64(fees.Estimate(row, 1))
+		bits += float64(estimator.BitCost(row, 1))
 	}
 	return bits
 }
 
-func (m *mode) fit(class intra.Class, rotates, seed bool) {
+func (m *mode) fit(class intra.Class, secondary, seed bool) {
 	if m.blocks() == 0 {
 		return
 	}
 	for round := range fitRounds {
 		m.fitPredictor()
 		switch {
-		case rotates && seed && round == 0:
+		case secondary && seed && round == 0:
 			m.principalAxes()
-		case rotates:
+		case secondary:
 			m.turnBasis()
 			m.turnBasis()
 		}
 	}
-	if rotates {
+	if secondary {
 		m.sortBasis(class)
 	}
 }
@@ -123,7 +121,7 @@ func (m *mode) fitPredictor() {
 	inputs, outputs := m.borders.Stride, y.Stride
 	// Row i·inputs+j of grams holds, for each output, the weighted sum of border[i]·border[j].
 	const chunk = 64
-	grams, pairs := mlp.NewMat(inputs*inputs, outputs), mlp.NewMat(chunk, inputs*inputs)
+	grams, pairs := simd.NewMat(inputs*inputs, outputs), simd.NewMat(chunk, inputs*inputs)
 	for start := 0; start < m.blocks(); start += chunk {
 		n := min(chunk, m.blocks()-start)
 		for r := range n {
@@ -132,7 +130,7 @@ func (m *mode) fitPredictor() {
 		}
 		simd.GemmT(grams, pairs, weights.At(start, 0), inputs*inputs, n, outputs)
 	}
-	byOutput := lapped.Transpose(grams, inputs*inputs, outputs)
+	byOutput := grams.Transposed(inputs*inputs, outputs)
 	right, correction := m.correlate(m.borders, elementwise(y, weights)), mat.NewDense(inputs, outputs, nil)
 	var rotated mat.Dense
 	rotated.Mul(m.predictor, m.basis.T())
@@ -202,7 +200,7 @@ func (m *mode) turnBasis() {
 	}
 }
 
-// sortBasis puts the dearest vectors first in scan order, so that blocks end early.
+// sortBasis puts the vectors of highest bit cost first in scan order, so that blocks end early.
 func (m *mode) sortBasis(class intra.Class) {
 	_, weights := m.coded()
 	n := weights.Stride

@@ -22,21 +22,23 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lpcodec/lpcodec/internal/entropy"
-	"github.com/lpcodec/lpcodec/internal/intra"
+	"github.com/lpcodec/lpcodec/internal/codec/lossy/intra"
+	"github.com/lpcodec/lpcodec/internal/codec/model"
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/internal/train/patches"
 )
 
 const recipe = "reset standard:4 seed-modes:15 standard:8 modes:20 modes:20 standard:15 modes:30 modes:40 standard:20 modes:60 modes:130 standard:40 standard:160 light:40 large:20 large:110 large:70"
 
-var modelNames = [entropy.Sizes]string{"light", "standard", "large"}
+var modelNames = [plane.Models]string{"light", "standard", "large"}
 
 type trainer struct {
 	root     string
 	rng      *rand.Rand
 	pictures *patches.Source
 	modes    *intra.Table
-	models   [entropy.Sizes]*entropy.Model
+	models   [plane.Models]*model.Model
 }
 
 func main() {
@@ -61,10 +63,12 @@ func main() {
 	}
 }
 
-func (t *trainer) modesPath() string { return filepath.Join(t.root, "internal", "intra", "modes.bin") }
+func (t *trainer) modesPath() string {
+	return filepath.Join(t.root, "internal", "codec", "lossy", "intra", "modes.bin")
+}
 
-func (t *trainer) modelPath(size entropy.Size) string {
-	return filepath.Join(t.root, "internal", "entropy", modelNames[size]+".bin")
+func (t *trainer) modelPath(size plane.Model) string {
+	return filepath.Join(t.root, "internal", "codec", "model", modelNames[size]+".bin")
 }
 
 func (t *trainer) run(stage string) error {
@@ -84,7 +88,7 @@ func (t *trainer) run(stage string) error {
 	}
 	for size, known := range modelNames {
 		if name == known {
-			return t.trainModel(entropy.Size(size), megapixels)
+			return t.trainModel(plane.Model(size), megapixels)
 		}
 	}
 	return fmt.Errorf("there is no stage %q", name)
@@ -92,8 +96,8 @@ func (t *trainer) run(stage string) error {
 
 // reset writes modes that do nothing and models with random weights.
 func (t *trainer) reset() error {
-	for size := range entropy.Sizes {
-		if err := os.WriteFile(t.modelPath(size), entropy.NetworkFile(randomModel(t.rng, size)[:]...), 0o644); err != nil {
+	for size := range plane.Models {
+		if err := os.WriteFile(t.modelPath(size), fixed.NetworkFile(randomModel(t.rng, size)[:]...), 0o644); err != nil {
 			return err
 		}
 	}
@@ -109,11 +113,11 @@ func (t *trainer) load() error {
 		return fmt.Errorf("%s has the wrong length; start with the reset stage", t.modesPath())
 	}
 	t.modes = intra.NewTable(file)
-	for size := range entropy.Sizes {
+	for size := range plane.Models {
 		if file, err = os.ReadFile(t.modelPath(size)); err != nil {
 			return err
 		}
-		if t.models[size], err = entropy.ParseModel(file); err != nil {
+		if t.models[size], err = model.ParseModel(file); err != nil {
 			return err
 		}
 	}

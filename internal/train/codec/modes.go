@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lpcodec/lpcodec/internal/entropy"
-	"github.com/lpcodec/lpcodec/internal/intra"
-	"github.com/lpcodec/lpcodec/internal/lossy"
-	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/codec/lossy"
+	"github.com/lpcodec/lpcodec/internal/codec/lossy/intra"
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/train/mlp"
 )
 
@@ -22,7 +22,7 @@ type mode struct {
 
 type modeSet = [intra.Classes][intra.Modes]mode
 
-// idleModes returns modes that neither predict nor rotate.
+// idleModes returns modes that neither predict nor have a secondary transform.
 func idleModes() *modeSet {
 	set := new(modeSet)
 	for class := range intra.Classes {
@@ -45,7 +45,7 @@ func eachWord(set *modeSet, table *intra.Table, visit func(d *mat.Dense, words *
 	for class := range set {
 		for i, m := range set[class] {
 			each(m.predictor, &table[class][i].Predictor)
-			each(m.basis, &table[class][i].Basis)
+			each(m.basis, &table[class][i].Secondary)
 		}
 	}
 }
@@ -87,7 +87,7 @@ func add(set *modeSet, class intra.Class, index int, border, corner []float32) {
 // each mode is fitted to its blocks. To seed the modes, blocks are sorted by direction instead.
 func (t *trainer) trainModes(megapixels float64, seed bool) error {
 	set := unpackModes(t.modes)
-	training := &lossy.Training{Modes: t.modes, Model: t.models[entropy.Standard]}
+	training := &lossy.Training{Modes: t.modes, Model: t.models[plane.StandardModel]}
 	training.Block = func(class intra.Class, index int, border, corner []float32) {
 		if seed {
 			w, h := class.Corner()

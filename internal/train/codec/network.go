@@ -4,14 +4,15 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/lpcodec/lpcodec/internal/entropy"
-	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/codec/model"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/internal/train/mlp"
 )
 
 const (
 	batchRows = 512
-	maxRows   = batchRows + entropy.MaxSide
+	maxRows   = batchRows + model.MaxSide
 	epochs    = 2
 	peakRate  = 0.003
 )
@@ -21,12 +22,12 @@ type network struct {
 	layers []*mlp.Layer
 	inputs simd.Mat
 	batch  []*sample
-	rows   []*entropy.Row
+	rows   []*fixed.Row
 }
 
 // fit trains the layers on most of the groups. It returns the bits per sample on the rest, before and after.
 func fit(rng *rand.Rand, layers []simd.Perceptron, groups [][]sample) (before, after float64) {
-	n := &network{inputs: mlp.NewMat(maxRows, layers[0].Inputs)}
+	n := &network{inputs: simd.NewMat(maxRows, layers[0].Inputs)}
 	for i := range layers {
 		n.layers = append(n.layers, mlp.NewLayer(&layers[i], maxRows, layers[i].Outputs))
 	}
@@ -75,12 +76,12 @@ func (n *network) measure(layers []simd.Perceptron, groups [][]sample) float64 {
 	for _, group := range groups {
 		n.batch = n.batch[:0]
 		for i := range group {
-			row := []entropy.Row{group[i].row, {}}
+			row := []fixed.Row{group[i].row, {}}
 			for _, l := range layers {
 				l.Apply(row[1:], row[:1])
 				row[0] = row[1]
 			}
-			mlp.Load(last.Out.Row(i, entropy.Outputs), row[0][:])
+			mlp.Load(last.Out.Row(i, model.Outputs), row[0][:])
 			n.batch = append(n.batch, &group[i])
 		}
 		bits, rows = bits+n.loss(true), rows+float64(len(group))
@@ -102,18 +103,18 @@ func (n *network) loss(measure bool) (bits float64) {
 	}
 	for r, s := range n.batch {
 		for k, asked := 0, s.asked; asked != 0; k, asked = k+1, asked>>1 {
-			if at := r*entropy.Outputs + k; asked&1 != 0 {
+			if at := r*model.Outputs + k; asked&1 != 0 {
 				gradient[at] = miss(logits[at], int(s.ones>>k&1))
 			}
 		}
 		if length := int(s.length); length > 0 && s.more >= 0 {
 			var sum float32
 			for i := range length {
-				sum += logits[(r+i)*entropy.Outputs]
+				sum += logits[(r+i)*model.Outputs]
 			}
 			share := miss(sum/float32(length), int(s.more)) / float32(length)
 			for i := range length {
-				gradient[(r+i)*entropy.Outputs] = share
+				gradient[(r+i)*model.Outputs] = share
 			}
 		}
 	}

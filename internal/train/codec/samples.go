@@ -4,12 +4,13 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/lpcodec/lpcodec/internal/entropy"
+	"github.com/lpcodec/lpcodec/internal/codec/model"
+	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 )
 
 // A sample is one evaluation of a network, with the decisions that were coded under it.
 type sample struct {
-	row entropy.Row
+	row fixed.Row
 	// asked and ones have a bit for each output.
 	asked, ones uint16
 	// length is set in the first sample of a diagonal. Its more is 0 or 1, or −1 if it was not asked.
@@ -17,16 +18,16 @@ type sample struct {
 	more   int8
 }
 
-// A recorder collects samples from the encoder. It implements entropy.Recorder.
+// A recorder collects samples from the encoder. It implements model.Recorder.
 type recorder struct {
 	rng     *rand.Rand
-	patch   [entropy.Nets][]sample
+	patch   [model.Nets][]sample
 	current []sample
 	// groups holds whole diagonals, or single samples of the other networks.
-	groups [entropy.Nets][][]sample
+	groups [model.Nets][][]sample
 }
 
-func (r *recorder) Evaluated(net entropy.Net, rows []entropy.Row) {
+func (r *recorder) Evaluated(net model.Net, rows []fixed.Row) {
 	start := len(r.patch[net])
 	for i := range rows {
 		r.patch[net] = append(r.patch[net], sample{row: rows[i]})

@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/image/draw"
 
-	"github.com/lpcodec/lpcodec/internal/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
 )
 
 // leastSide is the size below which a reduced copy is not worth keeping.

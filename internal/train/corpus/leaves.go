@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/lpcodec/lpcodec/internal/frame"
+	"github.com/lpcodec/lpcodec/extend"
 )
 
 // Leaves draws a dead-leaves picture: shapes of all sizes that hide each other,
@@ -64,7 +64,7 @@ type fill func(u, v float64) [3]float64
 func randomFill(rng *rand.Rand, palette *image.RGBA, patterned bool) fill {
 	w, h := palette.Rect.Dx(), palette.Rect.Dy()
 	look := func(x, y int) [3]float64 {
-		p := palette.Pix[palette.PixOffset(frame.Mirror(x, w), frame.Mirror(y, h)):]
+		p := palette.Pix[palette.PixOffset(extend.Reflect(x, w), extend.Reflect(y, h)):]
 		return [3]float64{float64(p[0]), float64(p[1]), float64(p[2])}
 	}
 	x, y, zoom := rng.IntN(w), rng.IntN(h), 0.5+rng.Float64()

@@ -12,7 +12,7 @@ import (
 	"os"
 	"time"
 
-	"github.com/lpcodec/lpcodec/internal/framenet"
+	"github.com/lpcodec/lpcodec/internal/denoiser/framenet"
 	"github.com/lpcodec/lpcodec/internal/nn"
 	"github.com/lpcodec/lpcodec/internal/train/corpus"
 	"github.com/lpcodec/lpcodec/internal/train/optim"

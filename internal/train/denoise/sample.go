@@ -5,8 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/lpcodec/lpcodec/internal/frame"
-	"github.com/lpcodec/lpcodec/internal/noise"
+	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
 	"github.com/lpcodec/lpcodec/internal/train/corpus"
 )
 

@@ -9,9 +9,9 @@ import (
 	"math/rand/v2"
 	"os"
 
-	"github.com/lpcodec/lpcodec/internal/imagefile"
-	"github.com/lpcodec/lpcodec/internal/lossless"
-	"github.com/lpcodec/lpcodec/internal/raster"
+	"github.com/lpcodec/lpcodec/internal/codec/lossless"
+	"github.com/lpcodec/lpcodec/internal/image/imagefile"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 const tileSide = 512

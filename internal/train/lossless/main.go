@@ -1,6 +1,6 @@
 // Command lossless trains the networks of package lossless and writes their Go source.
 //
-//	go run ./internal/train/lossless -out internal/lossless/weights.go TRAIN_DIR/*.png
+//	go run ./internal/train/lossless -out internal/codec/lossless/weights.go TRAIN_DIR/*.png
 package main
 
 import (
@@ -13,7 +13,7 @@ import (
 	"math/rand/v2"
 	"os"
 
-	"github.com/lpcodec/lpcodec/internal/lossless"
+	"github.com/lpcodec/lpcodec/internal/codec/lossless"
 )
 
 func main() {

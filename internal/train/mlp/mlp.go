@@ -6,8 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn"
-	"github.com/lpcodec/lpcodec/internal/simd"
 	"github.com/lpcodec/lpcodec/internal/train/optim"
 )
 
@@ -35,9 +35,6 @@ func Random(rng *rand.Rand, inputs, outputs, keys int, gain float64) simd.Percep
 
 // Word rounds x to the nearest 16-bit integer.
 func Word(x float64) int16 { return int16(min(max(math.Round(x), math.MinInt16), math.MaxInt16)) }
-
-// NewMat returns a matrix of zeros.
-func NewMat(rows, cols int) simd.Mat { return simd.Mat{Data: make([]float32, rows*cols), Stride: cols} }
 
 // Load converts fixed-point inputs.
 func Load(dst []float32, src []int16) {
@@ -68,9 +65,9 @@ func NewLayer(p *simd.Perceptron, rows, stride int) *Layer {
 	}
 	keys := len(p.Embeddings) / p.Outputs
 	l := &Layer{
-		Out: NewMat(rows, stride), Gradient: NewMat(rows, stride), fixed: p,
+		Out: simd.NewMat(rows, stride), Gradient: simd.NewMat(rows, stride), fixed: p,
 		weights: param(p.Inputs), bias: param(1), embeddings: param(keys),
-		squares: make([]float32, keys), transposed: NewMat(p.Outputs, p.Inputs),
+		squares: make([]float32, keys), transposed: simd.NewMat(p.Outputs, p.Inputs),
 	}
 	l.eachWord(func(weight *float32, word *int16, scale float32) { *weight = float32(*word) / scale })
 	return l
@@ -89,6 +86,14 @@ func (l *Layer) eachWord(visit func(weight *float32, word *int16, scale float32)
 	for k := range p.Embeddings {
 		visit(&l.embeddings.Weights[k], &p.Embeddings[k], Scale)
 	}
+}
+
+// Unit returns a copy of one output's weights, and its bias, before any rounding.
+func (l *Layer) Unit(output int) (weights []float32, bias float32) {
+	for in := range l.fixed.Inputs {
+		weights = append(weights, l.weights.Weights[in*l.fixed.Outputs+output])
+	}
+	return weights, l.bias.Weights[output]
 }
 
 func (l *Layer) eachKey(visit func(row, at int)) {

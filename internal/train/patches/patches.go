@@ -7,8 +7,9 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/lpcodec/lpcodec/internal/frame"
-	"github.com/lpcodec/lpcodec/internal/lossy"
+	"github.com/lpcodec/lpcodec/internal/codec/lossy"
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
 	"github.com/lpcodec/lpcodec/internal/train/corpus"
 )
 
@@ -76,7 +77,7 @@ func (p *Source) next() {
 func (p *Source) Encode(megapixels float64, efforts []int, training *lossy.Training, done func()) error {
 	for range int(math.Ceil(megapixels * 1e6 / (Side * Side))) {
 		p.next()
-		layout := lossy.Layout{Width: Side, Height: Side, Planes: 3, TileSize: 512}
+		layout := plane.Layout{Width: Side, Height: Side, Planes: 3, TileSize: 512}
 		if p.rng.IntN(25) == 0 {
 			layout.Planes = 1
 		}
@@ -84,8 +85,8 @@ func (p *Source) Encode(megapixels float64, efforts []int, training *lossy.Train
 		if p.rng.IntN(40) == 0 {
 			quality = 92 + 12*p.rng.Float64()
 		}
-		settings := lossy.Settings{Visual: p.rng.IntN(5) < 2, Effort: efforts[p.rng.IntN(len(efforts))], Threads: 1, Training: training}
-		if _, err := lossy.NewEncoder(p, layout, settings).Encode(context.Background(), quality); err != nil {
+		settings := plane.Settings{Visual: p.rng.IntN(5) < 2, Effort: efforts[p.rng.IntN(len(efforts))], Threads: 1}
+		if _, err := (lossy.Coding{Training: training}).NewEncoder(p, layout, settings).Encode(context.Background(), quality); err != nil {
 			return err
 		}
 		done()

@@ -13,11 +13,13 @@ import (
 	"os"
 	"slices"
 
-	"github.com/lpcodec/lpcodec/internal/entropy"
-	"github.com/lpcodec/lpcodec/internal/intra"
-	"github.com/lpcodec/lpcodec/internal/lossy"
-	"github.com/lpcodec/lpcodec/internal/restore"
-	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/codec/lossy"
+	"github.com/lpcodec/lpcodec/internal/codec/lossy/intra"
+	"github.com/lpcodec/lpcodec/internal/codec/model"
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/codec/restore"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/internal/train/mlp"
 	"github.com/lpcodec/lpcodec/internal/train/patches"
 )
@@ -32,7 +34,7 @@ type example struct {
 
 func main() {
 	images := flag.String("images", "", "folder of PNG photographs to train on")
-	out := flag.String("out", "internal/restore/network.bin", "file to write")
+	out := flag.String("out", "internal/codec/restore/network.bin", "file to write")
 	resume := flag.Bool("resume", false, "start from the network in that file")
 	megapixels := flag.Float64("megapixels", 70, "how much to encode")
 	steps := flag.Int("steps", 90000, "batches to train on")
@@ -40,7 +42,7 @@ func main() {
 	flag.Parse()
 
 	rng := rand.New(rand.NewPCG(*seed, 0))
-	file := entropy.NetworkFile([]simd.Perceptron{
+	file := fixed.NetworkFile([]simd.Perceptron{
 		restore.LumaLayer:   mlp.Random(rng, 64, restore.Hidden, 0, 1),
 		restore.JoinLayer:   mlp.Random(rng, restore.JoinInputs, restore.Hidden, restore.JoinKeys, 1),
 		restore.LumaGains:   mlp.Random(rng, restore.Hidden, 64, 0, 0),
@@ -61,7 +63,7 @@ func main() {
 		log.Fatal(err)
 	}
 	train(rng, layers, examples, *steps)
-	if err := os.WriteFile(*out, entropy.NetworkFile(layers), 0o644); err != nil {
+	if err := os.WriteFile(*out, fixed.NetworkFile(layers), 0o644); err != nil {
 		log.Fatal(err)
 	}
 }
@@ -71,13 +73,13 @@ func collect(rng *rand.Rand, dir string, megapixels float64) (examples []*exampl
 	if err != nil {
 		return nil, err
 	}
-	training := &lossy.Training{Modes: intra.BuiltIn(), Model: entropy.BuiltIn(entropy.Standard)}
+	training := &lossy.Training{Modes: intra.BuiltIn(), Model: model.BuiltIn(int(plane.StandardModel))}
 	training.Tile = func(decoded *restore.Picture, source []simd.Mat) {
 		e := &example{decoded: *decoded}
 		e.decoded.Cells, e.decoded.Planes = slices.Clone(decoded.Cells), nil
 		var squares float32
 		for p, plane := range decoded.Planes {
-			kept, miss := mlp.NewMat(patches.Side, patches.Side), mlp.NewMat(patches.Side, patches.Side)
+			kept, miss := simd.NewMat(patches.Side, patches.Side), simd.NewMat(patches.Side, patches.Side)
 			for y := range patches.Side {
 				copy(kept.Row(y, patches.Side), plane.At(y, 0).Data)
 				simd.AddScaled(miss.Row(y, patches.Side), source[p].At(y, 0).Data, plane.At(y, 0).Data, -1)

@@ -6,9 +6,9 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/lpcodec/lpcodec/internal/entropy"
-	"github.com/lpcodec/lpcodec/internal/restore"
-	"github.com/lpcodec/lpcodec/internal/simd"
+	"github.com/lpcodec/lpcodec/internal/codec/restore"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/internal/train/mlp"
 	"github.com/lpcodec/lpcodec/internal/train/patches"
 )
@@ -35,7 +35,7 @@ type crop struct {
 type trainer struct {
 	layers  [restore.Layers]*mlp.Layer
 	crops   [crops]crop
-	samples []*entropy.Row
+	samples []*fixed.Row
 	luma    simd.Mat
 	// residual is a crop's correction less its error.
 	residual      [3][cropSide * cropSide]float32
@@ -43,7 +43,7 @@ type trainer struct {
 }
 
 func train(rng *rand.Rand, layers []simd.Perceptron, examples []*example, steps int) {
-	t := &trainer{luma: mlp.NewMat(batchRows, 64)}
+	t := &trainer{luma: simd.NewMat(batchRows, 64)}
 	for i := range t.layers {
 		// The rest of JoinLayer's inputs go beside LumaLayer's outputs.
 		t.layers[i] = mlp.NewLayer(&layers[i], batchRows, [...]int{64, 32, 64, 32}[i])

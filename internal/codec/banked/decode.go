@@ -1,0 +1,203 @@
+package banked
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"maps"
+	"slices"
+	"sync"
+
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+	"github.com/lpcodec/lpcodec/internal/dsp/subband"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/internal/parallel"
+)
+
+// The filters reach across tile edges, so the pixels of one tile, a patch, need
+// the coefficients of several. Whoever decodes the last of them synthesises the
+// patch, and whoever synthesises the last patch of a tile gives up its
+// coefficients. No worker waits, and about two rows of tiles are in memory.
+
+type patch struct {
+	pixels  image.Rectangle
+	sources []int // tiles
+	missing int
+}
+
+type source struct {
+	*coefficients
+	patches []*patch
+	waiting int // patches
+}
+
+type decoder struct {
+	*picture
+	request plane.Request
+	sink    raster.Sink
+	sources map[int]*source // by tile; the map itself is only read
+
+	mutex sync.Mutex // guards the counts and spare
+	spare []*coefficients
+}
+
+type decodingWorker struct {
+	*tile
+	pixels  *plane.Output
+	canvas  plane.Canvas
+	scratch subband.Scratch
+}
+
+// Decode implements plane.Coding. A lost tile
+// disturbs the pixels as far from it as the synthesis filters reach.
+func (c Coding) Decode(ctx context.Context, dst raster.Sink, l plane.Layout, params []byte, r plane.Request) error {
+	q, err := plane.ParseParams(params, l.Planes)
+	if err != nil {
+		return err
+	}
+	if q.Strengths != [2]uint8{} {
+		return plane.Corruptf("flags %#02x need the default transform", int(params[0]))
+	}
+	p, err := newPicture(c.Bank, l, q)
+	if err != nil {
+		return fmt.Errorf("%w: %w", plane.ErrCorrupt, err)
+	}
+	d := &decoder{picture: p, request: r, sink: dst, sources: map[int]*source{}}
+	d.plan()
+	tiles := slices.Sorted(maps.Keys(d.sources))
+	workers := make([]*decodingWorker, parallel.Workers(r.Threads, len(tiles)))
+	return parallel.For(ctx, r.Threads, len(tiles), func(id, i int) error {
+		if workers[id] == nil {
+			workers[id] = &decodingWorker{tile: newTile(p), pixels: plane.NewOutput(dst, l.Planes, q.Rotation, r.Scale)}
+		}
+		return d.run(workers[id], tiles[i])
+	})
+}
+
+// plan finds the patches of the region and the tiles that each needs.
+func (d *decoder) plan() {
+	region, one := d.request.Region, image.Pt(1, 1)
+	for _, i := range d.tilesFrom(region.Min.Div(d.TileSize), region.Max.Sub(one).Div(d.TileSize)) {
+		p := &patch{pixels: d.pixelsOf(i).Intersect(region)}
+		for _, blocks := range d.BlocksFor(p.pixels) {
+			p.sources = append(p.sources, d.tilesFrom(d.tileAt(blocks.Min), d.tileAt(blocks.Max.Sub(one)))...)
+		}
+		slices.Sort(p.sources)
+		p.sources = slices.Compact(p.sources)
+		p.missing = len(p.sources)
+		for _, tile := range p.sources {
+			if d.sources[tile] == nil {
+				d.sources[tile] = &source{}
+			}
+			s := d.sources[tile]
+			s.patches, s.waiting = append(s.patches, p), s.waiting+1
+		}
+	}
+}
+
+// tilesFrom lists a rectangle of tiles, given by two corners that are both in it.
+func (p *picture) tilesFrom(first, last image.Point) (tiles []int) {
+	for y := first.Y; y <= last.Y; y++ {
+		for x := first.X; x <= last.X; x++ {
+			tiles = append(tiles, y*p.columns+x)
+		}
+	}
+	return tiles
+}
+
+// run decodes tile i and synthesises the patches that it completes.
+func (d *decoder) run(w *decodingWorker, i int) error {
+	s := d.sources[i]
+	s.coefficients = d.fresh()
+	s.reset(d.blocksOf(i))
+	data, err := d.request.Tile(i)
+	if err == nil {
+		w.output = s.coefficients
+		w.coder.StartDecoding(data)
+		if !w.code(s.blocks.Size()) || !w.coder.Ended() {
+			err = plane.Corruptf("tile %d does not decode", i)
+		}
+	}
+	if err != nil {
+		if d.request.Lost == nil {
+			return err
+		}
+		d.request.Lost(i)
+		s.blank(d.Planes)
+	}
+	for _, p := range d.arrive(s) {
+		w.canvas.Resize(p.pixels, d.Planes)
+		for index := range d.Planes {
+			d.synthesise(w.canvas.Plane(index, p.pixels.Min.X, p.pixels.Min.Y), p.pixels, index, &w.scratch)
+		}
+		w.pixels.Write(&w.canvas, p.pixels)
+		d.release(p)
+	}
+	if d.request.Progress != nil {
+		d.request.Progress()
+	}
+	return nil
+}
+
+func (d *decoder) synthesise(dst simd.Mat, pixels image.Rectangle, p int, scratch *subband.Scratch) {
+	d.Synthesise(dst, pixels, func(mosaic simd.Mat, first, y, n int) {
+		for v := range d.Channels {
+			clear(mosaic.Row(v, n*d.Channels))
+		}
+		for x := first; x < first+n; {
+			tile := d.tileAt(image.Pt(x, y))
+			s := d.sources[tile.Y*d.columns+tile.X]
+			end := min(first+n, s.blocks.Max.X)
+			s.scatter(mosaic.At(0, (x-first)*d.Channels), p, image.Pt(x, y), end-x, d.Channels)
+			x = end
+		}
+	}, scratch)
+	if p == 0 {
+		for y := range pixels.Dy() {
+			shift(dst.Row(y, pixels.Dx()), plane.MidLuma)
+		}
+	}
+}
+
+// shift adds a constant. Luma is coded round zero, which spares the bits that a bank's DC leakage would cost.
+func shift(row []float32, by float32) {
+	for i := range row {
+		row[i] += by
+	}
+}
+
+func (d *decoder) fresh() *coefficients {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	last := len(d.spare) - 1
+	if last < 0 {
+		return new(coefficients)
+	}
+	c := d.spare[last]
+	d.spare = d.spare[:last]
+	return c
+}
+
+// arrive counts a tile in and returns the patches that waited for it alone.
+func (d *decoder) arrive(s *source) (ready []*patch) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	for _, p := range s.patches {
+		if p.missing--; p.missing == 0 {
+			ready = append(ready, p)
+		}
+	}
+	return ready
+}
+
+func (d *decoder) release(p *patch) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	for _, tile := range p.sources {
+		s := d.sources[tile]
+		if s.waiting--; s.waiting == 0 {
+			d.spare, s.coefficients = append(d.spare, s.coefficients), nil
+		}
+	}
+}

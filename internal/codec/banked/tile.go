@@ -1,0 +1,195 @@
+package banked
+
+import (
+	"image"
+	"slices"
+
+	"github.com/lpcodec/lpcodec/internal/codec/model"
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/nn/fixed"
+	"github.com/lpcodec/lpcodec/quant"
+)
+
+// This file is the syntax of a tile, which the encoder and the decoder share.
+
+// A record is what later blocks may know about a block.
+type record struct {
+	spectra [3]model.Spectrum
+	dc      [3]float32
+	// row and column hold the energy of the first row and column of levels, less the DC, in squared steps.
+	row, column [3]float32
+	offset      int
+	present     bool
+	fit
+	trend trend
+}
+
+// A tile codes tiles in either direction, one after another.
+type tile struct {
+	*picture
+	coder *model.Coder
+	// choices makes the encoder's decisions, and output takes the decoder's results. One of them is nil.
+	choices *chooser
+	output  *coefficients
+
+	// above and current are rows of records, with an absent one at each end.
+	above, current []record
+	context        model.Block
+	prediction     [1]float32
+	crossPlane     crossPlane
+	// expected lists the current plane's predictions, but for the DC's from its neighbours.
+	expected []coefficient
+}
+
+// A site is a block with its neighbours.
+type site struct {
+	at                      image.Point // in blocks from the tile's corner
+	own, left, above, aside *record     // aside is above the left one
+}
+
+func newTile(p *picture) *tile {
+	t := &tile{picture: p, coder: model.NewCoder(p.model)}
+	t.context = model.Block{Across: p.axis, Down: p.axis, Trellis: p.Model != plane.LightModel, Prediction: t.prediction[:]}
+	return t
+}
+
+// code runs the coder, which has been started, over a tile of the given size in
+// blocks. It reports whether the data was valid.
+func (t *tile) code(size image.Point) bool {
+	for _, row := range [...]*[]record{&t.above, &t.current} {
+		*row = slices.Grow((*row)[:0], size.X+1)[:size.X+1]
+		clear(*row)
+	}
+	for y := range size.Y {
+		for x := range size.X {
+			s := site{image.Pt(x, y), &t.current[x+1], &t.current[x], &t.above[x+1], &t.above[x]}
+			if !t.codeOffset(&s) {
+				return false
+			}
+			t.codeBlock(&s)
+		}
+		if t.choices == nil && t.coder.Overrun() {
+			return false
+		}
+		t.above, t.current = t.current, t.above
+	}
+	return true
+}
+
+// codeOffset sets a block's step offset, which only the first block of a group codes.
+func (t *tile) codeOffset(s *site) bool {
+	switch {
+	case !t.Offsets:
+		return true
+	case s.at.X%t.group != 0:
+		s.own.offset = s.left.offset
+		return true
+	case s.at.Y%t.group != 0:
+		s.own.offset = s.above.offset
+		return true
+	}
+	expected := s.above.offset + s.left.offset
+	if s.above.present && s.left.present {
+		expected = (expected + 1) >> 1
+	}
+	// The network sees a 16×16 block of the default transform among others like it.
+	const shape = 12
+	keys := [4]uint8{shape}
+	for i, r := range [...]*record{s.above, s.left} {
+		if r.present {
+			keys[1+i] = shape + 1
+		}
+	}
+	above, left := s.above, s.left
+	near := [4]*[3]model.Spectrum{&above.spectra, &above.spectra, &left.spectra, &left.spectra}
+	row := t.coder.SideContext(near, fixed.StepFeature(t.Step, expected), keys)
+	t.coder.EvaluateOffset(row, [4]int{above.offset, above.offset, left.offset, left.offset}, expected)
+	var change int
+	if t.choices != nil {
+		change = t.choices.offsetChange(s.at, expected)
+	}
+	s.own.offset = expected + t.coder.Signed(change)
+	return max(s.own.offset, -s.own.offset) <= quant.MaxOffset
+}
+
+// maxDC is far beyond any picture's. It keeps infinities out of the contexts.
+const maxDC = 1 << 30
+
+// coarser is added to the model's input on the step. Fixed blocks are emptier
+// than those that it was trained on, as if the step were four times as large.
+const coarser = 256
+
+// codeBlock codes all planes of a block.
+func (t *tile) codeBlock(s *site) {
+	c, own := &t.context, s.own
+	step := t.Step.Offset(own.offset)
+	c.Own, c.PerStep, c.Step, c.StepChange = &own.spectra, 1/step, fixed.StepFeature(t.Step, own.offset)+coarser, 0
+	for i, r := range [...]*record{s.above, s.left} {
+		c.Near[2*i], c.Near[2*i+1] = &r.spectra, &r.spectra
+		if r.present {
+			c.StepChange += int16(32 * (own.offset - r.offset))
+		}
+	}
+	for p := range t.Planes {
+		predicted, slope := s.predictDC(p)
+		slope = float32(slope * c.PerStep)
+		c.Border = fixed.Feature(float32(4*(s.above.row[p]+s.left.column[p]))+float32(slope*slope)) / 4
+		if t.prediction[0] = predicted; p == 0 {
+			t.prediction[0] += float32(plane.MidLuma * float32(t.Decimation))
+		}
+		c.CrossPlane = t.crossPlane.begin(s, p, c.Trellis)
+		t.expected = t.crossPlane.appendPredicted(s.appendContinued(t.expected[:0], p, t.Channels, step))
+		var levels []quant.Level
+		if t.choices != nil {
+			levels = t.choices.levels(s.at, p, step, predicted)
+		}
+		t.reconstruct(s, p, t.coder.Levels(c, p, levels), step, predicted)
+	}
+	if c.Trellis { // the light model does without, for speed
+		s.fitTrend(t.Channels, c.PerStep)
+	}
+	own.present = true
+}
+
+// reconstruct adds up a plane's predictions and its levels.
+func (t *tile) reconstruct(s *site, p int, levels []quant.Level, step, dc float32) {
+	add := func(k coefficient) {
+		if k.u|k.v == 0 {
+			dc += k.value
+		} else {
+			t.output.add(p, k)
+			s.own.trend.add(p, k)
+		}
+	}
+	for _, k := range t.expected {
+		add(k)
+	}
+	var row, column float32
+	for _, l := range levels {
+		k, level := coefficient{l.U, l.V, t.dequantise(l, p, step)}, float32(l.Value)
+		add(k)
+		t.crossPlane.note(s, p, k, t.context.PerStep)
+		switch {
+		case l.U > 0 && l.V == 0:
+			row += float32(level * level)
+		case l.U == 0 && l.V > 0:
+			column += float32(level * level)
+		}
+	}
+	dc = min(max(dc, -maxDC), maxDC)
+	s.own.dc[p], s.own.row[p], s.own.column[p] = dc, row, column
+	t.output.endBlock(p, dc)
+}
+
+func (p *picture) dequantise(l quant.Level, plane int, step float32) float32 {
+	return float32(float32(float32(l.Value)*step) * p.weights[plane][int(l.V)*p.Channels+int(l.U)])
+}
+
+// predictDC also returns how far the neighbours disagree.
+func (s *site) predictDC(p int) (predicted, slope float32) {
+	above, left := s.above.dc[p], s.left.dc[p]
+	if !s.aside.present {
+		return above + left, 0 // at most one is present
+	}
+	return float32(0.625*(above+left)) - float32(0.25*s.aside.dc[p]), above - left
+}

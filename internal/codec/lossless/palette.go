@@ -1,0 +1,100 @@
+package lossless
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/lpcodec/lpcodec/entropy"
+)
+
+const maxPalette = 256
+
+// findPalette returns the tile's colours from dark to light, or nil if there are too many.
+func findPalette(t *tile) []colour {
+	seen := map[colour]struct{}{}
+	for i, last := 0, ^t.colourAt(0); i < t.width*t.height; i++ {
+		if c := t.colourAt(i); c != last {
+			if seen[c], last = struct{}{}, c; len(seen) > maxPalette {
+				return nil
+			}
+		}
+	}
+	weight := func(c colour) int { return 4*c.sample(0) + 2*c.sample(1) + c.sample(2) + c.sample(3) }
+	return slices.SortedFunc(maps.Keys(seen), func(a, b colour) int {
+		return cmp.Or(cmp.Compare(weight(a), weight(b)), cmp.Compare(a, b))
+	})
+}
+
+// toIndices fills dst with the tile's indices into a palette, or with its colours if that is nil.
+func toIndices(dst []colour, t *tile, palette []colour) {
+	indices := make(map[colour]colour, len(palette))
+	for i, c := range palette {
+		indices[c] = colour(i)
+	}
+	var index colour
+	for i, last := 0, ^t.colourAt(0); i < len(dst); i++ {
+		if c := t.colourAt(i); c != last {
+			if index, last = c, c; palette != nil {
+				index = indices[c]
+			}
+		}
+		dst[i] = index
+	}
+}
+
+// codePalette codes each colour as its step from the one before. The steps of
+// later planes are taken against the first plane's, which suits ramps of a hue.
+// A palette with no such order is cheaper written plainly.
+func codePalette(s *stream, t *tile, palette []colour) []colour {
+	plain := false
+	if !s.decoding {
+		a, b := newEncoding(), newEncoding()
+		codeColours(a, t, palette, true)
+		codeColours(b, t, palette, false)
+		plain = len(a.finish(modePalette)) <= len(b.finish(modePalette))
+	}
+	if n := s.uniform(len(palette)-1, maxPalette) + 1; s.decoding {
+		palette = make([]colour, n)
+	}
+	codeColours(s, t, palette, s.flag(plain))
+	return palette
+}
+
+func codeColours(s *stream, t *tile, palette []colour, plain bool) {
+	var models [4]entropy.IntModel
+	var previous colour
+	for i, c := range palette {
+		var coded colour
+		for plane, top := range t.top {
+			if plain {
+				coded |= colour(s.uniform(c.sample(plane), top+1)) << (16 * plane)
+				continue
+			}
+			base, n := previous.sample(plane), top+1
+			if plane > 0 && plane < 3 && len(t.top) >= 3 {
+				base += coded.sample(0) - previous.sample(0)
+			}
+			step := modulo(c.sample(plane)-base, n)
+			folded := s.adaptiveInt(min(2*step, 2*(n-step)-1), &models[plane]) // 0, -1, 1, -2, and so on
+			coded |= colour(modulo(base+unfold(folded), n)) << (16 * plane)
+		}
+		palette[i], previous = coded, coded
+	}
+}
+
+func modulo(v, n int) int { return (v%n + n) % n }
+
+// codeScattered codes indices with no regard to their neighbours. On noise of
+// a few colours that is ideal, where a mixer loses a little by looking for patterns.
+func (c *Coder) codeScattered(s *stream, t *tile, palette []colour) {
+	indices := zeroed(c.graphics.pixels, t.width*t.height)
+	if c.graphics.pixels = indices; !s.decoding {
+		toIndices(indices, t, palette)
+	}
+	var tree [maxPalette]entropy.BitModel
+	code := func(bit bool, _, node int) bool { return s.adaptiveBit(bit, &tree[node]) }
+	for i, index := range indices {
+		t.setColour(i, palette[spellIndex(int(index), len(palette), code)])
+	}
+}

@@ -1,0 +1,168 @@
+package lossy
+
+import (
+	"github.com/lpcodec/lpcodec/internal/codec/lossy/intra"
+	"github.com/lpcodec/lpcodec/internal/codec/model"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+	"github.com/lpcodec/lpcodec/internal/nn/fixed"
+	"github.com/lpcodec/lpcodec/quant"
+	"github.com/lpcodec/lpcodec/transform/lapped"
+)
+
+// blockState is the block that is being coded.
+type blockState struct {
+	shape         *shape
+	near          [4]*record
+	step, perStep float32
+	surround
+	borderEnergy [3]float32
+	mode         int
+	predictions  [3 * intra.MaxCorner]float32
+	lastChange   float32 // of a gain
+	residuals    [3]residual
+	context      model.Block
+	record       record
+
+	raw       [3 * intra.Depth * superblock]float32
+	sum       coefficients
+	transform lapped.Transform
+}
+
+// A residual holds the DCT coefficients that one plane's levels stand for.
+// They are zero outside the first rows and cols.
+type residual struct {
+	values     coefficients
+	rows, cols int
+	energy     float32 // of the levels, in squared steps
+}
+
+// wildEnergy is far beyond any picture's. Stopping there keeps infinities out of the arithmetic.
+const wildEnergy = 1 << 60
+
+func (b *blockState) prediction(p int) []float32 {
+	return b.predictions[p*intra.MaxCorner:][:b.shape.cornerLength]
+}
+
+func (b *blockState) borderFeature(p int) int16 {
+	return fixed.Feature(float32(b.borderEnergy[p]*(b.perStep*b.perStep))) / 4
+}
+
+// codeBlock codes a leaf of the block tree and puts its samples on the canvas.
+func (t *tile) codeBlock(n node) {
+	b := &t.block
+	sh := t.shape(n.w, n.h)
+	b.shape, b.near, b.step = sh, t.near(n), t.Step.Offset(t.offset)
+	b.perStep, b.mode, b.lastChange = 1/b.step, 0, 0
+	t.readBorder(n)
+	for p, border := range b.border[:t.Planes] {
+		b.borderEnergy[p] = simd.Dot(border, border)
+		if !(b.borderEnergy[p]+float32(b.mean[p]*b.mean[p]) < wildEnergy) {
+			t.broken = true
+		}
+	}
+	if t.broken {
+		return
+	}
+	if t.choices != nil {
+		t.choices.beginBlock(n)
+	}
+	b.mode = t.codeMode(n)
+	mode := &t.modes[sh.class][b.mode]
+	b.predict(&b.predictions, sh, mode, 0, t.Planes)
+	t.describeBlock()
+
+	for p := range t.Planes {
+		if t.choices != nil {
+			t.choices.beginPlane(p)
+		}
+		var gains [2]float32
+		var crossEnergy float32
+		for from := range p {
+			gains[from] = t.codeGain(p, from)
+			crossEnergy += float32(gains[from] * gains[from] * b.residuals[from].energy)
+			if t.choices != nil {
+				t.choices.predictFrom(p, from, gains[from])
+			}
+		}
+		b.context.Border, b.context.CrossPlane = b.borderFeature(p), fixed.Feature(crossEnergy)/4
+		b.context.Prediction = b.prediction(p)
+		var levels []quant.Level
+		if t.choices != nil {
+			levels = t.choices.levels(p, mode)
+		}
+		b.dequantise(p, t.coder.Levels(&b.context, p, levels), mode)
+		b.reconstruct(t.canvas.Plane(p, n.x, n.y), p, gains[:p])
+	}
+	for p := range t.Planes {
+		r := &b.residuals[p]
+		clear(r.values[:r.rows*sh.w])
+	}
+	b.record.shape, b.record.mode, b.record.offset = uint8(sh.index+1), uint8(b.mode+1), int8(t.offset)
+	t.add(n, &b.record)
+	t.markCells(n)
+}
+
+// describeBlock fills in what the coefficient model knows about all planes.
+func (t *tile) describeBlock() {
+	b := &t.block
+	c := &b.context
+	c.Across, c.Down, c.Trellis = b.shape.axes[0], b.shape.axes[1], !t.Light()
+	c.Mode, c.Own, c.PerStep = b.mode, &b.record.spectra, b.perStep
+	c.Step, c.StepChange = fixed.StepFeature(t.Step, t.offset), 0
+	for i, r := range b.near {
+		c.Near[i] = &r.spectra
+		if r.shape != 0 {
+			c.StepChange += 16 * (int16(t.offset) - int16(r.offset))
+		}
+	}
+}
+
+// dequantise turns levels into the plane's residual.
+func (b *blockState) dequantise(p int, levels []quant.Level, mode *intra.Mode) {
+	r, sh := &b.residuals[p], b.shape
+	r.rows, r.cols, r.energy = 0, 0, 0
+	if len(levels) == 0 {
+		return
+	}
+	var secondary corner
+	used := 0 // of secondary
+	r.rows, r.cols = sh.cornerH, sh.cornerW
+	for _, l := range levels {
+		u, v, value := int(l.U), int(l.V), float32(l.Value)
+		r.energy += float32(value * value)
+		if at := v*sh.cornerW + u; b.mode != 0 && u|v < intra.MaxSide {
+			secondary[at], used = value*b.step, max(used, at+1)
+			continue
+		}
+		r.values[v*sh.w+u] = value * b.step
+		r.rows, r.cols = max(r.rows, v+1), max(r.cols, u+1)
+	}
+	if used > 0 {
+		mode.Secondary.Project(b.sum[:], secondary[:(used+15)&^15])
+		sh.putCorner(r.values[:], b.sum[:])
+	}
+	if weights := sh.weights[p]; weights != nil {
+		values := r.values[:r.rows*sh.w]
+		simd.Mul(values, values, weights)
+	}
+}
+
+// reconstruct adds up a plane's residual, its cross-plane and its intra prediction, and writes the samples to dst.
+func (b *blockState) reconstruct(dst simd.Mat, p int, gains []float32) {
+	sh := b.shape
+	rows, cols := sh.cornerH, sh.cornerW
+	for q := range p + 1 {
+		if r := &b.residuals[q]; q == p || gains[q] != 0 {
+			rows, cols = max(rows, r.rows), max(cols, r.cols)
+		}
+	}
+	sum := b.sum[:rows*sh.w]
+	copy(sum, b.residuals[p].values[:])
+	for from, gain := range gains {
+		if r := &b.residuals[from]; gain != 0 && r.rows > 0 {
+			simd.AddScaled(sum[:r.rows*sh.w], sum, r.values[:], gain)
+		}
+	}
+	sh.addCorner(sum, b.prediction(p), 1)
+	b.transform.Inverse(lapped.Plane(dst), sum, sh.w, sh.h, cols, rows)
+}

@@ -1,0 +1,126 @@
+package lossy
+
+import (
+	"image"
+	"sync"
+)
+
+// Tiles are coded apart, but the last stages of decoding reach across their
+// edges. So the output is cut into patches: the inside of each tile, and the
+// seams between two or four tiles. An inside is finished on the tile's own
+// canvas. A seam collects its samples as the tiles arrive, and whoever brings the
+// last finishes it. No worker ever waits, and only a row of seams is in memory.
+
+// Reach is how far a tile affects the pixels beyond its edges, and so half the width of a seam.
+const Reach = 8
+
+type seams struct {
+	*picture
+	region image.Rectangle
+
+	mutex   sync.Mutex
+	pending map[image.Point]*seam // by position in the grid of patches
+	spare   []*seam
+}
+
+type seam struct {
+	canvas  canvas
+	missing int // tiles
+}
+
+func newSeams(p *picture, region image.Rectangle) *seams {
+	return &seams{picture: p, region: region, pending: map[image.Point]*seam{}}
+}
+
+// tiles lists the tiles that the region depends on.
+func (s *seams) tiles() (tiles []int) {
+	columns, _ := s.Grid()
+	r := s.region.Inset(-Reach).Intersect(s.padded())
+	for row := r.Min.Y / s.TileSize; row*s.TileSize < r.Max.Y; row++ {
+		for column := r.Min.X / s.TileSize; column*s.TileSize < r.Max.X; column++ {
+			tiles = append(tiles, row*columns+column)
+		}
+	}
+	return tiles
+}
+
+// span returns the extent of patch i along an axis with the given number of tiles.
+// Even patches lie inside tile i/2, and odd ones on the edge after it.
+func (s *seams) span(i, tiles int) (from, to int) {
+	edge := (i + 1) / 2 * s.TileSize
+	switch {
+	case i < 0 || i > 2*tiles-2:
+		return 0, 0
+	case i%2 == 1:
+		return edge - Reach, edge + Reach
+	}
+	from, to = edge+Reach, edge+s.TileSize-Reach
+	if i == 0 {
+		from = 0
+	}
+	if i == 2*tiles-2 {
+		to += Reach
+	}
+	return from, to
+}
+
+// output returns the pixels of a patch that were asked for.
+func (s *seams) output(patch image.Point) (r image.Rectangle) {
+	columns, rows := s.Grid()
+	r.Min.X, r.Max.X = s.span(patch.X, columns)
+	r.Min.Y, r.Max.Y = s.span(patch.Y, rows)
+	return r.Intersect(s.region)
+}
+
+// deliver hands a decoded tile to the patches that need it, and finishes those that are complete.
+func (s *seams) deliver(tile *canvas, finish func(c *canvas, output image.Rectangle)) {
+	inside := tile.Rect.Min.Div(s.TileSize).Mul(2)
+	for i := range 9 {
+		patch := inside.Add(image.Pt(i%3-1, i/3-1))
+		output := s.output(patch)
+		if patch == inside || output.Empty() {
+			continue
+		}
+		seam := s.open(patch, output)
+		seam.canvas.copyFrom(tile)
+		if s.arrive(patch, seam) {
+			finish(&seam.canvas, output)
+			s.recycle(seam)
+		}
+	}
+	if output := s.output(inside); !output.Empty() {
+		finish(tile, output)
+	}
+}
+
+func (s *seams) open(patch image.Point, output image.Rectangle) *seam {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.pending[patch] == nil {
+		fresh := new(seam)
+		if last := len(s.spare) - 1; last >= 0 {
+			fresh, s.spare = s.spare[last], s.spare[:last]
+		}
+		fresh.missing = (1 + patch.X%2) * (1 + patch.Y%2)
+		fresh.canvas.resize(alignOut(output, Reach).Inset(-Reach).Intersect(s.padded()), s.Planes)
+		s.pending[patch] = fresh
+	}
+	return s.pending[patch]
+}
+
+// arrive counts one tile in and reports whether it was the last.
+func (s *seams) arrive(patch image.Point, seam *seam) bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if seam.missing--; seam.missing > 0 {
+		return false
+	}
+	delete(s.pending, patch)
+	return true
+}
+
+func (s *seams) recycle(seam *seam) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.spare = append(s.spare, seam)
+}

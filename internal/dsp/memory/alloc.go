@@ -1,0 +1,35 @@
+// Package memory allocates the large buffers that pictures pass through.
+package memory
+
+import "unsafe"
+
+// hugePage is the size of a transparent huge page on amd64 and on most arm64
+// systems.
+const hugePage = 2 << 20
+
+// Alloc is make([]T, n) for large buffers that will be filled. It asks the
+// system for huge pages where it can: faulting a picture in 4 kB at a time can
+// cost as much as decoding it.
+func Alloc[T byte | int16 | float32](n int) []T {
+	size := int(unsafe.Sizeof(*new(T)))
+	if !hasHugePages || n < hugePage/2/size {
+		return make([]T, n)
+	}
+	// Only whole, aligned huge pages count, so leave room to round both ends.
+	// What is left over is never touched and costs only address space.
+	perPage := hugePage / size
+	whole := (n + perPage/2) / perPage * perPage
+	buf := make([]T, max(n, whole)+perPage)
+	skip := int(-uintptr(unsafe.Pointer(&buf[0]))%hugePage) / size
+	buf = buf[skip:]
+	adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&buf[0])), whole*size))
+	return buf[:n:n]
+}
+
+// Grow returns a slice of n undefined values, in buf's memory if they fit.
+func Grow(buf []float32, n int) []float32 {
+	if cap(buf) < n {
+		return Alloc[float32](n)
+	}
+	return buf[:n]
+}

@@ -1,0 +1,68 @@
+package simd
+
+//go:generate go run -C gen ./matmul -out ../matmul_amd64.s -pkg simd
+
+// Mat is a row-major matrix whose rows start Stride elements apart.
+type Mat struct {
+	Data   []float32
+	Stride int
+}
+
+// NewMat returns a matrix of zeros.
+func NewMat(rows, cols int) Mat { return Mat{make([]float32, rows*cols), cols} }
+
+// Transposed returns a transposed copy of the first rows and columns of m.
+func (m Mat) Transposed(rows, cols int) Mat {
+	t := NewMat(cols, rows)
+	for i := range rows {
+		for j, v := range m.Row(i, cols) {
+			t.Data[j*rows+i] = v
+		}
+	}
+	return t
+}
+
+// At returns the matrix that starts at the given row and column of m.
+func (m Mat) At(row, col int) Mat {
+	return Mat{m.Data[row*m.Stride+col:], m.Stride}
+}
+
+// Row returns the first n elements of a row.
+func (m Mat) Row(row, n int) []float32 {
+	return m.Data[row*m.Stride:][:n]
+}
+
+// MatMul sets the m×n matrix dst to the product of the m×k matrix a and the
+// k×n matrix b. Each sum runs in order of k, and every product and partial sum
+// is rounded to float32. dst must not overlap a or b.
+func MatMul(dst, a, b Mat, m, k, n int) {
+	matMul(dst, a, b, m, k, n, false)
+}
+
+// MatMulAdd is MatMul with each sum starting from the value in dst.
+func MatMulAdd(dst, a, b Mat, m, k, n int) {
+	matMul(dst, a, b, m, k, n, true)
+}
+
+func matMulGo(dst, a, b Mat, m, k, n int, add bool) {
+	for i := range m {
+		out := dst.Row(i, n)
+		if !add {
+			clear(out)
+		}
+		l := 0
+		for ; l+4 <= k; l += 4 {
+			f := a.Data[i*a.Stride+l:][:4]
+			b0, b1, b2, b3 := b.Row(l, len(out)), b.Row(l+1, len(out)), b.Row(l+2, len(out)), b.Row(l+3, len(out))
+			for j, sum := range out {
+				out[j] = sum + float32(f[0]*b0[j]) + float32(f[1]*b1[j]) + float32(f[2]*b2[j]) + float32(f[3]*b3[j])
+			}
+		}
+		for ; l < k; l++ {
+			f := a.Data[i*a.Stride+l]
+			for j, v := range b.Row(l, len(out)) {
+				out[j] += float32(f * v)
+			}
+		}
+	}
+}

@@ -1,0 +1,100 @@
+package simd
+
+import "math"
+
+//go:generate go run -C gen ./vector -out ../vector_amd64.s -pkg simd
+
+// The kernels in this file are fast on slices whose length is a multiple of eight.
+// The first slice sets the length.
+
+// AddScaled sets dst to x + scale·y, rounding the product first. dst may be x.
+func AddScaled(dst, x, y []float32, scale float32) {
+	addScaled(dst, x[:len(dst)], y[:len(dst)], scale)
+}
+
+// Mul sets dst to the elementwise product of x and y. dst may be x.
+func Mul(dst, x, y []float32) {
+	mul(dst, x[:len(dst)], y[:len(dst)])
+}
+
+// Dot returns the inner product of x and y. Element i goes to partial sum
+// i mod 8, and the result is ((s0+s4)+(s2+s6)) + ((s1+s5)+(s3+s7)).
+func Dot(x, y []float32) float32 {
+	return dot(x, y[:len(x)])
+}
+
+// LogUnit is the value of one octave in the results of LogSum.
+const LogUnit = 1 << (23 - logShift)
+
+const (
+	logShift = 11
+	oneBits  = 0x3f800000
+)
+
+// LogSum adds up log2(1 + scale·x²), taken as linear between powers of two.
+// The second result is the same sum with each term held to at most its limit.
+// Up to 4096 terms cannot overflow.
+func LogSum(x []float32, scale float32, limits []int32) (whole, limited int32) {
+	return logSum(x, scale, limits[:len(x)])
+}
+
+func addScaledGo(dst, x, y []float32, scale float32) {
+	for i := range dst {
+		dst[i] = x[i] + float32(scale*y[i])
+	}
+}
+
+func mulGo(dst, x, y []float32) {
+	for i := range dst {
+		dst[i] = x[i] * y[i]
+	}
+}
+
+func dotGo(x, y []float32) float32 {
+	var s [8]float32
+	for i, v := range x {
+		s[i&7] += float32(v * y[i])
+	}
+	return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
+}
+
+func logSumGo(x []float32, scale float32, limits []int32) (whole, limited int32) {
+	for i, v := range x {
+		term := int32((math.Float32bits(1+float32(scale*float32(v*v))) - oneBits) >> logShift)
+		whole += term
+		limited += min(term, limits[i])
+	}
+	return whole, limited
+}
+
+// Above sets bit i%8 of marks[i/8] where |x[i]| > floor, and clears the others. len(x) is a multiple of 8.
+func Above(marks []byte, x []float32, floor float32) {
+	above(marks[:len(x)/8], x, floor)
+}
+
+// Roughness adds to dst the magnitude of the five-point Laplacian along a row,
+// which has one more sample at each end. len(dst) is a multiple of 8.
+func Roughness(dst, above, row, below []float32) {
+	roughness(dst, above[:len(dst)], row[:len(dst)+2], below[:len(dst)])
+}
+
+func aboveGo(marks []byte, x []float32, floor float32) {
+	clear(marks)
+	for i, v := range x {
+		if magnitude(v) > floor {
+			marks[i/8] |= 1 << (i % 8)
+		}
+	}
+}
+
+func roughnessGo(dst, above, row, below []float32) {
+	for i := range dst {
+		twice := row[i+1] + row[i+1]
+		dst[i] += magnitude((twice - (row[i] + row[i+2])) + (twice - (above[i] + below[i])))
+	}
+}
+
+// Abs returns the magnitude of x without a branch.
+func Abs(x float32) float32 {
+	return math.Float32frombits(math.Float32bits(x) &^ (1 << 31))
+}

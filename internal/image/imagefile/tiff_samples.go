@@ -1,0 +1,199 @@
+package imagefile
+
+import (
+	"context"
+	"io"
+	"math"
+	"sync/atomic"
+
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/internal/parallel"
+)
+
+// A tiffGrid is the division of a page into strips or tiles, here both called pieces.
+type tiffGrid struct {
+	width, height   int // of a piece
+	across, down    int
+	samples         int // in a pixel of a piece: one if the page is planar
+	offsets, counts []int64
+	clipped         atomic.Bool
+}
+
+func (r *tiffReader) readGrid() (*tiffGrid, error) {
+	width, height := int64(r.width), min(r.value(tagRowsPerStrip, 0), int64(r.height))
+	if height == 0 {
+		height = int64(r.height)
+	}
+	offsetsTag, countsTag := uint16(tagStripOffsets), uint16(tagStripByteCounts)
+	if r.has(tagTileWidth) {
+		width, height = r.value(tagTileWidth, 0), r.value(tagTileHeight, 0)
+		if r.has(tagTileOffsets) {
+			offsetsTag, countsTag = tagTileOffsets, tagTileByteCounts
+		}
+	}
+	// A tile may overhang the page, but not by so much that it costs more than the page.
+	const overhang, maxRowBits = 4096, 1 << 30
+	if width < 1 || height < 1 || width > int64(r.width)+overhang || height > int64(r.height)+overhang ||
+		width*height > 2*int64(r.width)*int64(r.height)+overhang*overhang || width*int64(r.samples*r.bits) > maxRowBits {
+		return nil, r.damaged("its strips or tiles have the impossible size %d×%d", width, height)
+	}
+	g := &tiffGrid{width: int(width), height: int(height), samples: r.samples}
+	g.across, g.down = ceilDiv(r.width, g.width), ceilDiv(r.height, g.height)
+	if r.value(tagPlanar, 1) == 2 {
+		g.samples = 1
+	}
+	pieces := int(min(math.MaxInt32, int64(g.across*g.down)*int64(r.samples/g.samples)))
+	var err error
+	if g.offsets, err = r.file.numbers(r.page, offsetsTag, pieces); err != nil {
+		return nil, err
+	}
+	if g.counts, err = r.file.numbers(r.page, countsTag, pieces); err != nil {
+		return nil, err
+	}
+	if len(g.offsets) < pieces {
+		return nil, r.damaged("it locates %d of its %d strips or tiles", len(g.offsets), pieces)
+	}
+	for i := len(g.counts); i < pieces; i++ { // old writers leave the lengths out
+		g.counts = append(g.counts, max(0, r.file.size-g.offsets[i]))
+	}
+	return g, nil
+}
+
+// readSamples fills r.Image with the colour samples and the alpha as the file
+// has them, scaled to 8 or 16 bits. CMYK with alpha makes five channels, until interpret.
+func (r *tiffReader) readSamples() error {
+	g, err := r.readGrid()
+	if err != nil {
+		return err
+	}
+	depth := 16
+	if r.bits <= 8 && !r.premultiplied { // dividing by alpha gives fractions
+		depth = depthFor(1<<r.bits - 1)
+	}
+	r.Image = raster.New(r.width, r.height, r.colours+min(r.alpha, 1), depth)
+	codecs := make([]tiffCodec, parallel.Workers(0, len(g.offsets)))
+	err = parallel.For(context.Background(), 0, len(g.offsets), func(worker, i int) error {
+		return r.readPiece(g, i, &codecs[worker])
+	})
+	if err != nil {
+		return r.libraryError(err)
+	}
+	if g.clipped.Load() {
+		r.warn("samples below black or above white are clipped")
+	}
+	return nil
+}
+
+func (r *tiffReader) readPiece(g *tiffGrid, index int, codec *tiffCodec) error {
+	m := r.Image
+	left, top := index%g.across*g.width, index/g.across%g.down*g.height
+	firstSample := index / (g.across * g.down)
+	width, height := min(g.width, r.width-left), min(g.height, r.height-top)
+	in, err := codec.open(r, g, index, height)
+	if err != nil {
+		return err
+	}
+	row := make([]byte, ceilDiv(g.width*g.samples*r.bits, 8))
+	verbatim := firstSample == 0 && g.samples == m.Channels && r.bits == m.Depth && r.sampleFormat == samplesUnsigned && r.photometric != photoPalette
+	for y := top; y < top+height; y++ {
+		if _, err := io.ReadFull(in, row); err != nil {
+			return err
+		}
+		row = r.restoreRow(row, g.samples, &codec.spare)
+		dst := m.Row(y)[left*m.PixelSize():]
+		if verbatim {
+			copy(dst, row)
+			continue
+		}
+		for s := range g.samples {
+			channel := firstSample + s
+			if channel >= r.colours {
+				if channel != r.alpha {
+					continue
+				}
+				channel = r.colours
+			}
+			isIndex := r.photometric == photoPalette && channel == 0
+			for x := range width {
+				v := storedSample(row, x*g.samples+s, r.bits)
+				if !isIndex {
+					v = uint64(r.level(v, &g.clipped))
+				}
+				setSample(dst, x*m.Channels+channel, m.Depth, uint32(v))
+			}
+		}
+	}
+	return codec.finish(height == g.height)
+}
+
+// restoreRow undoes the predictor and makes the samples big-endian.
+func (r *tiffReader) restoreRow(row []byte, samples int, spare *[]byte) []byte {
+	size := r.bits / 8
+	if r.predictor == predictorFloat { // differences of bytes, all the most significant ones first
+		unfilter(filterSub, row, row, samples)
+		*spare = append((*spare)[:0], row...)
+		n := len(row) / size
+		for i, b := range *spare {
+			row[i%n*size+i/n] = b
+		}
+		return row
+	}
+	if r.bits%8 == 0 && r.file.order == le {
+		swapBytes(row, size)
+	}
+	if r.predictor == predictorHorizontal && size == 1 {
+		unfilter(filterSub, row, row, samples)
+	} else if r.predictor == predictorHorizontal {
+		for at := samples * size; at < len(row); at += size {
+			for i, carry := at+size-1, 0; i >= at; i-- {
+				carry += int(row[i]) + int(row[i-samples*size])
+				row[i], carry = byte(carry), carry>>8
+			}
+		}
+	}
+	return row
+}
+
+// storedSample returns the i-th sample of a big-endian row.
+func storedSample(row []byte, i, bits int) uint64 {
+	if bits == 8 {
+		return uint64(row[i])
+	}
+	end := (i + 1) * bits
+	var v uint64
+	for _, b := range row[i*bits/8 : ceilDiv(end, 8)] {
+		v = v<<8 | uint64(b)
+	}
+	return v >> (-end & 7) & (1<<bits - 1)
+}
+
+// level scales a stored sample to the raster's depth.
+func (r *tiffReader) level(v uint64, clipped *atomic.Bool) uint32 {
+	if r.sampleFormat == samplesFloat {
+		level, outside := unitTo16(floatFromBits(v, r.bits))
+		if outside && !clipped.Load() {
+			clipped.Store(true)
+		}
+		return uint32(level)
+	}
+	if r.sampleFormat == samplesSigned && v>>(r.bits-1) != 0 {
+		clipped.Store(true)
+		return 0
+	}
+	if r.bits == r.Image.Depth {
+		return uint32(v)
+	}
+	bits := min(r.bits, 32)
+	return rescale(uint32(v>>(r.bits-bits)), uint32(uint64(1)<<bits-1), r.Image.Depth)
+}
+
+func floatFromBits(v uint64, bits int) float64 {
+	switch bits {
+	case 64:
+		return math.Float64frombits(v)
+	case 32:
+		return float64(math.Float32frombits(uint32(v)))
+	}
+	// Half precision: moved into a single's fields, only the exponent's bias is off.
+	return float64(math.Float32frombits(uint32(v&0x8000)<<16|uint32(v&0x7fff)<<13)) * (1 << (127 - 15))
+}

@@ -1,7 +1,0 @@
-//go:build !linux
-
-package raster
-
-const hasHugePages = false
-
-func adviseHugePages([]byte) {}
