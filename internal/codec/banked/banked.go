@@ -64,7 +64,7 @@ func newPicture(b *subband.Bank, l plane.Layout, q plane.Params) (*picture, erro
 
 // pixelsOf returns the pixels of tile i.
 func (p *picture) pixelsOf(i int) image.Rectangle {
-	return p.Square(i).Intersect(p.Layout.Bounds())
+	return p.Square(i).Intersect(p.Bounds())
 }
 
 // blocksOf returns the blocks that tile i codes: those that end in its pixels, or beyond the picture.
