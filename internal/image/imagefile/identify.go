@@ -96,3 +96,6 @@ func refuseForeign(head []byte) error {
 	}
 	return &fileError{ErrUnsupported, "not an image file of a known type (" + readableTypes + " can be read)"}
 }
+
+// RefuseRaw returns the error for a file that only its name shows to be camera raw.
+func RefuseRaw() error { return refuse("camera raw", useRawDeveloper) }

@@ -9,6 +9,7 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
+	"image"
 	"io"
 	"math"
 	"slices"
@@ -30,29 +31,37 @@ var (
 )
 
 // A Picture is the content of an image file.
+//
+// An ordinary one has an Image. One of measurements, which come from PFM and
+// from some TIFF files, has Samples and Float instead, until Raster is called.
 type Picture struct {
-	Image    *raster.Image // nil for a PFM file until Raster is called
-	Float    *FloatImage   // PFM only
+	Image   *raster.Image
+	Samples *raster.Samples // the file's own numbers
+	// Float is the colour of Samples as FloatsOf gives it. What is changed here is written.
+	Float    *FloatImage
 	Metadata raster.Metadata
-	Warnings []string // what the user should be told about the reading
+	// Quantisation describes the components of a JPEG file, as they lie in the upright picture.
+	Quantisation []Quantisation
+	// MorePages are the pages after this one; see ReadOptions.AllPages.
+	MorePages []*Picture
+	Warnings  []string // what the user should be told about the reading
+}
+
+// A Quantisation is how coarsely a JPEG file holds one of its components: luma
+// and two of chroma, unless it is gray or one of the rare RGB or CMYK files.
+type Quantisation struct {
+	// Steps are those of the orthonormal 8×8 DCT on the 0..255 scale, at 8·(vertical frequency) + horizontal.
+	Steps [64]int32
+	// Block is the size of a block in pixels: 8×8, or more for subsampled chroma.
+	Block image.Point
+	// Origin is a corner of the grid of blocks. It is (0, 0) unless the picture was mirrored to set it upright.
+	Origin image.Point
 }
 
 func (p *Picture) warn(format string, args ...any) {
 	if w := fmt.Sprintf(format, args...); !slices.Contains(p.Warnings, w) {
 		p.Warnings = append(p.Warnings, w)
 	}
-}
-
-// Raster returns the picture with integer samples. A float picture is rounded
-// to 16 bits on the first call, with a warning if that clips it.
-func (p *Picture) Raster() *raster.Image {
-	if p.Image == nil {
-		var clipped bool
-		if p.Image, clipped = p.Float.quantise(); clipped {
-			p.warn(clippedWarning)
-		}
-	}
-	return p.Image
 }
 
 // Strip drops Exif and XMP. Colour information stays, and orientation needs
@@ -62,17 +71,26 @@ func Strip(m raster.Metadata) raster.Metadata {
 	return m
 }
 
+// ReadOptions control the reading of a file. The zero value reads a first page of any size.
+type ReadOptions struct {
+	// MaxPixels refuses a larger picture from its header; zero means no limit. Pages count together.
+	MaxPixels int64
+	// Admit, if set, is told the pixels so far whenever a header has given a size,
+	// before they are allocated. It may block, to bound the memory of a batch, or fail.
+	Admit func(pixels int64) error
+	// AllPages reads the further pages of a TIFF file, instead of warning of them.
+	AllPages bool
+}
+
 // Read decodes an image file, recognised by its content. A picture of more
 // than maxPixels pixels is refused from its header; zero means no limit.
 func Read(r io.Reader, maxPixels int64) (*Picture, error) {
-	return ReadAdmitted(r, maxPixels, nil)
+	return ReadOptions{MaxPixels: maxPixels}.Read(r)
 }
 
-// ReadAdmitted is Read with a hook that runs once, when the header has given
-// the size and before the pixels are allocated. It may block, to bound the
-// memory of a batch, or fail.
-func ReadAdmitted(r io.Reader, maxPixels int64, admit func(pixels int64) error) (*Picture, error) {
-	d := newDecoder(r, maxPixels, admit)
+// Read is the function Read, with options.
+func (o ReadOptions) Read(r io.Reader) (*Picture, error) {
+	d := newDecoder(r, o)
 	head, err := d.in.Peek(sniffLength)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
@@ -87,12 +105,20 @@ func ReadAdmitted(r io.Reader, maxPixels int64, admit func(pixels int64) error) 
 		}
 		return nil, err
 	}
+	d.finish()
+	return &d.Picture, nil
+}
+
+// finish does for a page what all types share.
+func (d *decoder) finish() {
 	d.fitProfile()
 	d.orient()
-	if d.Image != nil && d.scratch {
+	if d.Samples != nil {
+		d.Samples.FitWindow()
+		d.Float = FloatsOf(d.Samples)
+	} else if d.scratch {
 		releaseIfLarge(len(d.Image.Pix))
 	}
-	return &d.Picture, nil
 }
 
 // A decoder holds what the readers of all types share.
@@ -101,14 +127,14 @@ type decoder struct {
 	source      io.Reader
 	in          *bufio.Reader
 	kind        string // the type's name, for messages
-	maxPixels   int64
-	hook        func(pixels int64) error
-	scratch     bool // buffers about as large as the picture were used on the way
-	orientation int  // from outside Exif (TIFF's own tag), or 0
+	options     ReadOptions
+	admitted    int64 // the pixels of this page and those before it
+	scratch     bool  // buffers about as large as the picture were used on the way
+	orientation int   // from outside Exif (TIFF's own tag), or 0
 }
 
-func newDecoder(r io.Reader, maxPixels int64, hook func(pixels int64) error) *decoder {
-	return &decoder{source: r, in: bufio.NewReaderSize(r, 32<<10), maxPixels: maxPixels, hook: hook}
+func newDecoder(r io.Reader, o ReadOptions) *decoder {
+	return &decoder{source: r, in: bufio.NewReaderSize(r, 32<<10), options: o}
 }
 
 // A fileError is a complete message that belongs to one of the Err kinds.
@@ -157,16 +183,18 @@ func (d *decoder) admit(width, height int64) error {
 		return d.damaged("impossible size %d×%d", width, height)
 	}
 	pixels := width * height
-	if d.maxPixels > 0 && pixels > d.maxPixels {
-		return &fileError{ErrTooLarge, fmt.Sprintf(
-			"the picture has %d×%d pixels, over the limit of %d", width, height, d.maxPixels)}
+	d.admitted += pixels
+	if limit := d.options.MaxPixels; limit > 0 && pixels > limit {
+		return &fileError{ErrTooLarge, fmt.Sprintf("the picture has %d×%d pixels, over the limit of %d", width, height, limit)}
+	} else if limit > 0 && d.admitted > limit {
+		return &fileError{ErrTooLarge, fmt.Sprintf("the pages together are over the limit of %d pixels", limit)}
 	}
 	// No reader needs over 16 bytes a pixel in one buffer, so sizes fit an int from here on.
 	if pixels > min(math.MaxInt, 1<<40)/16 {
 		return &fileError{ErrTooLarge, fmt.Sprintf("the picture has %d×%d pixels, more than this machine can address", width, height)}
 	}
-	if d.hook != nil {
-		return d.hook(pixels)
+	if d.options.Admit != nil {
+		return d.options.Admit(d.admitted)
 	}
 	return nil
 }

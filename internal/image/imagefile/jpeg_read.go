@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"image"
 	"io"
 
 	"github.com/lpcodec/lpcodec/internal/dsp/memory"
@@ -73,6 +74,9 @@ func (d *decoder) readJPEG() error {
 		return refuse("JPEG with 2 components", useMagick)
 	}
 	d.Image, d.scratch = r.mix(planes), true
+	for _, c := range r.components {
+		d.Quantisation = append(d.Quantisation, Quantisation{Steps: *c.quantiser, Block: image.Pt(8*c.h.den/c.h.num, 8*c.v.den/c.v.num)})
+	}
 	for _, part := range r.iccParts {
 		if part == nil {
 			d.warn("the ICC profile lacks a part and is dropped")

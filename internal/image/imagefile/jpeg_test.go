@@ -152,7 +152,7 @@ func TestJPEGPlanesMatchTheStandardLibrary(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			d := newDecoder(bytes.NewReader(file), 0, nil)
+			d := newDecoder(bytes.NewReader(file), ReadOptions{})
 			planes, err := newJPEGReader(d, d.admit).readPlanes()
 			if err != nil {
 				t.Fatal(err)

@@ -2,6 +2,7 @@ package imagefile
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"image"
 	"image/color"
@@ -9,7 +10,6 @@ import (
 )
 
 const (
-	jpegQuality    = 95
 	maxSegmentData = 1<<16 - 3
 	maxJPEGSide    = 65500 // libjpeg reads no more
 )
@@ -19,7 +19,7 @@ func (e *encoder) writeJPEG() error {
 		return fmt.Errorf("JPEG cannot hold %d×%d pixels (at most %d a side); write PNG or TIFF instead", m.Width, m.Height, maxJPEGSide)
 	}
 	var body bytes.Buffer
-	if err := jpeg.Encode(&body, e.jpegImage(), &jpeg.Options{Quality: jpegQuality}); err != nil {
+	if err := jpeg.Encode(&body, e.jpegImage(), &jpeg.Options{Quality: cmp.Or(e.options.JPEGQuality, DefaultJPEGQuality)}); err != nil {
 		return err
 	}
 	if _, err := e.out.Write(e.appendJPEGMetadata(bytes.Clone(body.Next(2)))); err != nil {

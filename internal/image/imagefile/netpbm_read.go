@@ -260,25 +260,16 @@ func (d *netpbmReader) readFloats(h netpbmHeader) error {
 	if err != nil || scale == 0 || math.IsNaN(scale) {
 		return d.damaged("its scale %q is not a number other than zero", word)
 	}
-	f := NewFloatImage(int(h.width), int(h.height), int(h.channels))
-	row := make([]byte, 4*f.Width*len(f.Planes))
-	for y := f.Height - 1; y >= 0; y-- {
+	s := raster.NewSamples(int(h.width), int(h.height), raster.Layout{Type: float32Samples, Channels: int(h.channels), Planes: int(h.channels)})
+	for y := s.Height - 1; y >= 0; y-- {
+		row := bytesOf(s).Row(y)
 		if _, err := io.ReadFull(d.in, row); err != nil {
 			return err
 		}
-		if scale > 0 {
+		if scale < 0 {
 			swapBytes(row, 4)
 		}
-		for c, plane := range f.Planes {
-			for x := range f.Width {
-				v := 255 * math.Float32frombits(le.Uint32(row[4*(x*len(f.Planes)+c):]))
-				if math.IsNaN(float64(v)) || math.IsInf(float64(v), 0) {
-					return d.damaged("the sample at column %d, row %d is NaN or infinite (%v)", x, y, v)
-				}
-				plane[y*f.Width+x] = v
-			}
-		}
 	}
-	d.Float = f
+	d.Samples = s
 	return nil
 }

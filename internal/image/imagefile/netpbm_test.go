@@ -21,8 +21,9 @@ func netpbmVariants() []variant {
 		{name: "two PPMs", file: []byte("P6 1 1 255 abc\nP6 1 1 255 def"), want: picture(1, 3, 8, 'a', 'b', 'c'), warning: "first"},
 		{name: "bilevel PAM with alpha", file: pam("2", "1", "BLACKANDWHITE_ALPHA", "\x01\x00"), want: picture(1, 2, 8, 255, 0)},
 		{name: "CMYK PAM", file: pam("5", "255", "CMYK_ALPHA", "\xff\x00\x33\x33\x09"), want: picture(1, 4, 8, 0, 204, 163, 9), warning: "CMYK"},
-		{name: "big-endian PFM", file: []byte("Pf 1 2 1.0 \x3f\x80\x00\x00\x3e\x80\x00\x00"), want: picture(1, 1, 16, 16384, 65535)},
+		{name: "big-endian PFM", file: []byte("Pf 1 2 1.0 \x3f\x80\x00\x00\x3e\x80\x00\x00"), want: picture(1, 1, 16, 16384, 65535), warning: "rounded"},
 		{name: "PFM above white", file: []byte("Pf 1 1 -1 \x00\x00\x00\x40"), want: picture(1, 1, 16, 65535), warning: "clipped"},
+		{name: "PFM with gaps", file: []byte("Pf 2 1 -1 \x00\x00\xc0\x7f\x00\x00\x80\x7f"), want: picture(2, 1, 16, 0, 65535), warning: "NaN"},
 	}
 }
 
@@ -34,8 +35,6 @@ func TestBadNetpbm(t *testing.T) {
 		"P5 0 1 255 ":                   "impossible size",
 		"P5 -1 1 255 a":                 "a number expected",
 		"P6 2 2 255 abc":                "truncated PPM",
-		"Pf 1 1 -1 \x00\x00\xc0\x7f":    "NaN",
-		"Pf 1 1 -1 \x00\x00\x80\xff":    "infinite",
 		"P5 4294967297 4294967297 255 ": "impossible size",
 	} {
 		wantFailure(t, []byte(file), ErrDamaged, words)

@@ -62,22 +62,31 @@ func (e *encoder) writePBM() error {
 
 func (e *encoder) writePFM() error {
 	var width, height, channels int
-	var sample func(x, y, c int) float32
-	if f := e.Float; f != nil {
-		width, height, channels = f.Width, f.Height, len(f.Planes)
-		sample = func(x, y, c int) float32 { return f.Planes[c][y*width+x] / 255 }
+	var sample func(x, y, c int) uint32
+	if s := e.Samples; s != nil {
+		width, height, channels = s.Width, s.Height, s.Planes
+		sample = func(x, y, c int) uint32 { return uint32(s.Bits(s.Index(x, y, c))) }
+		if s.Type != float32Samples {
+			sample = func(x, y, c int) uint32 { return math.Float32bits(float32(s.Value(s.Index(x, y, c)))) }
+		}
+		if s.Type.Bits > 32 {
+			e.warn("PFM has 32 bits a sample; %v samples are rounded (TIFF keeps them)", s.Type)
+		}
+		if s.Channels > s.Planes {
+			e.warn("PFM has only colour; the other channels are dropped (TIFF keeps them)")
+		}
 	} else {
 		m := e.Image
 		width, height, channels = m.Width, m.Height, e.layout.channels
 		top := float32(int(1)<<m.Depth - 1)
-		sample = func(x, y, c int) float32 { return float32(sampleAt(m.Pix[y*m.Stride:], x*m.Channels+c, m.Depth)) / top }
+		sample = func(x, y, c int) uint32 { return math.Float32bits(float32(m.Sample(x, y, c)) / top) }
 	}
 	header := fmt.Sprintf("P%c\n%d %d\n-1.0\n", "fF"[channels/3], width, height)
 	row := make([]byte, 4*width*channels)
 	return e.writeRows(header, height, func(y int) []byte {
 		for x := range width {
 			for c := range channels {
-				le.PutUint32(row[4*(x*channels+c):], math.Float32bits(sample(x, height-1-y, c)))
+				le.PutUint32(row[4*(x*channels+c):], sample(x, height-1-y, c))
 			}
 		}
 		return row

@@ -24,9 +24,9 @@ func (d *decoder) fitProfile() {
 	}
 	m := d.Image
 	switch space := profileSpace(d.Metadata.ICC); {
-	case space == spaceRGB, space == spaceGray && m.Channels <= 2:
+	case space == spaceRGB, space == spaceGray && (m != nil && m.Planes() == 1 || m == nil && d.Samples.Planes == 1):
 		return
-	case space == spaceGray && everyPixel(m, func(p []byte) bool {
+	case space == spaceGray && m != nil && everyPixel(m, func(p []byte) bool {
 		return sampleAt(p, 0, m.Depth) == sampleAt(p, 1, m.Depth) && sampleAt(p, 1, m.Depth) == sampleAt(p, 2, m.Depth)
 	}):
 		narrow(m, m.Channels-2) // gray from a type that only stores RGB

@@ -3,6 +3,7 @@ package imagefile
 import (
 	"context"
 	"encoding/binary"
+	"image/color"
 	"runtime/debug"
 	"slices"
 
@@ -194,4 +195,29 @@ func releaseIfLarge(size int) {
 	if size >= 16<<20 {
 		debug.FreeOSMemory()
 	}
+}
+
+// flattened returns m, which has alpha, laid on an opaque background. It is gray if both are.
+func flattened(m *raster.Image, background color.Color) *raster.Image {
+	r, g, b, _ := background.RGBA()
+	planes := m.Planes()
+	if r != g || g != b {
+		planes = 3
+	}
+	top := uint32(1)<<m.Depth - 1
+	behind := [3]uint32{r >> (16 - m.Depth), g >> (16 - m.Depth), b >> (16 - m.Depth)}
+	flat := raster.New(m.Width, m.Height, planes, m.Depth)
+	inBands(m.Height, 64, func(first, end int) {
+		for y := first; y < end; y++ {
+			src, dst := m.Row(y), flat.Row(y)
+			for x := range m.Width {
+				alpha := sampleAt(src, (x+1)*m.Channels-1, m.Depth)
+				for c := range planes {
+					v := sampleAt(src, x*m.Channels+c%m.Planes(), m.Depth)
+					setSample(dst, x*planes+c, m.Depth, (v*alpha+behind[c]*(top-alpha)+top/2)/top)
+				}
+			}
+		}
+	})
+	return flat
 }

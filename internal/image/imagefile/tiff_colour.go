@@ -9,6 +9,9 @@ import (
 // interpret turns the stored samples in r.Image into gray or RGB with straight alpha.
 func (r *tiffReader) interpret() error {
 	m := r.Image
+	if m == nil {
+		return nil
+	}
 	top := uint32(1)<<m.Depth - 1
 	if r.photometric == photoPalette {
 		return r.applyColourMap()

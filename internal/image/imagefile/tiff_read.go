@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
-// A tiffReader decodes the first page of a TIFF file. x/image/tiff has no
+// A tiffReader decodes a page of a TIFF file. x/image/tiff has no
 // planar, gray-with-alpha, CMYK, float or JPEG pages, so only its codecs are used.
 type tiffReader struct {
 	*decoder
@@ -35,18 +37,19 @@ func (r *tiffReader) has(tag uint16) bool {
 }
 
 func (d *decoder) readTIFF() error {
-	err := (&tiffReader{decoder: d}).read()
+	err := d.readTIFFPages()
 	if errors.Is(err, errDirectory) {
 		return d.damaged("%v", err)
 	}
 	return err
 }
 
-func (r *tiffReader) read() error {
-	data, err := r.randomAccess()
+func (d *decoder) readTIFFPages() error {
+	data, err := d.randomAccess()
 	if err != nil {
 		return err
 	}
+	r := &tiffReader{decoder: d}
 	if r.file, err = openIFDFile(data, data.Size()); err != nil {
 		return err
 	}
@@ -56,6 +59,43 @@ func (r *tiffReader) read() error {
 	if err := r.refuseRaw(); err != nil {
 		return err
 	}
+	if err := r.readPage(); err != nil {
+		return err
+	}
+	return r.readFurtherPages()
+}
+
+func (r *tiffReader) readFurtherPages() error {
+	seen := map[int64]bool{0: true, r.file.first: true} // a chain that loops has ended
+	for offset := r.page.next; !seen[offset]; {
+		seen[offset] = true
+		page, err := r.file.directory(offset)
+		if err != nil {
+			r.warn("the link to the TIFF file's page %d is broken; any pages from there on are dropped", len(r.MorePages)+2)
+			return nil
+		}
+		offset = page.next
+		if r.file.value(page, tagSubfileType, 0)&subfileThumbnail != 0 {
+			continue
+		}
+		if !r.options.AllPages {
+			r.warnFirstOnly("page")
+			return nil
+		}
+		d := &decoder{kind: r.kind, options: r.options, admitted: r.admitted}
+		if err := (&tiffReader{decoder: d, file: r.file, page: page}).readPage(); err != nil {
+			return fmt.Errorf("page %d: %w", len(r.MorePages)+2, err)
+		}
+		d.finish()
+		for _, w := range d.Warnings {
+			r.warn("%s", w)
+		}
+		d.Warnings, r.admitted, r.MorePages = nil, d.admitted, append(r.MorePages, &d.Picture)
+	}
+	return nil
+}
+
+func (r *tiffReader) readPage() error {
 	width, height := r.value(tagWidth, 0), r.value(tagHeight, 0)
 	if err := r.admit(width, height); err != nil {
 		return err
@@ -65,9 +105,6 @@ func (r *tiffReader) read() error {
 		if err := step(); err != nil {
 			return err
 		}
-	}
-	if next, err := r.file.directory(r.page.next); err == nil && r.file.value(next, tagSubfileType, 0)&1 == 0 { // not a thumbnail
-		r.warnFirstOnly("page")
 	}
 	return nil
 }
@@ -93,9 +130,8 @@ func (r *tiffReader) refuseRaw() error {
 }
 
 func (r *tiffReader) readSampleLayout() error {
-	const maxSamples = 64
 	samples := r.value(tagSamplesPerPixel, 1)
-	if samples < 1 || samples > maxSamples {
+	if samples < 1 || samples > raster.MaxChannels {
 		return r.damaged("it has %d samples in a pixel", samples)
 	}
 	sizes, err := r.file.numbers(r.page, tagBitsPerSample, int(samples))
@@ -108,13 +144,12 @@ func (r *tiffReader) readSampleLayout() error {
 	bits := r.value(tagBitsPerSample, 1)
 	r.samples, r.bits, r.sampleFormat = int(samples), int(bits), r.value(tagSampleFormat, samplesUnsigned)
 	whole := bits == 8 || bits == 16 || bits == 32 || bits == 64
-	switch {
-	case r.sampleFormat == samplesFloat && whole && bits > 8:
-		r.warn("floating-point samples are rounded to 16 bits")
-	case r.sampleFormat == samplesFloat || r.sampleFormat > 4 || bits < 1 || bits > 16 && !whole:
+	if r.sampleFormat == samplesUndefined {
+		r.sampleFormat = samplesUnsigned
+	}
+	if r.sampleFormat < samplesUnsigned || r.sampleFormat > samplesFloat || bits < 1 ||
+		(bits > 16 || r.sampleFormat == samplesFloat) && !r.sampleType().Valid() {
 		return refuse(fmt.Sprintf("TIFF with %d-bit samples of format %d", bits, r.sampleFormat), useMagick)
-	case bits > 16:
-		r.warn("%d-bit samples are rounded to 16 bits", bits)
 	}
 	r.compression, r.predictor = r.value(tagCompression, compressionNone), r.value(tagPredictor, predictorNone)
 	switch r.compression {
@@ -128,6 +163,10 @@ func (r *tiffReader) readSampleLayout() error {
 		return refuse(fmt.Sprintf("TIFF with predictor %d on %d-bit samples", r.predictor, bits), useMagick)
 	}
 	return nil
+}
+
+func (r *tiffReader) sampleType() raster.SampleType {
+	return raster.SampleType{Kind: raster.NumberKind(r.sampleFormat - samplesUnsigned), Bits: r.bits}
 }
 
 func compressionName(compression int64) string {
@@ -175,15 +214,11 @@ func (r *tiffReader) readColourLayout() error {
 		return r.damaged("its samples do not fit its colour space")
 	}
 	extras, err := r.file.numbers(r.page, tagExtraSamples, r.samples-r.colours)
-	// Viewers take a lone extra sample for alpha even if it is not declared so.
 	declared := slices.IndexFunc(extras, func(kind int64) bool { return kind == alphaPremultiplied || kind == alphaStraight })
 	if declared >= 0 {
 		r.alpha, r.premultiplied = r.colours+declared, extras[declared] == alphaPremultiplied
-	} else if r.samples == r.colours+1 {
+	} else if r.samples == r.colours+1 && len(extras) == 0 { // old writers leave the tag out
 		r.alpha = r.colours
-	}
-	if r.samples > r.colours+1 {
-		r.warn("channels other than colour and alpha are dropped")
 	}
 	return err
 }

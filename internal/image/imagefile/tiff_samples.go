@@ -59,18 +59,47 @@ func (r *tiffReader) readGrid() (*tiffGrid, error) {
 	return g, nil
 }
 
-// readSamples fills r.Image with the colour samples and the alpha as the file
-// has them, scaled to 8 or 16 bits. CMYK with alpha makes five channels, until interpret.
-func (r *tiffReader) readSamples() error {
-	g, err := r.readGrid()
-	if err != nil {
-		return err
+// measurements returns the layout of a page that an Image would not hold, if Samples can.
+func (r *tiffReader) measurements() (raster.Layout, bool) {
+	l := raster.Layout{Type: r.sampleType(), Channels: r.samples, Planes: r.colours, Alpha: r.alpha}
+	needed := r.sampleFormat != samplesUnsigned || r.bits > 16 || l.Extras() > 0
+	return l, needed && l.Type.Valid() && !r.premultiplied && (r.photometric == blackIsZero || r.photometric == photoRGB)
+}
+
+// allocate makes r.Samples or r.Image.
+func (r *tiffReader) allocate() error {
+	l, exact := r.measurements()
+	if exact {
+		if int64(r.width)*int64(r.height) > min(math.MaxInt, 1<<40)/int64(l.PixelSize()) {
+			return &fileError{ErrTooLarge, "the picture has more samples than this machine can address"}
+		}
+		r.Samples = raster.NewSamples(r.width, r.height, l)
+		return nil
+	}
+	if r.bits > 16 || r.sampleFormat == samplesFloat {
+		r.warn("%v samples are rounded to 16 bits; only plain gray and RGB keep their type", l.Type)
+	}
+	if l.Extras() > 0 {
+		r.warn(extrasWarning)
 	}
 	depth := 16
 	if r.bits <= 8 && !r.premultiplied { // dividing by alpha gives fractions
 		depth = depthFor(1<<r.bits - 1)
 	}
 	r.Image = raster.New(r.width, r.height, r.colours+min(r.alpha, 1), depth)
+	return nil
+}
+
+// readSamples fills r.Samples, or else r.Image with the colour samples and the alpha as the
+// file has them, scaled to 8 or 16 bits. CMYK with alpha makes five channels, until interpret.
+func (r *tiffReader) readSamples() error {
+	g, err := r.readGrid()
+	if err != nil {
+		return err
+	}
+	if err := r.allocate(); err != nil {
+		return err
+	}
 	codecs := make([]tiffCodec, parallel.Workers(0, len(g.offsets)))
 	err = parallel.For(context.Background(), 0, len(g.offsets), func(worker, i int) error {
 		return r.readPiece(g, i, &codecs[worker])
@@ -85,45 +114,64 @@ func (r *tiffReader) readSamples() error {
 }
 
 func (r *tiffReader) readPiece(g *tiffGrid, index int, codec *tiffCodec) error {
-	m := r.Image
 	left, top := index%g.across*g.width, index/g.across%g.down*g.height
 	firstSample := index / (g.across * g.down)
-	width, height := min(g.width, r.width-left), min(g.height, r.height-top)
+	height := min(g.height, r.height-top)
 	in, err := codec.open(r, g, index, height)
 	if err != nil {
 		return err
 	}
 	row := make([]byte, ceilDiv(g.width*g.samples*r.bits, 8))
-	verbatim := firstSample == 0 && g.samples == m.Channels && r.bits == m.Depth && r.sampleFormat == samplesUnsigned && r.photometric != photoPalette
 	for y := top; y < top+height; y++ {
 		if _, err := io.ReadFull(in, row); err != nil {
 			return err
 		}
 		row = r.restoreRow(row, g.samples, &codec.spare)
-		dst := m.Row(y)[left*m.PixelSize():]
-		if verbatim {
-			copy(dst, row)
-			continue
-		}
-		for s := range g.samples {
-			channel := firstSample + s
-			if channel >= r.colours {
-				if channel != r.alpha {
-					continue
-				}
-				channel = r.colours
-			}
-			isIndex := r.photometric == photoPalette && channel == 0
-			for x := range width {
-				v := storedSample(row, x*g.samples+s, r.bits)
-				if !isIndex {
-					v = uint64(r.level(v, &g.clipped))
-				}
-				setSample(dst, x*m.Channels+channel, m.Depth, uint32(v))
-			}
+		if s := r.Samples; s != nil {
+			r.copyRow(bytesOf(s).Row(y)[left*s.PixelSize():], row, g, firstSample)
+		} else {
+			r.convertRow(r.Image.Row(y)[left*r.Image.PixelSize():], row, g, firstSample)
 		}
 	}
 	return codec.finish(height == g.height)
+}
+
+// copyRow stores a row of a piece in one of r.Samples, as far as dst reaches.
+func (r *tiffReader) copyRow(dst, row []byte, g *tiffGrid, firstSample int) {
+	if g.samples == r.samples {
+		copy(dst, row)
+		return
+	}
+	size := r.bits / 8
+	for at := firstSample * size; at < len(dst) && len(row) > 0; at, row = at+r.samples*size, row[size:] {
+		copy(dst[at:at+size], row)
+	}
+}
+
+// convertRow is copyRow for r.Image.
+func (r *tiffReader) convertRow(dst, row []byte, g *tiffGrid, firstSample int) {
+	m := r.Image
+	if g.samples == r.samples && r.samples == m.Channels && r.bits == m.Depth && r.sampleFormat == samplesUnsigned {
+		copy(dst, row)
+		return
+	}
+	for s := range g.samples {
+		channel := firstSample + s
+		if channel >= r.colours {
+			if channel != r.alpha {
+				continue
+			}
+			channel = r.colours
+		}
+		isIndex := r.photometric == photoPalette && channel == 0
+		for x := range min(g.width, len(dst)/m.PixelSize()) {
+			v := storedSample(row, x*g.samples+s, r.bits)
+			if !isIndex {
+				v = uint64(r.level(v, &g.clipped))
+			}
+			setSample(dst, x*m.Channels+channel, m.Depth, uint32(v))
+		}
+	}
 }
 
 // restoreRow undoes the predictor and makes the samples big-endian.
@@ -170,11 +218,11 @@ func storedSample(row []byte, i, bits int) uint64 {
 // level scales a stored sample to the raster's depth.
 func (r *tiffReader) level(v uint64, clipped *atomic.Bool) uint32 {
 	if r.sampleFormat == samplesFloat {
-		level, outside := unitTo16(floatFromBits(v, r.bits))
-		if outside && !clipped.Load() {
+		value := r.sampleType().Value(v)
+		if !(value >= 0 && value <= 1) && !clipped.Load() {
 			clipped.Store(true)
 		}
-		return uint32(level)
+		return uint32(raster.Window{White: 1}.Level(value, math.MaxUint16))
 	}
 	if r.sampleFormat == samplesSigned && v>>(r.bits-1) != 0 {
 		clipped.Store(true)
@@ -185,15 +233,4 @@ func (r *tiffReader) level(v uint64, clipped *atomic.Bool) uint32 {
 	}
 	bits := min(r.bits, 32)
 	return rescale(uint32(v>>(r.bits-bits)), uint32(uint64(1)<<bits-1), r.Image.Depth)
-}
-
-func floatFromBits(v uint64, bits int) float64 {
-	switch bits {
-	case 64:
-		return math.Float64frombits(v)
-	case 32:
-		return float64(math.Float32frombits(uint32(v)))
-	}
-	// Half precision: moved into a single's fields, only the exponent's bias is off.
-	return float64(math.Float32frombits(uint32(v&0x8000)<<16|uint32(v&0x7fff)<<13)) * (1 << (127 - 15))
 }

@@ -71,10 +71,15 @@ const (
 	predictorHorizontal = 2
 	predictorFloat      = 3
 
+	extraUnspecified   = 0
 	alphaPremultiplied = 1
 	alphaStraight      = 2
 
-	samplesUnsigned = 1
-	samplesSigned   = 2
-	samplesFloat    = 3
+	samplesUnsigned  = 1
+	samplesSigned    = 2
+	samplesFloat     = 3
+	samplesUndefined = 4
 )
+
+// The bits of tagSubfileType.
+const subfileThumbnail = 1

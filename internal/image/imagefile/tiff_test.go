@@ -21,7 +21,7 @@ func tiffFile(width, height, bits, samples, photometric int, pieces []string, mo
 		numberField(tagStripOffsets, typeLong, offsets...), numberField(tagStripByteCounts, typeLong, lengths...)))
 }
 
-// littleBigTIFF builds a little-endian BigTIFF of two pages, whose tags are pairs of number and value.
+// littleBigTIFF builds a little-endian BigTIFF whose pages loop, whose tags are pairs of number and value.
 func littleBigTIFF(data string, tags ...uint64) []byte {
 	start := uint64(16 + len(data))
 	file := append(le.AppendUint64([]byte("II+\x00\x08\x00\x00\x00"), start), data...)
@@ -49,7 +49,12 @@ func tiffVariants(t testing.TB) []variant {
 		{name: "CMYK TIFF with alpha", file: tiffFile(1, 1, 8, 5, photoInks, one("\xff\x00\x33\x33\x09"), tag(tagExtraSamples, alphaStraight)), want: picture(1, 4, 8, 0, 204, 163, 9), warning: "CMYK"},
 		{name: "bilevel TIFF, low bit first", file: tiffFile(2, 2, 1, 1, whiteIsZero, one("\x01\x02"), tag(tagFillOrder, 2)), want: picture(2, 1, 8, 0, 255, 255, 0)},
 		{name: "12-bit TIFF", file: tiffFile(2, 1, 12, 1, blackIsZero, one("\xff\xf8\x00")), want: picture(2, 1, 16, 65535, 32776)},
-		{name: "signed TIFF", file: tiffFile(2, 1, 16, 1, blackIsZero, one("\x00\x09\xff\xff"), tag(tagSampleFormat, samplesSigned)), want: picture(2, 1, 16, 9, 0), warning: "clipped"},
+		{name: "signed TIFF", file: tiffFile(2, 1, 16, 1, blackIsZero, one("\x00\x09\xff\xff"), tag(tagSampleFormat, samplesSigned)), want: picture(2, 1, 16, 65535, 0), warning: "from -1 to 9 are spread"},
+		{name: "TIFF of small counts", file: tiffFile(2, 1, 32, 1, blackIsZero, one("\x00\x00\x00\xd2\x00\x00\x09\xf6")), want: picture(2, 1, 16, 210, 2550)},
+		{name: "TIFF with a channel that is not alpha", file: tiffFile(1, 1, 8, 4, photoRGB, one("abc\x00"), tag(tagExtraSamples, extraUnspecified)), want: picture(1, 3, 8, 97, 98, 99), warning: "channels"},
+		{name: "TIFF with undeclared alpha", file: tiffFile(1, 1, 8, 2, blackIsZero, one("ab")), want: picture(1, 2, 8, 97, 98)},
+		{name: "planar TIFF with an extra plane", file: tiffFile(1, 1, 8, 2, blackIsZero, []string{"a", "b"}, tag(tagPlanar, 2), tag(tagExtraSamples, extraUnspecified)), want: picture(1, 1, 8, 97), warning: "channels"},
+		{name: "inverted planar TIFF with extra planes", file: tiffFile(1, 1, 8, 3, whiteIsZero, []string{"a", "b", "c"}, tag(tagPlanar, 2)), want: picture(1, 1, 8, 255-97), warning: "channels"},
 		{name: "half-float TIFF", file: tiffFile(2, 1, 16, 1, blackIsZero, one("\x3c\x00\x34\x00"), tag(tagSampleFormat, samplesFloat)), want: picture(2, 1, 16, 65535, 16384), warning: "rounded"},
 		{name: "predicted float TIFF", file: tiffFile(2, 1, 32, 1, blackIsZero, one(deflated(t, "\x3f\xff\x42\x00\x80\x00\x00\x00")), tag(tagSampleFormat, samplesFloat), tag(tagCompression, compressionDeflate), tag(tagPredictor, predictorFloat)), want: picture(2, 1, 16, 65535, 16384), warning: "rounded"},
 		{name: "palette TIFF", file: tiffFile(2, 1, 1, 1, photoPalette, one("\x80"), tag(tagColourMap, 257, 514, 0, 0, 0, 65535)), want: picture(2, 3, 8, 2, 0, 255, 1, 0, 0)},
@@ -60,7 +65,7 @@ func tiffVariants(t testing.TB) []variant {
 		{name: "fax TIFF", file: tiffFile(2, 1, 1, 1, whiteIsZero, one("\x23\xa0\x01\x00\x10"), tag(tagCompression, compressionGroup4)), want: picture(2, 1, 8, 255, 0)},
 		{name: "JPEG TIFF", file: tiffFile(2, 2, 8, 3, photoYCbCr, one(string(jpegPiece)), tag(tagCompression, compressionJPEG)), want: filled(2, 2, 201, 62, 33)},
 		{name: "YCbCr TIFF", file: tiffFile(1, 1, 8, 3, photoYCbCr, one("\x64\x5a\xc8"), tag(tagSubsampling, 1, 1)), want: filled(1, 1, 201, 62, 33)},
-		{name: "BigTIFF of two pages", file: littleBigTIFF("\x02\x01", tagWidth, 1, tagHeight, 1, tagBitsPerSample, 16, tagStripOffsets, 16), want: picture(1, 1, 16, 258), warning: "page"},
+		{name: "BigTIFF whose pages loop", file: littleBigTIFF("\x02\x01", tagWidth, 1, tagHeight, 1, tagBitsPerSample, 16, tagStripOffsets, 16), want: picture(1, 1, 16, 258)},
 	}
 }
 

@@ -9,38 +9,87 @@ import (
 
 	"github.com/klauspost/compress/zlib"
 
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/parallel"
 )
 
-// writeTIFF writes deflated strips with the horizontal predictor. The
-// directory comes first and needs their lengths, so they are held until all are done.
+// A tiffPage is a page that is ready to be written.
+type tiffPage struct {
+	fields []field // all but the strips' offsets
+	strips [][]byte
+}
+
+// writeTIFF writes deflated strips with a predictor. The directories come
+// first and need the strips' lengths, so those are held until all are done.
 func (e *encoder) writeTIFF() error {
-	rows := min(e.Image.Height, ceilDiv(bandBytes, e.layout.rowBytes(e.Image.Width)))
-	strips, err := e.deflateStrips(rows)
+	first, err := e.compressPage()
 	if err != nil {
 		return err
 	}
-	offsets, lengths := make([]int, len(strips)), make([]int, len(strips))
-	for i, strip := range strips {
-		lengths[i] = len(strip)
+	pages, strips := []tiffPage{first}, first.strips
+	for _, p := range e.MorePages {
+		further := e.options.newEncoder(nil, p, TIFF)
+		page, err := further.compressPage()
+		if err != nil {
+			return err
+		}
+		for _, w := range further.Warnings {
+			e.warn("%s", w)
+		}
+		pages, strips = append(pages, page), append(strips, page.strips...)
 	}
-	fields := append(e.tiffFields(), numberField(tagRowsPerStrip, typeLong, rows), numberField(tagStripByteCounts, typeLong, lengths...))
-	header := func() []byte {
-		return appendDirectory([]byte(bigEndianTIFFHeader), append(slices.Clone(fields), numberField(tagStripOffsets, typeLong, offsets...)))
-	}
-	end := int64(len(header()))
-	for i, length := range lengths {
-		offsets[i] = int(end)
-		end += int64(length)
-	}
+	header, _ := tiffDirectories(pages, 0)
+	header, end := tiffDirectories(pages, int64(len(header)))
 	if end > math.MaxUint32 {
 		return errors.New("TIFF cannot hold more than 4 GiB; write PNG instead")
 	}
-	return e.writeRows(string(header()), len(strips), func(i int) []byte { return strips[i] })
+	return e.writeRows(string(header), len(strips), func(i int) []byte { return strips[i] })
 }
 
-func (e *encoder) deflateStrips(rows int) ([][]byte, error) {
-	m, l := e.Image, e.layout
+// tiffDirectories returns the start of a file whose strips begin at offset, and where they end.
+func tiffDirectories(pages []tiffPage, offset int64) (header []byte, end int64) {
+	header = []byte(bigEndianTIFFHeader)
+	link := 4
+	for _, page := range pages {
+		offsets := make([]int, len(page.strips))
+		for i, strip := range page.strips {
+			offsets[i] = int(offset)
+			offset += int64(len(strip))
+		}
+		fields := append(slices.Clone(page.fields), numberField(tagStripOffsets, typeLong, offsets...))
+		be.PutUint32(header[link:], uint32(len(header)))
+		link = len(header) + 2 + 12*len(fields)
+		header = appendDirectory(header, fields)
+	}
+	return header, offset
+}
+
+// tiffSamples returns the rows of the page and their layout.
+func (e *encoder) tiffSamples() (*raster.Image, raster.Layout) {
+	if s := e.Samples; s != nil {
+		return bytesOf(s), s.Layout
+	}
+	m := e.Image
+	l := raster.Layout{Type: raster.SampleType{Bits: m.Depth}, Channels: m.Channels, Planes: m.Planes()}
+	if m.HasAlpha() {
+		l.Alpha = l.Planes
+	}
+	return m, l
+}
+
+func (e *encoder) compressPage() (tiffPage, error) {
+	m, l := e.tiffSamples()
+	rows := min(m.Height, ceilDiv(bandBytes, m.Width*l.PixelSize()))
+	strips, err := deflateStrips(m, l, rows)
+	lengths := make([]int, len(strips))
+	for i, strip := range strips {
+		lengths[i] = len(strip)
+	}
+	fields := append(tiffLayoutFields(m, l), numberField(tagRowsPerStrip, typeLong, rows), numberField(tagStripByteCounts, typeLong, lengths...))
+	return tiffPage{append(fields, e.tiffMetadataFields()...), strips}, err
+}
+
+func deflateStrips(m *raster.Image, l raster.Layout, rows int) ([][]byte, error) {
 	strips := make([][]byte, ceilDiv(m.Height, rows))
 	workers := make([]struct {
 		zlib *zlib.Writer
@@ -53,7 +102,7 @@ func (e *encoder) deflateStrips(rows int) ([][]byte, error) {
 		} else if w.zlib, err = zlib.NewWriterLevel(&w.out, deflateLevel); err != nil {
 			return err
 		}
-		differences := make([]byte, l.rowBytes(m.Width))
+		differences := make([]byte, m.Width*l.PixelSize())
 		for y := i * rows; y < min(m.Height, (i+1)*rows); y++ {
 			predictHorizontally(differences, m.Row(y), l)
 			if _, err := w.zlib.Write(differences); err != nil {
@@ -67,37 +116,67 @@ func (e *encoder) deflateStrips(rows int) ([][]byte, error) {
 	return strips, err
 }
 
-func predictHorizontally(dst, row []byte, l layout) {
-	step := l.rowBytes(1)
-	copy(dst, row[:step])
-	if l.depth == 8 {
-		subtractBytes(dst[step:], row[step:], row)
-		return
+// predictorFor returns the predictor of a layout. That for floats would gain
+// more, but common readers lack it; they also lack any for 64 bits.
+func predictorFor(l raster.Layout) int {
+	if l.Type.Kind == raster.Float || l.Type.Bits == 64 {
+		return predictorNone
 	}
-	for i := step; i < len(row); i += 2 {
-		be.PutUint16(dst[i:], be.Uint16(row[i:])-be.Uint16(row[i-step:]))
+	return predictorHorizontal
+}
+
+func predictHorizontally(dst, row []byte, l raster.Layout) {
+	step := l.PixelSize()
+	copy(dst, row[:step])
+	switch {
+	case predictorFor(l) == predictorNone:
+		copy(dst, row)
+	case l.Type.Bits == 8:
+		subtractBytes(dst[step:], row[step:], row)
+	case l.Type.Bits == 16:
+		for i := step; i < len(row); i += 2 {
+			be.PutUint16(dst[i:], be.Uint16(row[i:])-be.Uint16(row[i-step:]))
+		}
+	default:
+		for i := step; i < len(row); i += 4 {
+			be.PutUint32(dst[i:], be.Uint32(row[i:])-be.Uint32(row[i-step:]))
+		}
 	}
 }
 
-// tiffFields returns all tags but those that locate the strips.
-func (e *encoder) tiffFields() []field {
-	l := e.layout
+// tiffLayoutFields returns the tags that say how the pixels are stored.
+func tiffLayoutFields(m *raster.Image, l raster.Layout) []field {
+	each := func(tag uint16, v int) field {
+		return numberField(tag, typeShort, slices.Repeat([]int{v}, l.Channels)...)
+	}
+	fields := []field{
+		numberField(tagWidth, typeLong, m.Width),
+		numberField(tagHeight, typeLong, m.Height),
+		each(tagBitsPerSample, l.Type.Bits),
+		numberField(tagCompression, typeShort, compressionDeflate),
+		numberField(tagPhotometric, typeShort, blackIsZero+l.Planes/3),
+		numberField(tagSamplesPerPixel, typeShort, l.Channels),
+		numberField(tagPlanar, typeShort, 1),
+		numberField(tagPredictor, typeShort, predictorFor(l)),
+	}
+	if l.Type.Kind != raster.Unsigned {
+		fields = append(fields, each(tagSampleFormat, samplesUnsigned+int(l.Type.Kind)))
+	}
+	if extras := slices.Repeat([]int{extraUnspecified}, l.Channels-l.Planes); len(extras) > 0 {
+		if l.Alpha > 0 {
+			extras[l.Alpha-l.Planes] = alphaStraight
+		}
+		fields = append(fields, numberField(tagExtraSamples, typeShort, extras...))
+	}
+	return fields
+}
+
+func (e *encoder) tiffMetadataFields() []field {
 	one := numberField(0, typeLong, 1, 1).data
 	fields := []field{
-		numberField(tagWidth, typeLong, e.Image.Width),
-		numberField(tagHeight, typeLong, e.Image.Height),
-		numberField(tagBitsPerSample, typeShort, slices.Repeat([]int{l.depth}, l.channels)...),
-		numberField(tagCompression, typeShort, compressionDeflate),
-		numberField(tagPhotometric, typeShort, blackIsZero+l.channels/3),
-		numberField(tagSamplesPerPixel, typeShort, l.channels),
 		{tag: tagXResolution, kind: typeRational, data: one},
 		{tag: tagYResolution, kind: typeRational, data: one},
-		numberField(tagPlanar, typeShort, 1),
 		numberField(tagResolutionUnit, typeShort, 1), // none: the pixels are only said to be square
-		numberField(tagPredictor, typeShort, predictorHorizontal),
-	}
-	if hasAlpha(l.channels) {
-		fields = append(fields, numberField(tagExtraSamples, typeShort, alphaStraight))
 	}
 	if icc := e.Metadata.ICC; len(icc) > 0 {
 		fields = append(fields, field{tag: tagICC, kind: typeUndefined, data: icc})

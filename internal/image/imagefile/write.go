@@ -2,6 +2,7 @@ package imagefile
 
 import (
 	"fmt"
+	"image/color"
 	"io"
 	"strings"
 
@@ -59,27 +60,55 @@ func ParseFormat(nameOrExtension string) (Format, error) {
 	return 0, fmt.Errorf("cannot write files of type %q; the output types are png, jpg, tif, pbm, pgm, ppm, pnm, pam and pfm", name)
 }
 
-// An encoder holds what the writers of all types share. Its Picture is a
-// copy that collects the warnings.
+// DefaultJPEGQuality is high enough to add little loss of its own.
+const DefaultJPEGQuality = 95
+
+// WriteOptions control the writing of a file.
+type WriteOptions struct {
+	JPEGQuality int // 1 to 100; 0 for DefaultJPEGQuality
+	// Background, if set, is what a transparent picture is laid on for a type without alpha.
+	// Otherwise the colour is written as it is.
+	Background color.Color
+}
+
+// An encoder holds what the writers of all types share. Its Picture is a copy
+// that collects the warnings, and has Samples only if those are to be written.
 type encoder struct {
 	Picture
-	out    io.Writer
-	format Format
-	layout layout // of the file's pixels
+	out     io.Writer
+	format  Format
+	options WriteOptions
+	layout  layout // of the file's pixels
+}
+
+func (o WriteOptions) newEncoder(w io.Writer, p *Picture, f Format) *encoder {
+	e := &encoder{Picture: *p, out: w, format: f, options: o}
+	e.Warnings = nil
+	if s := e.Measurements(); s == nil || f != TIFF && (f != PFM || s.Type.Kind != raster.Float) {
+		e.Raster()
+		e.Samples = nil
+		e.chooseLayout()
+	}
+	if len(e.MorePages) > 0 && f != TIFF {
+		e.warn("%v holds one page; the other %d are dropped (TIFF keeps them)", f, len(e.MorePages))
+	}
+	e.warnOfMetadata()
+	return e
 }
 
 // Write encodes p as a file of type f. The warnings name everything that the
-// type could not hold. If p has both kinds of samples, PFM takes the floats
-// and the other types take the integers.
+// type could not hold. If p has measurements, TIFF takes them in their own type
+// and PFM does if they are floats; the other types take p.Raster().
 func Write(w io.Writer, p *Picture, f Format) (warnings []string, err error) {
+	return WriteOptions{}.Write(w, p, f)
+}
+
+// Write is the function Write, with options.
+func (o WriteOptions) Write(w io.Writer, p *Picture, f Format) (warnings []string, err error) {
 	if f < PNG || f > PFM {
 		return nil, fmt.Errorf("no output type has the number %d", int(f))
 	}
-	e := &encoder{Picture: Picture{Image: p.Image, Float: p.Float, Metadata: p.Metadata}, out: w, format: f}
-	if f != PFM || e.Float == nil {
-		e.chooseLayout(e.Raster())
-	}
-	e.warnOfMetadata()
+	e := o.newEncoder(w, p, f)
 	switch f {
 	case PNG:
 		err = e.writePNG()
@@ -97,9 +126,14 @@ func Write(w io.Writer, p *Picture, f Format) (warnings []string, err error) {
 	return e.Warnings, err
 }
 
-// chooseLayout keeps as much of m as the output type can hold.
-func (e *encoder) chooseLayout(m *raster.Image) {
+// chooseLayout keeps as much of the Image as the output type can hold.
+func (e *encoder) chooseLayout() {
 	holds := formats[e.format]
+	if e.Image.HasAlpha() && !holds.alpha && e.options.Background != nil {
+		e.Image = flattened(e.Image, e.options.Background)
+		e.warn("%v has no alpha channel; the picture is laid on a background (PNG, TIFF and PAM keep transparency)", e.format)
+	}
+	m := e.Image
 	l := layout{colourChannels(m.Channels), min(m.Depth, holds.depth)}
 	switch {
 	case l.channels == 3 && !holds.colour:

@@ -17,8 +17,16 @@ type view struct {
 }
 
 func newView(p *imagefile.Picture) view {
-	if f := p.Float; f != nil {
-		return view{f, nil, f.Width, f.Height, len(f.Planes)}
+	f := p.Float
+	if f == nil && p.Samples != nil {
+		f = imagefile.FloatsOf(p.Samples)
+	}
+	if f != nil {
+		v := view{f, nil, f.Width, f.Height, len(f.Planes)}
+		if s := p.Samples; s != nil && s.Alpha > 0 {
+			v.alpha = s.Image()
+		}
+		return v
 	}
 	m := p.Image
 	v := view{m, nil, m.Width, m.Height, m.Planes()}

@@ -23,6 +23,8 @@ func From(m image.Image) *Image {
 	switch m := m.(type) {
 	case *Image:
 		return m
+	case *Samples:
+		return m.Image()
 	case *image.Gray:
 		return view(m.Pix, m.Stride, 1, 8)
 	case *image.Gray16:
