@@ -3,12 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
-	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -25,12 +21,6 @@ const (
 	fileSteps = 1000
 )
 
-// A batchItem is one input of a batch. It has an output or an error.
-type batchItem struct {
-	in, out string
-	err     error
-}
-
 // runBatch converts many inputs at once. It stops early only if they clash.
 func (c *conversion) runBatch(ctx context.Context, args []string, convert converter) error {
 	if len(args) == 0 || slices.Contains(args, standardStream) {
@@ -46,8 +36,8 @@ func (c *conversion) runBatch(ctx context.Context, args []string, convert conver
 	} else if format != 0 {
 		extension = format.Extension()
 	}
-	if info, err := os.Stat(c.outDir); err == nil && !info.IsDir() {
-		return fmt.Errorf("%s: is a file, not a folder", c.outDir)
+	if err := checkOutputFolder(c.outDir); err != nil {
+		return err
 	}
 	items, err := withoutRepeats(c.listInputs(args, extension))
 	if err != nil {
@@ -67,8 +57,10 @@ func (c *conversion) runBatch(ctx context.Context, args []string, convert conver
 		item := &items[i]
 		if item.err == nil {
 			// Every job may use all cores, so none idles behind a large picture.
-			j := &job{app: c.app, in: item.in, out: item.out, format: format, threads: c.app.threads, progress: progress, budget: budget}
+			j := c.newJob(item.in, item.out, format, progress)
+			j.budget = budget
 			item.err = j.run(ctx, convert)
+			item.skipped, item.warned, item.bytesIn, item.bytesOut = j.skipped, j.warned, fileSize(item.in), fileSize(item.out)
 		}
 		if item.err != nil {
 			c.app.say(item.err.Error())
@@ -82,100 +74,63 @@ func (c *conversion) runBatch(ctx context.Context, args []string, convert conver
 	return c.summarise(items)
 }
 
+func fileSize(name string) int64 {
+	if info, err := os.Stat(name); err == nil {
+		return info.Size()
+	}
+	return 0
+}
+
+// summarise accounts for every file that the batch came across.
 func (c *conversion) summarise(items []batchItem) error {
-	var failed []string
+	var failed, warned []string
+	var written, skipped int
+	var bytesIn, bytesOut int64
 	for _, item := range items {
-		if item.err != nil {
+		switch {
+		case item.err != nil:
 			failed = append(failed, item.in)
+		case item.skipped:
+			skipped++
+		default:
+			written, bytesIn, bytesOut = written+1, bytesIn+item.bytesIn, bytesOut+item.bytesOut
+			if item.warned {
+				warned = append(warned, item.in)
+			}
 		}
 	}
-	if len(failed) > 0 {
-		return fmt.Errorf("%d of %d failed: %s", len(failed), len(items), strings.Join(failed, ", "))
+	if len(c.passedOver) > 0 {
+		c.app.notef("%d passed over as hidden or of another type: %s", len(c.passedOver), listSome(c.passedOver))
 	}
-	c.app.notef("%d of %d written to %s", len(items), len(items), c.outDir)
+	if len(warned) > 0 {
+		c.app.notef("%d with warnings: %s", len(warned), listSome(warned))
+	}
+	line := fmt.Sprintf("%d of %d written to %s", written, len(items), c.outDir)
+	if bytesIn > 0 {
+		line += fmt.Sprintf(": %d bytes in, %d out (%.1f%%)", bytesIn, bytesOut, 100*float64(bytesOut)/float64(bytesIn))
+	}
+	if skipped > 0 {
+		line += fmt.Sprintf("; %d there already", skipped)
+	}
+	c.app.notef("%s", line)
+	return someFailed(failed, len(items))
+}
+
+// someFailed returns an error that names the inputs that failed, if any did.
+func someFailed(failed []string, total int) error {
+	if len(failed) > 0 {
+		return fmt.Errorf("%d of %d failed: %s", len(failed), total, strings.Join(failed, ", "))
+	}
 	return nil
 }
 
-// listInputs expands folders. A file found in one keeps its path below it.
-func (c *conversion) listInputs(args []string, extension string) (items []batchItem) {
-	add := func(in, relative string) {
-		stem := strings.TrimSuffix(relative, filepath.Ext(relative))
-		items = append(items, batchItem{in: in, out: filepath.Join(c.outDir, stem+extension)})
+// listSome joins the first few names, and counts the rest.
+func listSome(names []string) string {
+	const most = 8
+	if len(names) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
 	}
-	fail := func(in string, err error) { items = append(items, batchItem{in: in, err: inputError(in, err)}) }
-	outDir, _ := os.Stat(c.outDir)
-
-	var walk func(root, relative string)
-	walk = func(root, relative string) {
-		entries, err := os.ReadDir(filepath.Join(root, relative))
-		if err != nil {
-			fail(filepath.Join(root, relative), err)
-		}
-		for _, entry := range entries {
-			name := filepath.Join(relative, entry.Name())
-			path := filepath.Join(root, name)
-			switch {
-			case strings.HasPrefix(entry.Name(), "."):
-			case entry.IsDir():
-				// The results of an earlier run are not inputs.
-				if info, err := entry.Info(); err != nil || outDir == nil || !os.SameFile(info, outDir) {
-					walk(root, name)
-				}
-			case c.from.matches(name) && entry.Type()&^fs.ModeSymlink == 0:
-				add(path, name)
-			}
-		}
-	}
-	for _, arg := range args {
-		if info, err := os.Stat(arg); err != nil {
-			fail(arg, err)
-		} else if !info.IsDir() {
-			add(arg, filepath.Base(arg))
-		} else {
-			before := len(items)
-			if walk(arg, ""); len(items) == before {
-				fail(arg, errors.New("the folder holds no file of the right type"))
-			}
-		}
-	}
-	return items
-}
-
-// withoutRepeats drops inputs that were named twice. It fails if two inputs
-// would share an output, or if one's output is another input.
-func withoutRepeats(items []batchItem) ([]batchItem, error) {
-	var unique []batchItem
-	inputs, sources := map[string]bool{}, map[string]string{}
-	for _, item := range items {
-		inputs[pathKey(item.in)] = true
-	}
-	for _, item := range items {
-		if item.err == nil {
-			in, out := pathKey(item.in), pathKey(item.out)
-			switch other, taken := sources[out]; {
-			case taken && pathKey(other) == in:
-				continue
-			case taken:
-				return nil, fmt.Errorf("%s and %s would both become %s; nothing was written", other, item.in, item.out)
-			case inputs[out] && in != out:
-				return nil, fmt.Errorf("%s would become %s, which is also an input; nothing was written", item.in, item.out)
-			}
-			sources[out] = item.in
-		}
-		unique = append(unique, item)
-	}
-	return unique, nil
-}
-
-// pathKey is the same for the usual ways to spell one path.
-func pathKey(path string) string {
-	if absolute, err := filepath.Abs(path); err == nil {
-		path = absolute
-	}
-	if runtime.GOOS == "windows" || runtime.GOOS == "darwin" {
-		return strings.ToLower(path)
-	}
-	return path
+	return strings.Join(names, ", ")
 }
 
 // A pixelBudget is a semaphore that counts pixels. A nil one has no limit.

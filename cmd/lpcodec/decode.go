@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"image/color"
 	"io"
 	"strconv"
 	"strings"
@@ -124,6 +125,9 @@ func decode(ctx context.Context, j *job, r io.Reader, o codec.DecodeOptions, par
 	}
 	if partial {
 		j.reportLoss(d)
+	}
+	if !d.Lossless && j.background.text == "" {
+		j.background.colour = color.White // what transparency hides is only the encoder's fill
 	}
 	j.repeatable = true
 	return j.writePicture(&p)

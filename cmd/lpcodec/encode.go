@@ -56,7 +56,7 @@ lossless whenever that turns out no larger, as it often does for diagrams.`,
 	flags.Float64Var(&f.psnr, "psnr", 0, "reach at least `DB` decibels; smallest with --tune psnr")
 	flags.BoolVar(&f.lossless, "lossless", false, "keep every sample exactly")
 	flags.StringVar(&f.tune, "tune", "visual", "optimise for `GOAL`: visual or psnr")
-	flags.IntVar(&f.effort, "effort", codec.DefaultEffort, "effort `N`, from 1 (fastest) to 9 (smallest)")
+	flags.IntVarP(&f.effort, "effort", "e", codec.DefaultEffort, "effort `N`, from 1 (fastest) to 9 (smallest)")
 	flags.VarPF(&f.denoise, "denoise", "", "remove noise first; measure it, or take --denoise=`SIGMA` on the 0-255 scale").NoOptDefVal = measureSigma
 	flags.StringVar(&f.bank, "bank", "", "use the filter bank `NAME|FILE` instead of the default transform")
 	flags.IntVar(&f.packets, "packets", 0, "write `N` packets, from 2 to 1024, any of which give a picture")
@@ -165,15 +165,13 @@ func parseSize(s string) (float64, error) {
 }
 
 func (f *encodeFlags) encode(ctx context.Context, j *job, o codec.Options) error {
+	j.takesGaps = true
 	p, err := j.readPicture()
 	if err != nil {
 		return err
 	}
 	if err := denoisePicture(ctx, j, p, float64(f.denoise)); err != nil {
 		return err
-	}
-	if p.Float != nil && o.Goal == codec.Lossless {
-		j.notef("warning: floating-point samples are rounded to 16 bits")
 	}
 	picture := p.Raster()
 	j.warn(p.Warnings)

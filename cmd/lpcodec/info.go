@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -13,6 +14,7 @@ import (
 
 // fileInfo is what info prints. docs/cli.md promises its JSON form.
 type fileInfo struct {
+	File           string        `json:"file"`
 	Version        int           `json:"version"`
 	Width          int           `json:"width"`
 	Height         int           `json:"height"`
@@ -39,28 +41,47 @@ type sectionInfo struct {
 
 func newInfoCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "info [flags] IN",
-		Short: "Describe an .lpc file and test its checksums",
+		Use:   "info [flags] IN...",
+		Short: "Describe .lpc files and test their checksums",
 		Example: `  lpcodec info photo.lpc
-  lpcodec info --json photo.lpc`,
-		Args: cobra.ExactArgs(1),
+  lpcodec info --json archive/*.lpc`,
+		Args: cobra.MinimumNArgs(1),
 	}
-	asJSON := cmd.Flags().Bool("json", false, "print one JSON object")
+	asJSON := cmd.Flags().Bool("json", false, "print one JSON object for each file, on a line of its own")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		var info fileInfo
-		err := a.readFile(args[0], func(r io.Reader) error { return info.read(args[0], r) })
-		if err != nil {
-			return inputError(args[0], err)
+		if len(args) == 1 {
+			return a.printInfo(args[0], *asJSON, "")
 		}
-		return a.writeFile(standardStream, func(w io.Writer) error {
-			if *asJSON {
-				return json.NewEncoder(w).Encode(info)
+		var failed []string
+		gap := ""
+		for _, name := range args {
+			err := a.printInfo(name, *asJSON, gap+"name:     "+escape(name)+"\n")
+			if _, output := errors.AsType[outputError](err); output {
+				return err
+			} else if err != nil {
+				a.say(err.Error())
+				failed = append(failed, name)
+			} else {
+				gap = "\n"
 			}
-			_, err := io.WriteString(w, info.text())
-			return err
-		})
+		}
+		return someFailed(failed, len(args))
 	}
 	return cmd
+}
+
+func (a *app) printInfo(name string, asJSON bool, heading string) error {
+	var info fileInfo
+	if err := a.readFile(name, func(r io.Reader) error { return info.read(name, r) }); err != nil {
+		return inputError(name, err)
+	}
+	return a.writeFile(standardStream, func(w io.Writer) error {
+		if asJSON {
+			return json.NewEncoder(w).Encode(info)
+		}
+		_, err := io.WriteString(w, heading+info.text())
+		return err
+	})
 }
 
 func (f *fileInfo) read(name string, r io.Reader) error {
@@ -73,7 +94,7 @@ func (f *fileInfo) read(name string, r io.Reader) error {
 	}
 	columns, rows := d.Grid()
 	*f = fileInfo{
-		Version: bitstream.Version, Width: d.Width, Height: d.Height, Channels: d.Channels, Depth: d.Depth,
+		File: name, Version: bitstream.Version, Width: d.Width, Height: d.Height, Channels: d.Channels, Depth: d.Depth,
 		Alpha: d.Channels%2 == 0, Lossless: d.Lossless, TileSize: d.TileSize, Tiles: columns * rows,
 		Bytes: d.Size(), BitsPerPixel: bitsPerPixel(&d.Header, d.Size()),
 		Sections: []sectionInfo{}, header: d.Header, Bank: d.BankName(),

@@ -40,7 +40,7 @@ type app struct {
 	formerProcs  int // GOMAXPROCS before --threads lowered it, or 0
 
 	mu       sync.Mutex // guards stderr and barShown
-	barShown bool
+	barShown int        // the width of the progress bar on the screen, or 0
 }
 
 func main() {
@@ -56,7 +56,10 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	started := false
 	watchRuns(root, &started)
 
-	cmd, err := root.ExecuteContextC(ctx)
+	cmd, err := refuseSingleDash(root, args)
+	if err == nil {
+		cmd, err = root.ExecuteContextC(ctx)
+	}
 	var usage usageError
 	switch {
 	case err == nil:
@@ -91,7 +94,7 @@ job is done, 1 when it failed and 2 for wrong usage.`,
 	flags := root.PersistentFlags()
 	flags.BoolVarP(&a.force, "force", "f", false, "replace output files that exist")
 	flags.BoolVar(&a.quiet, "quiet", false, "print errors only")
-	flags.IntVar(&a.threads, "threads", 0, "use `N` cores (default all)")
+	flags.IntVarP(&a.threads, "threads", "j", 0, "use `N` cores (default all)")
 	flags.Int64Var(&a.maxPixels, "max-pixels", defaultMaxPixels, "refuse pictures of more than `N` pixels")
 
 	root.AddCommand(newEncodeCommand(a))

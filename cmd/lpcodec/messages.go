@@ -75,7 +75,8 @@ type progressBar struct {
 const (
 	barDelay    = 300 * time.Millisecond // quick jobs show nothing
 	barInterval = 100 * time.Millisecond
-	barWidth    = 30
+	widestLine  = 70
+	barText     = 40 // the columns of a line that are kept for the label and the figures
 )
 
 // newProgress returns a bar, which stays hidden with --quiet or when standard
@@ -100,8 +101,20 @@ func (p *progressBar) update(done, total int) {
 	p.next = now.Add(barInterval)
 	p.app.mu.Lock()
 	defer p.app.mu.Unlock()
-	p.app.barShown = true
-	p.app.print("\r" + barLine(p.label, float64(done)/float64(total), now.Sub(p.start)))
+	width := p.app.barWidth()
+	p.app.barShown = width
+	p.app.print("\r" + barLine(p.label, float64(done)/float64(total), now.Sub(p.start), width))
+}
+
+// barWidth is what a bar is padded or cut to. A line that reached the terminal's
+// last column would wrap, and every update would then leave a line behind.
+func (a *app) barWidth() int {
+	if f, ok := a.stderr.(*os.File); ok {
+		if columns, _, err := term.GetSize(int(f.Fd())); err == nil && columns > 1 {
+			return min(columns-1, widestLine)
+		}
+	}
+	return widestLine
 }
 
 // close takes the bar off the screen.
@@ -111,24 +124,29 @@ func (p *progressBar) close() {
 	p.app.eraseBar()
 }
 
-// lineWidth is what a bar is padded or cut to. Spaces erase on every terminal,
-// which escape sequences do not.
-const lineWidth = 70
-
-func barLine(label string, fraction float64, spent time.Duration) string {
+// barLine pads with spaces, which erase on every terminal as escape sequences do not.
+func barLine(label string, fraction float64, spent time.Duration, width int) string {
 	fraction = min(max(fraction, 0), 1)
-	line := fmt.Sprintf("%s [%-*s] %3.0f%%", label, barWidth, strings.Repeat("=", int(fraction*barWidth)), 100*fraction)
+	line := fmt.Sprintf("%3.0f%%", 100*fraction)
+	if cells := width - barText; cells >= 5 {
+		line = fmt.Sprintf("[%-*s] %s", cells, strings.Repeat("=", int(fraction*float64(cells))), line)
+	}
+	if len(label)+1+len(line) <= width {
+		line = label + " " + line
+	}
 	if fraction > 0 {
 		left := time.Duration(float64(spent) * (1 - fraction) / fraction)
-		line += fmt.Sprintf("  %v left", left.Round(time.Second))
+		if longer := fmt.Sprintf("%s  %v left", line, left.Round(time.Second)); len(longer) <= width {
+			line = longer
+		}
 	}
-	return fmt.Sprintf("%-*.*s", lineWidth, lineWidth, line)
+	return fmt.Sprintf("%-*.*s", width, width, line)
 }
 
 // eraseBar needs a.mu held.
 func (a *app) eraseBar() {
-	if a.barShown {
-		a.print("\r" + strings.Repeat(" ", lineWidth) + "\r")
-		a.barShown = false
+	if a.barShown > 0 {
+		a.print("\r" + strings.Repeat(" ", a.barShown) + "\r")
+		a.barShown = 0
 	}
 }

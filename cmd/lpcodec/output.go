@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+	"time"
 )
 
 // standardStream is the file name of standard input and output.
@@ -47,6 +48,60 @@ func withoutPath(err error) error {
 
 // checkOutput tells before the work is done whether writeFile will refuse name.
 func (a *app) checkOutput(name string) error {
+	if err := a.checkName(name); err != nil || name == standardStream {
+		return err
+	}
+	if old, err := os.Stat(name); err == nil && !old.Mode().IsRegular() {
+		return nil
+	}
+	if err := tryFolder(filepath.Dir(withoutLinks(name))); err != nil {
+		return outputError{name, err}
+	}
+	return nil
+}
+
+// checkOutputFolder tells whether files can be put in a folder that need not exist yet.
+func checkOutputFolder(name string) error {
+	dir := filepath.Clean(name)
+	info, err := os.Stat(dir)
+	for errors.Is(err, fs.ErrNotExist) && dir != filepath.Dir(dir) {
+		dir = filepath.Dir(dir)
+		info, err = os.Stat(dir)
+	}
+	if err == nil && !info.IsDir() {
+		err = errors.New("is a file, not a folder")
+	} else if err == nil {
+		err = tryFolder(dir)
+	}
+	if err != nil {
+		return outputError{name, err}
+	}
+	return nil
+}
+
+// tryFolder makes a file and removes it, as only that is sure to meet permissions and read-only disks.
+func tryFolder(dir string) error {
+	f, err := createTemporary(dir, 0o600)
+	if err == nil {
+		err = f.Close()
+		temporaries.remove(f.Name())
+	}
+	return err
+}
+
+func createTemporary(dir string, mode fs.FileMode) (*os.File, error) {
+	return temporaries.create(filepath.Join(dir, ".lpcodec-"+strconv.FormatUint(rand.Uint64(), 36)+".tmp"), mode)
+}
+
+// withoutLinks returns the file that a symbolic link leads to, so that replacing it keeps the link.
+func withoutLinks(name string) string {
+	if target, err := filepath.EvalSymlinks(name); err == nil {
+		return target
+	}
+	return name
+}
+
+func (a *app) checkName(name string) error {
 	if name == standardStream {
 		return nil
 	}
@@ -70,7 +125,12 @@ func (a *app) checkOutput(name string) error {
 // appears under its name complete or not at all, and replaces another only
 // with --force. Standard output, pipes and devices are written directly.
 func (a *app) writeFile(name string, write func(io.Writer) error) error {
-	if err := a.checkOutput(name); err != nil {
+	return a.writeDated(name, time.Time{}, write)
+}
+
+// writeDated is writeFile with a time of modification. The zero time means now.
+func (a *app) writeDated(name string, modified time.Time, write func(io.Writer) error) error {
+	if err := a.checkName(name); err != nil {
 		return err
 	}
 	var err error
@@ -79,7 +139,7 @@ func (a *app) writeFile(name string, write func(io.Writer) error) error {
 	} else if old, _ := os.Stat(name); old != nil && !old.Mode().IsRegular() {
 		err = writeDevice(name, write)
 	} else {
-		err = writeAtomically(name, old, a.force, write)
+		err = writeAtomically(name, old, a.force, modified, write)
 	}
 	if err != nil {
 		return outputError{name, err}
@@ -105,23 +165,27 @@ func writeAndClose(f *os.File, write func(io.Writer) error) error {
 
 // writeAtomically writes a temporary file beside name and renames it. The file
 // that it replaces, if there is one, is described by old.
-func writeAtomically(name string, old fs.FileInfo, replace bool, write func(io.Writer) error) error {
+func writeAtomically(name string, old fs.FileInfo, replace bool, modified time.Time, write func(io.Writer) error) error {
 	mode := fs.FileMode(0o666)
 	if old != nil {
-		// Keep a symbolic link a link, and a private file private.
-		if target, err := filepath.EvalSymlinks(name); err == nil {
-			name = target
-		}
-		mode = old.Mode().Perm()
+		name, mode = withoutLinks(name), old.Mode().Perm()
 	}
-	temp := filepath.Join(filepath.Dir(name), ".lpcodec-"+strconv.FormatUint(rand.Uint64(), 36)+".tmp")
-	f, err := temporaries.create(temp, mode)
+	f, err := createTemporary(filepath.Dir(name), mode)
 	if err != nil {
 		return err
 	}
+	temp := f.Name()
 	defer temporaries.remove(temp)
+	if old != nil {
+		_ = f.Chmod(mode) // undoes the umask, where the file system has modes
+	}
 	if err := writeAndClose(f, write); err != nil {
 		return err
+	}
+	if !modified.IsZero() {
+		if err := os.Chtimes(temp, time.Time{}, modified); err != nil {
+			return err
+		}
 	}
 	if !replace {
 		// Unlike a rename, a link fails if the name was taken meanwhile.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"image"
 	"io"
-	"strings"
 
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
@@ -44,16 +43,16 @@ func (j *job) reportLoss(d *codec.Decoder) {
 		}
 		j.notef("%s", line)
 	} else if lost := d.Loss.Concealed; len(lost) > 0 {
-		j.notef("warning: concealed %d of %d tiles: %s", len(lost), columns*rows, describeTiles(lost))
+		j.warnf("concealed %d of %d tiles: %s", len(lost), columns*rows, describeTiles(lost))
 	}
 	if lost := d.Loss.ConcealedAlpha; len(lost) > 0 {
-		j.notef("warning: concealed the alpha of %d of %d tiles: %s", len(lost), columns*rows, describeTiles(lost))
+		j.warnf("concealed the alpha of %d of %d tiles: %s", len(lost), columns*rows, describeTiles(lost))
 	}
 	switch {
 	case d.Loss.Metadata && set != nil:
-		j.notef("warning: too few packets arrived for metadata, if the picture had any")
+		j.warnf("too few packets arrived for metadata, if the picture had any")
 	case d.Loss.Metadata:
-		j.notef("warning: damaged metadata was left out")
+		j.warnf("damaged metadata was left out")
 	}
 }
 
@@ -66,13 +65,9 @@ func share(parts []image.Rectangle, whole image.Rectangle) (sum float64) {
 
 // describeTiles lists the first few in the form of --crop.
 func describeTiles(tiles []image.Rectangle) string {
-	const most = 4
 	var names []string
-	for _, r := range tiles[:min(len(tiles), most)] {
+	for _, r := range tiles {
 		names = append(names, fmt.Sprintf("%dx%d+%d+%d", r.Dx(), r.Dy(), r.Min.X, r.Min.Y))
 	}
-	if len(tiles) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), len(tiles)-most)
-	}
-	return strings.Join(names, ", ")
+	return listSome(names)
 }

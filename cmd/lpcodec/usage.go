@@ -61,10 +61,46 @@ func namingArguments(count cobra.PositionalArgs) cobra.PositionalArgs {
 	}
 }
 
+// refuseSingleDash catches long flags written as cwebp's and Go's are. pflag
+// would take -force for -f -o rce.
+func refuseSingleDash(root *cobra.Command, args []string) (*cobra.Command, error) {
+	for _, arg := range args {
+		name, _, _ := strings.Cut(strings.TrimPrefix(arg, "-"), "=")
+		if arg == "--" {
+			break
+		} else if !strings.HasPrefix(arg, "-") || len(name) < 2 || name[0] == '-' {
+			continue
+		}
+		cmd, _, _ := root.Find(args)
+		if cmd.Flag(name) != nil || name == "help" || name == "version" {
+			return cmd, fmt.Errorf("unknown flag -%s; did you mean --%[1]s?", name)
+		}
+	}
+	return root, nil
+}
+
+// foreignFlagHint returns the nearest thing to a flag of cjxl, avifenc or cwebp, or "".
+func foreignFlagHint(name string) string {
+	switch name {
+	case "d", "distance", "min", "max", "qcolor":
+		return "set the quality with -q, or use --lossless"
+	case "l", "z", "lossless_jpeg":
+		return "use --lossless, which also recompresses a JPEG exactly"
+	case "s", "speed", "m":
+		return "trade time for size with -e, from 1 (fastest) to 9"
+	case "jobs", "num_threads":
+		return "set the number of cores with -j"
+	}
+	return ""
+}
+
 func tidyFlag(f *pflag.Flag) {
 	switch f.Value.Type() {
 	case "int", "int64", "uint64":
 		f.Value = decimalValue{f.Value}
+		if f.Name == "threads" {
+			f.Value = threadsValue{f.Value}
+		}
 	case "intSlice", "float64Slice":
 		f.Value = listValue{f.Value}
 		f.DefValue = f.Value.String()
@@ -99,7 +135,22 @@ func (v decimalValue) Set(text string) error {
 	return v.Value.Set(text)
 }
 
-func explainFlag(_ *cobra.Command, err error) error {
+// A threadsValue also takes "all", as avifenc's -j does.
+type threadsValue struct{ pflag.Value }
+
+func (v threadsValue) Set(text string) error {
+	if text == "all" {
+		text = "0"
+	}
+	return v.Value.Set(text)
+}
+
+func explainFlag(cmd *cobra.Command, err error) error {
+	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok && cmd.Name() == "encode" && len(unknown.GetSpecifiedShortnames()) <= 1 {
+		if hint := foreignFlagHint(unknown.GetSpecifiedName()); hint != "" {
+			return fmt.Errorf("%w; %s", err, hint)
+		}
+	}
 	invalid, ok := errors.AsType[*pflag.InvalidValueError](err)
 	if !ok {
 		return err

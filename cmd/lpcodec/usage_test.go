@@ -11,7 +11,7 @@ import (
 func TestWrongUsageIsExplained(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for line, want := range map[string]string{
-		"info":                        "info takes IN, but got 0",
+		"info":                        "info takes IN..., but got 0",
 		"compare a":                   "compare takes A B, but got 1",
 		"bank list x":                 "list takes no arguments, but got 1",
 		"bank design glbt":            "glbt takes OUT, but got 0",
