@@ -8,39 +8,22 @@ import (
 // A Decoder reads one stream.
 type Decoder struct {
 	cursor Cursor
-	in     []byte
-	read   int // may pass len(in)
+	in     []byte // the stream, and a word of zeros
+	length int    // of the stream
+	read   int    // may pass the length
 }
 
-// NewDecoder starts to read a stream.
+// NewDecoder starts to read a copy of a stream.
 func NewDecoder(stream []byte) *Decoder {
-	d := &Decoder{in: stream}
-	d.cursor = Cursor{value: d.word()<<32 | d.word(), width: fullWidth}
+	d := &Decoder{in: make([]byte, len(stream)+4), length: len(stream)}
+	copy(d.in, stream)
+	d.cursor = Cursor{value: d.Refill(d.Refill(Cursor{})).value, width: fullWidth}
 	return d
-}
-
-// word returns the next 32 bits. It stays out of line, since it is rarely called.
-//
-//go:noinline
-func (d *Decoder) word() uint64 {
-	var word [4]byte
-	if d.read+len(word) <= len(d.in) {
-		word = [4]byte(d.in[d.read:])
-	} else if d.read < len(d.in) {
-		copy(word[:], d.in[d.read:])
-	}
-	d.read += len(word)
-	return uint64(binary.BigEndian.Uint32(word[:]))
 }
 
 // Bit reads a bit that is 1 with probability p.
 func (d *Decoder) Bit(p Probability) bool {
-	// Masks take the place of a branch, which a bit near even odds would mispredict.
-	c := d.cursor
-	split := (c.width >> ProbabilityBits) * uint64(p)
-	rest, one := bits.Sub64(c.value, split, 0)
-	c.value = rest + split&-one
-	c.width = (c.width-split)&(one-1) | split&-one
+	c, one := d.cursor.Branchless(p)
 	d.cursor = d.Refill(c)
 	return one != 0
 }
@@ -74,14 +57,14 @@ func (d *Decoder) Uniform(n int) int {
 
 // Overrun reports whether d has read further than any Encoder's stream of this
 // length reaches. A long loop can ask, to give up early on damaged input.
-func (d *Decoder) Overrun() bool { return d.read > len(d.in)+8 }
+func (d *Decoder) Overrun() bool { return d.read > d.length+8 }
 
 // Ended reports whether the stream can end here, if it was finished in the given way.
 func (d *Decoder) Ended(t Termination) bool {
 	if t == Predictable {
-		return d.cursor.value < d.cursor.width && d.read-spareBytes(d.cursor.width) == len(d.in)
+		return d.cursor.value < d.cursor.width && d.read-spareBytes(d.cursor.width) == d.length
 	}
-	return d.read >= len(d.in) && !d.Overrun()
+	return d.read >= d.length && !d.Overrun()
 }
 
 // A Cursor is the part of a Decoder that changes with every bit. It fits in two
@@ -105,6 +88,13 @@ func (c Cursor) Bit(p Probability) (Cursor, bool) {
 	return c.divide((c.width >> ProbabilityBits) * uint64(p))
 }
 
+// Branchless is Bit for one near even odds, where a branch would be mispredicted. It returns 0 or 1.
+func (c Cursor) Branchless(p Probability) (Cursor, uint64) {
+	split := (c.width >> ProbabilityBits) * uint64(p)
+	rest, one := bits.Sub64(c.value, split, 0)
+	return Cursor{rest + split&-one, (c.width-split)&(one-1) | split&-one}, one
+}
+
 func (c Cursor) divide(split uint64) (Cursor, bool) {
 	if c.value < split {
 		return Cursor{c.value, split}, true
@@ -114,15 +104,12 @@ func (c Cursor) divide(split uint64) (Cursor, bool) {
 
 // Refill makes a Cursor ready for its next bit.
 func (d *Decoder) Refill(c Cursor) Cursor {
-	if c.width < leastWidth {
-		return d.renormalise(c)
+	if c.width>>32 != 0 {
+		return c
 	}
-	return c
-}
-
-//go:noinline
-func (d *Decoder) renormalise(c Cursor) Cursor {
-	return Cursor{c.value<<32 | d.word(), c.width << 32}
+	word := binary.BigEndian.Uint32(d.in[min(d.read, d.length):])
+	d.read += 4
+	return Cursor{c.value<<32 | uint64(word), c.width << 32}
 }
 
 // Resume refills a Cursor and moves d to it.

@@ -9,6 +9,7 @@ package model
 
 import (
 	"github.com/lpcodec/lpcodec/entropy"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/quant"
 )
@@ -34,6 +35,10 @@ type Recorder interface {
 
 // A Coder writes or reads one stream at a time.
 type Coder struct {
+	// The vectors come first, to stay aligned.
+	inputs, spare, logits [MaxSide]fixed.Row
+	scan                  scan
+
 	Recorder Recorder
 
 	model     *Model
@@ -41,14 +46,10 @@ type Coder struct {
 	encoder   entropy.Encoder
 	decoder   entropy.Decoder
 	counted   float32
+	rates     rates
+	// gather is nil where the first layer runs on rows of inputs.
+	gather *[3][]gatherLayer
 
-	inputs [MaxSide]fixed.Row
-	hidden [2][MaxSide]fixed.Row
-	logits [MaxSide]fixed.Row
-	scan   scan
-	rates  rates
-
-	light      *lightTables
 	lightScan  lightScan
 	lightCoded [3][]quant.Level
 }
@@ -95,14 +96,7 @@ func (c *Coder) Evaluate(net Net) {
 }
 
 func (c *Coder) evaluate(net Net, logits []fixed.Row) {
-	layers, in := c.model[net], c.inputs[:len(logits)]
-	last := len(layers) - 1
-	for i := range last {
-		out := c.hidden[i&1][:len(in)]
-		layers[i].Apply(out, in)
-		in = out
-	}
-	layers[last].Apply(logits, in)
+	simd.ApplyLayers(c.model.Nets[net], logits, c.spare[:], c.inputs[:len(logits)])
 }
 
 func (c *Coder) announce(net Net, rows int) {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/quant"
@@ -27,7 +28,8 @@ type Block struct {
 
 	// The rest is about the plane that is being coded.
 
-	// Prediction holds the predicted corner, row by row, and PerStep scales it to steps.
+	// Prediction holds the predicted corner, in rows of 4 or CornerSide, or only its first value.
+	// PerStep scales it to steps.
 	Prediction []float32
 	PerStep    float32
 	// Border and CrossPlane describe the activity along the block's border, and how
@@ -44,57 +46,109 @@ func (c *Coder) Levels(b *Block, plane int, levels []quant.Level) []quant.Level 
 	if !b.Trellis {
 		return c.lightLevels(b, plane, levels)
 	}
-	s := &c.scan
-	s.begin(b, plane)
+	s, size := &c.scan, b.Size()
+	c.beginPlane(b, plane)
+	p := &s.planes[plane]
 	var state quant.State
-	size := b.Size()
 	for d := range size.Diagonals() {
 		first, n := size.Diagonal(d)
-		s.describe(c.inputs[:n], d, first)
-		c.evaluate(Net(plane), c.logits[:n])
+		c.evaluateDiagonal(c.logits[:n], d, first)
 		c.announce(Net(plane), n)
 		// A block cannot end after an empty diagonal, so only the others ask.
-		if s.emptyRun == 0 && c.endOfBlock(n, len(levels) == 0) {
+		if s.emptyRun == 0 && c.endOfBlock(n, len(p.levels) == len(levels)) {
 			break
 		}
-		for i := 0; i < n; i++ {
-			var next quant.Level
-			if c.direction == decoding {
-				if i, state = c.skipZeros(i, n, state); i == n {
-					break
-				}
-			} else {
-				significant := len(levels) > 0 && int(levels[0].U) == first+i && levels[0].Diagonal() == d
-				if !c.bit(c.row(i), i, zeroOutput(state.Quantiser()), significant) {
-					state = state.Next(0)
-					continue
-				}
-				next, levels = levels[0], levels[1:]
-			}
-			k, value := c.level(c.row(i), i, state.Quantiser(), next)
-			state = state.Next(k)
-			s.add(quant.Level{U: uint8(first + i), V: uint8(d - first - i), Value: value})
+		before := len(p.levels)
+		if c.direction == decoding {
+			p.levels, state = c.readDiagonal(p.levels, c.logits[:n], quant.Level{U: uint8(first), V: uint8(d - first)}, state)
+		} else {
+			p.levels = append(p.levels, onDiagonal(levels[before:], d)...)
+			state = c.writeDiagonal(p.levels[before:], n, first, state)
 		}
-		s.endDiagonal(n)
+		s.endDiagonal(d, n, before)
 	}
-	coded := s.planes[plane].levels
-	b.Own[plane].describe(coded, b.Across, b.Down)
-	return coded
+	b.Own[plane].describe(p.levels, b.Across, b.Down)
+	return p.levels
 }
 
-// skipZeros decodes "over 0" for the rows from i up to n, and stops at the first
-// where it holds. This is the decoder's hottest loop, so it runs on a Cursor.
-func (c *Coder) skipZeros(i, n int, state quant.State) (int, quant.State) {
-	cursor := c.decoder.Cursor()
-	for ; i < n; i++ {
-		var significant bool
-		if cursor, significant = cursor.Bit(probability(c.row(i)[zeroOutput(state.Quantiser())])); significant {
-			break
-		}
-		cursor, state = c.decoder.Refill(cursor), state.Next(0)
+// onDiagonal returns the levels at the start of a list that lie on diagonal d.
+func onDiagonal(levels []quant.Level, d int) []quant.Level {
+	n := 0
+	for n < len(levels) && levels[n].Diagonal() == d {
+		n++
 	}
-	c.decoder.Resume(cursor)
-	return i, state
+	return levels[:n]
+}
+
+func (c *Coder) beginPlane(b *Block, plane int) {
+	c.scan.begin(b, plane)
+	if simd.Enabled && c.Recorder == nil {
+		c.gather = c.model.gatherLayers()
+		c.scan.beginGathering()
+	} else {
+		c.gather = nil
+		c.scan.beginDescribing()
+	}
+}
+
+// evaluateDiagonal writes the logits of each coefficient of diagonal d, the first of which has U = first.
+func (c *Coder) evaluateDiagonal(logits []fixed.Row, d, first int) {
+	s, rows := &c.scan, c.inputs[:len(logits)]
+	layers := c.model.Nets[s.plane]
+	s.beginDiagonal(d)
+	if c.gather != nil {
+		s.gather(rows, c.gather[s.plane], d, first)
+		layers = layers[1:]
+	} else {
+		s.describe(rows, d, first)
+	}
+	simd.ApplyLayers(layers, logits, c.spare[:], rows)
+}
+
+// writeDiagonal codes n coefficients from U = first on, which are zero but for the given levels.
+func (c *Coder) writeDiagonal(levels []quant.Level, n, first int, state quant.State) quant.State {
+	for i := range n {
+		var k int32
+		significant := len(levels) > 0 && int(levels[0].U) == first+i
+		if c.bit(c.row(i), i, zeroOutput(state.Quantiser()), significant) {
+			k = c.writeLevel(c.row(i), i, state.Quantiser(), levels[0])
+			levels = levels[1:]
+		}
+		state = state.Next(k)
+	}
+	return state
+}
+
+// readDiagonal appends the levels that writeDiagonal wrote, from the place of at on.
+// This is the decoder's hottest loop, so it spells out the small magnitudes and runs on a Cursor.
+func (c *Coder) readDiagonal(levels []quant.Level, logits []fixed.Row, at quant.Level, state quant.State) ([]quant.Level, quant.State) {
+	d := &c.decoder
+	cursor := d.Cursor()
+	for i := range logits {
+		quantiser := state.Quantiser()
+		unary := (*[unaryOutputs]int16)(logits[i][zeroOutput(quantiser):])
+		var over bool
+		cursor, over = cursor.Bit(probability(unary[0]))
+		if cursor = d.Refill(cursor); !over {
+			state = state.Next(0)
+			continue
+		}
+		k := int32(1)
+		cursor, over = cursor.Bit(probability(unary[1]))
+		if cursor = d.Refill(cursor); over {
+			k = 2
+			cursor, over = cursor.Bit(probability(unary[2]))
+			if cursor = d.Refill(cursor); over {
+				cursor, k = c.readGamma(cursor, (*logitRow)(logits[i][:]))
+			}
+		}
+		var negative uint64
+		cursor, negative = cursor.Branchless(entropy.Even)
+		cursor, state = d.Refill(cursor), state.Next(k)
+		levels = append(levels, quant.Level{U: at.U + uint8(i), V: at.V - uint8(i), Value: withSign(2*k-int32(quantiser), negative)})
+	}
+	d.Resume(cursor)
+	return levels, state
 }
 
 // endOfBlock codes whether the levels end before a diagonal of n coefficients. The bit is 1 if they go on.

@@ -2,7 +2,6 @@ package model
 
 import (
 	"math/bits"
-	"sync/atomic"
 
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
@@ -55,44 +54,31 @@ type lightTable struct {
 	first [lightContexts]entropy.Probability
 }
 
-type lightTables struct {
-	model  *Model
-	planes [3]lightTable
-}
-
-// latestLight spares every Coder of a program from building the same tables.
-var latestLight atomic.Pointer[lightTables]
-
 func (c *Coder) lightTable(plane int) *lightTable {
-	if c.light == nil {
-		if c.light = latestLight.Load(); c.light == nil || c.light.model != c.model {
-			c.light = c.buildLightTables()
-			latestLight.Store(c.light)
-		}
-	}
-	return &c.light.planes[plane]
+	c.model.lightOnce.Do(c.buildLightTables)
+	return &c.model.light[plane]
 }
 
-func (c *Coder) buildLightTables() *lightTables {
-	t := &lightTables{model: c.model}
+func (c *Coder) buildLightTables() {
+	t := new([3]lightTable)
 	for first := 0; first < lightContexts; first += len(c.inputs) {
 		for i := range c.inputs {
 			c.inputs[i] = lightRow(first + i)
 		}
-		for plane := range t.planes {
-			t.planes[plane].net = Net(plane)
+		for plane := range t {
+			t[plane].net = Net(plane)
 			c.evaluate(Net(plane), c.logits[:])
 			for i := range c.logits {
-				t.planes[plane].logits[first+i] = *c.row(i)
+				t[plane].logits[first+i] = *c.row(i)
 				output := zeroOutput(0)
 				if (first+i)/(nearClasses*sideClasses)%placeClasses >= endPlace {
 					output = 0
 				}
-				t.planes[plane].first[first+i] = probability(c.logits[i][output])
+				t[plane].first[first+i] = probability(c.logits[i][output])
 			}
 		}
 	}
-	return t
+	c.model.light = t
 }
 
 // lightBit codes the first decision under a context, which has the given output.
@@ -141,7 +127,7 @@ func (c *Coder) lightLevels(b *Block, plane int, levels []quant.Level) []quant.L
 		class := min(bits.Len(uint(density)>>3), densityClasses-1)
 		if d == 0 || latest > 0 {
 			context := lightContext(class, endPlace+min(bits.Len(uint(d)/2), 3), size, int(nearClass[min(latest, 127)]))
-			if !c.lightBit(t, uint16(context), 0, len(levels) > 0) {
+			if !c.lightBit(t, uint16(context), 0, len(coded) < len(levels)) {
 				break
 			}
 		}
@@ -159,29 +145,14 @@ func (c *Coder) lightLevels(b *Block, plane int, levels []quant.Level) []quant.L
 			known[int(luma[0].U)-first] += uint16(min(max(luma[0].Value, -luma[0].Value)/2, sideClasses-1)) << 8
 		}
 
-		latest = 0
-		for i := 0; ; i++ {
-			var next quant.Level
-			if c.direction == decoding {
-				i += c.skipLightZeros(t, context, known[i:])
-			} else {
-				zeros := n - i
-				if len(levels) > 0 && levels[0].Diagonal() == d {
-					next, levels = levels[0], levels[1:]
-					zeros = int(next.U) - first - i
-				}
-				c.putLightZeros(t, context, known[i:], zeros)
-				i += zeros
-			}
-			if i == n {
-				break
-			}
-			k, value := c.level(&t.logits[refine(context, known[i])], 0, 0, next)
-			coded = append(coded, quant.Level{U: uint8(first + i), V: uint8(d - first - i), Value: value})
-			m := min(k, 18)
-			s.spread(d, first+i, uint16(m))
-			latest += int(m)
+		before, at := len(coded), quant.Level{U: uint8(first), V: uint8(d - first)}
+		if c.direction == decoding {
+			coded = c.readLightDiagonal(coded, t, context, known, at)
+		} else {
+			coded = append(coded, onDiagonal(levels[before:], d)...)
+			c.writeLightDiagonal(coded[before:], t, context, known, first)
 		}
+		latest = s.spread(d, coded[before:])
 		clear(known)
 		density, total = (density+int(uint32(latest<<8)/uint32(n)))/2, total+latest
 	}
@@ -190,34 +161,57 @@ func (c *Coder) lightLevels(b *Block, plane int, levels []quant.Level) []quant.L
 	return coded
 }
 
-// spread adds a magnitude to the sums of the coefficients ahead of it.
-func (s *lightScan) spread(d, u int, m uint16) {
-	u &= MaxSide - 1
+// spread adds the magnitudes on diagonal d to the sums of the coefficients ahead of them, and returns their sum.
+func (s *lightScan) spread(d int, levels []quant.Level) (sum int) {
 	next, after := &s[(d+1)&3], &s[(d+2)&3]
-	next[u] += 2 * m
-	next[u+1] += 2 * m
-	after[u] += m
-	after[u+1] += m
-	after[u+2] += m
-}
-
-// putLightZeros writes "over 0" for a run of zeros, and for the level after it if there is room for one.
-func (c *Coder) putLightZeros(t *lightTable, context uint16, known []uint16, zeros int) {
-	for i, k := range known[:min(zeros+1, len(known))] {
-		c.lightBit(t, refine(context, k), zeroOutput(0), i == zeros)
+	for _, l := range levels {
+		u, m := l.U%MaxSide, uint16(min(l.Magnitude(), 18))
+		next[u] += 2 * m
+		next[u+1] += 2 * m
+		after[u] += m
+		after[u+1] += m
+		after[u+2] += m
+		sum += int(m)
 	}
+	return sum
 }
 
-// skipLightZeros reads what putLightZeros writes, and returns the length of the run.
-func (c *Coder) skipLightZeros(t *lightTable, context uint16, known []uint16) (i int) {
-	cursor := c.decoder.Cursor()
-	for ; i < len(known); i++ {
-		var significant bool
-		if cursor, significant = cursor.Bit(t.first[refine(context, known[i])]); significant {
-			break
+// writeLightDiagonal codes a coefficient for each of known, from U = first on. They are zero but for the given levels.
+func (c *Coder) writeLightDiagonal(levels []quant.Level, t *lightTable, context uint16, known []uint16, first int) {
+	for i, k := range known {
+		own := refine(context, k)
+		if c.lightBit(t, own, zeroOutput(0), len(levels) > 0 && int(levels[0].U) == first+i) {
+			c.writeLevel(&t.logits[own], 0, 0, levels[0])
+			levels = levels[1:]
 		}
-		cursor = c.decoder.Refill(cursor)
 	}
-	c.decoder.Resume(cursor)
-	return i
+}
+
+// readLightDiagonal appends the levels that writeLightDiagonal wrote, from the place of at on.
+func (c *Coder) readLightDiagonal(levels []quant.Level, t *lightTable, context uint16, known []uint16, at quant.Level) []quant.Level {
+	d := &c.decoder
+	cursor := d.Cursor()
+	for i, sums := range known {
+		own := refine(context, sums)
+		var over bool
+		cursor, over = cursor.Bit(t.first[own])
+		if cursor = d.Refill(cursor); !over {
+			continue
+		}
+		k, logits := int32(1), &t.logits[own]
+		cursor, over = cursor.Bit(probability(logits[zeroOutput(0)+1]))
+		if cursor = d.Refill(cursor); over {
+			k = 2
+			cursor, over = cursor.Bit(probability(logits[zeroOutput(0)+2]))
+			if cursor = d.Refill(cursor); over {
+				cursor, k = c.readGamma(cursor, logits)
+			}
+		}
+		var negative uint64
+		cursor, negative = cursor.Branchless(entropy.Even)
+		cursor = d.Refill(cursor)
+		levels = append(levels, quant.Level{U: at.U + uint8(i), V: at.V - uint8(i), Value: withSign(2*k, negative)})
+	}
+	d.Resume(cursor)
+	return levels
 }

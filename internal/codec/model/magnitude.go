@@ -45,43 +45,35 @@ func oneIf(b bool) int32 {
 	return 0
 }
 
-// level codes the magnitude k and the sign of a level that is known not to be zero.
-func (c *Coder) level(logits *logitRow, row, quantiser int, l quant.Level) (k, value int32) {
-	var negative bool
-	if c.direction == decoding {
-		k = c.readNonZero(logits, quantiser)
-		negative = c.decoder.Bit(entropy.Even)
-	} else {
-		k = c.nonZero(logits, row, quantiser, l.Magnitude())
-		negative = c.raw(l.Value < 0)
-	}
-	return k, (2*k - int32(quantiser)) * (1 - 2*oneIf(negative))
+// writeLevel codes the magnitude k and the sign of a level that is known not to be zero.
+func (c *Coder) writeLevel(logits *logitRow, row, quantiser int, l quant.Level) (k int32) {
+	k = c.nonZero(logits, row, quantiser, l.Magnitude())
+	c.raw(l.Value < 0)
+	return k
 }
 
-// readNonZero reads what nonZero writes. Half of a decoder's decisions pass through here, so it runs on a Cursor.
-func (c *Coder) readNonZero(logits *logitRow, quantiser int) int32 {
-	d := &c.decoder
-	cursor, output, ones := d.Cursor(), zeroOutput(quantiser)+1, 0
-	for ; ones < unaryOutputs-1+longestSuffix; ones++ {
-		var over bool
-		if cursor, over = cursor.Bit(probability(logits[output&(Outputs-1)])); !over {
+// withSign negates a magnitude if negative is 1.
+func withSign(magnitude int32, negative uint64) int32 {
+	return magnitude ^ -int32(negative) + int32(negative)
+}
+
+// readGamma reads the rest of a magnitude that is over 2.
+func (c *Coder) readGamma(cursor entropy.Cursor, logits *logitRow) (entropy.Cursor, int32) {
+	d, length := &c.decoder, 0
+	for ; length < longestSuffix; length++ {
+		var longer bool
+		cursor, longer = cursor.Bit(probability(logits[min(gammaOutput+length, Outputs-1)]))
+		if cursor = d.Refill(cursor); !longer {
 			break
 		}
-		cursor = d.Refill(cursor)
-		if output = min(output+1, Outputs-1); ones == unaryOutputs-2 {
-			output = gammaOutput
-		}
 	}
-	d.Resume(cursor)
-	length := ones - (unaryOutputs - 1)
-	if length <= 0 {
-		return int32(ones + 1)
-	}
-	k := int32(1)
+	k := uint64(1)
 	for range length {
-		k = 2*k + oneIf(d.Bit(entropy.Even))
+		var bit uint64
+		cursor, bit = cursor.Branchless(entropy.Even)
+		cursor, k = d.Refill(cursor), 2*k+bit
 	}
-	return k + unaryOutputs - 1
+	return cursor, int32(k) + unaryOutputs - 1
 }
 
 // magnitudeCost returns the bits that magnitude k takes under the given logits.

@@ -27,7 +27,23 @@ const (
 const Outputs = 16
 
 // A Model is a set of small fixed-point networks, each a list of layers.
-type Model [Nets][]simd.Perceptron
+type Model struct {
+	Nets [Nets][]simd.Perceptron
+
+	// These are made from the networks when first needed.
+	gatherOnce, lightOnce sync.Once
+	gather                [3][]gatherLayer
+	light                 *[3]lightTable
+}
+
+func (m *Model) gatherLayers() *[3][]gatherLayer {
+	m.gatherOnce.Do(func() {
+		for plane := range m.gather {
+			m.gather[plane] = newGatherLayers(&m.Nets[plane][0])
+		}
+	})
+	return &m.gather
+}
 
 // The files are written by internal/train/codec.
 var (
@@ -62,5 +78,5 @@ func ParseModel(file []byte) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	return (*Model)(nets), nil
+	return &Model{Nets: [Nets][]simd.Perceptron(nets)}, nil
 }

@@ -9,12 +9,14 @@ import (
 
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/quant"
 )
 
 func TestProbabilitiesFollowTheLogisticFunction(t *testing.T) {
 	tablesOnce.Do(fillTables)
-	for i, p := range probabilities {
+	for logit := math.MinInt16; logit <= math.MaxInt16; logit += 7 {
+		i, p := min(max(logit>>4+logitSteps/2, 0), logitSteps-1), probability(int16(logit))
 		want := (1 << entropy.ProbabilityBits) / (1 + math.Exp(-(float64(i-logitSteps/2)+0.5)/16))
 		if p == 0 || p >= 1<<entropy.ProbabilityBits || math.Abs(float64(p)-want) > 0.51 {
 			t.Errorf("interval %d has %d, want %.2f", i, p, want)
@@ -66,7 +68,12 @@ func codeScript(t *testing.T, c *Coder, size int) {
 			Trellis: size != 0, Mode: rng.IntN(16),
 			Near: [4]*[3]Spectrum{before, before, before, before}, Own: new([3]Spectrum),
 		}
+		b.Step, b.StepChange, b.PerStep = int16(rng.IntN(900)), int16(rng.IntN(99)-50), 0.3
 		for plane := range 3 {
+			b.Border, b.CrossPlane, b.Prediction = int16(rng.IntN(400)), int16(rng.IntN(400)), nil
+			for range max(1, rng.IntN(2)*min(b.Across.span, CornerSide)*min(b.Down.span, CornerSide)) {
+				b.Prediction = append(b.Prediction, float32(20*rng.NormFloat64()))
+			}
 			want := randomLevels(rng, b)
 			given := want
 			if c.direction == decoding {
@@ -154,6 +161,26 @@ func TestRatesAddUpToWhatLevelsSpends(t *testing.T) {
 		}
 		if simd.Abs(got-want) > 0.01+want*1e-4 {
 			t.Errorf("the rates add up to %g, want %g", got, want)
+		}
+	}
+}
+
+// A listener makes a Coder describe its inputs in rows.
+type listener struct{}
+
+func (listener) Evaluated(Net, []fixed.Row) {}
+func (listener) Decided(int, int, bool)     {}
+
+func TestGatheringAgreesWithItsTwin(t *testing.T) {
+	for size := 1; size < len(builtIn); size++ {
+		gathering, describing := NewCoder(BuiltIn(size)), NewCoder(BuiltIn(size))
+		describing.Recorder = listener{}
+		for _, c := range []*Coder{gathering, describing} {
+			c.StartEncoding()
+			codeScript(t, c, size)
+		}
+		if !slices.Equal(gathering.Finish(), describing.Finish()) {
+			t.Errorf("model %d: the streams differ", size)
 		}
 	}
 }

@@ -24,17 +24,15 @@ func (c *Coder) Rates(b *Block, plane int) quant.Rates {
 }
 
 func (r *rates) Forecast(guess []quant.Level, diagonals int) {
-	c, s, logits := r.coder, &r.coder.scan, r.logits
-	s.begin(r.block, r.plane)
+	c, logits := r.coder, r.logits
+	c.beginPlane(r.block, r.plane)
+	p := &c.scan.planes[r.plane]
 	for d := range diagonals {
 		first, n := r.block.Size().Diagonal(d)
-		s.describe(c.inputs[:n], d, first)
-		c.evaluate(Net(r.plane), logits[:n])
-		logits = logits[n:]
-		for ; len(guess) > 0 && guess[0].Diagonal() == d; guess = guess[1:] {
-			s.add(guess[0])
-		}
-		s.endDiagonal(n)
+		c.evaluateDiagonal(logits[:n], d, first)
+		before := len(p.levels)
+		logits, p.levels = logits[n:], append(p.levels, onDiagonal(guess[before:], d)...)
+		c.scan.endDiagonal(d, n, before)
 	}
 }
 

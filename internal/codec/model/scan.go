@@ -3,7 +3,6 @@ package model
 import (
 	"math/bits"
 
-	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/quant"
 )
@@ -28,16 +27,16 @@ type scannedPlane struct {
 
 // A scan follows the coding of one block and turns what is known into network inputs.
 type scan struct {
-	block  *Block
-	plane  int
-	planes [3]scannedPlane
+	gathered gathered
+	planes   [3]scannedPlane
+	block    *Block
+	plane    int
 
-	// Running averages of the magnitudes: down each column, along each row, and over the area behind.
+	// For describe, the running means of the magnitudes: down each column, along each row, and over the area behind.
 	column, row [MaxSide]int16
 	area        [MaxSide + 1]int16
 
-	sum      int32 // of the current diagonal
-	mean     int16 // of the one before
+	mean     int16 // of the diagonal before
 	emptyRun int16
 	template fixed.Row
 }
@@ -64,6 +63,11 @@ const (
 	inLuma       = 28 // eight values from the first plane
 	inEnds       = 36 // for each earlier plane, its diagonals left and its activity
 	inChroma     = 40 // eight values from the second plane
+
+	// Of the eight values from an earlier plane, three lie on the same diagonal. These follow.
+	planeCell   = 3
+	planeBefore = 4 // two on the diagonal before
+	planeAfter  = 6 // two on the one after
 
 	columnKey = fixed.Keys // or the place in a corner that has a secondary transform
 	rowKey    = fixed.Keys + 1
@@ -93,10 +97,7 @@ func (s *scan) begin(b *Block, plane int) {
 		p.magnitudes[l.Diagonal()+border][l.U+border] = 0
 	}
 	p.levels, p.end = p.levels[:0], 0
-	s.block, s.plane, s.sum, s.mean, s.emptyRun = b, plane, 0, 0, 0
-	clear(s.column[:b.Across.Size])
-	clear(s.row[:b.Down.Size])
-	clear(s.area[:b.Across.Size+1])
+	s.block, s.plane, s.mean, s.emptyRun = b, plane, 0, 0
 
 	t := &s.template
 	t[inCrossPlane], t[inStep] = b.CrossPlane, b.Step
@@ -110,111 +111,31 @@ func (s *scan) begin(b *Block, plane int) {
 	t[shapeKey] = int16(shapeEmbeddings + 5*(bits.Len(uint(b.Down.span))-3) + bits.Len(uint(b.Across.span)) - 3)
 }
 
-func (s *scan) add(l quant.Level) {
-	p, m := &s.planes[s.plane], magnitudeFeature(l)
-	p.magnitudes[l.Diagonal()+border][l.U+border] = m
-	p.levels, p.end = append(p.levels, l), l.Diagonal()+1
-	s.sum += int32(m)
-}
-
-func (s *scan) endDiagonal(n int) {
-	if s.emptyRun++; s.sum != 0 {
-		s.emptyRun = 0
-	}
-	s.mean, s.sum = int16(s.sum/int32(n)), 0
-}
-
-// describe fills one row for each coefficient of diagonal d, the first of which has U = first.
-func (s *scan) describe(rows []fixed.Row, d, first int) {
-	b, t, own := s.block, &s.template, &s.planes[s.plane]
+// beginDiagonal completes the inputs that hold along diagonal d.
+func (s *scan) beginDiagonal(d int) {
+	t := &s.template
 	t[inMean], t[inEmptyRun] = s.mean, fixed.Feature(float32(s.emptyRun))
-	t[inLevels] = fixed.Feature(float32(len(own.levels)))
+	t[inLevels] = fixed.Feature(float32(len(s.planes[s.plane].levels)))
 	for earlier := range s.plane {
 		t[inEnds+2*earlier] = fixed.SignedFeature(float32(s.planes[earlier].end - d))
 	}
-	t[modeKey] = int16(modeEmbeddings + b.Mode*modeDiagonals + min(d, modeDiagonals-1))
+	t[modeKey] = int16(modeEmbeddings + s.block.Mode*modeDiagonals + min(d, modeDiagonals-1))
+}
 
-	// Short loops with few live values compile to much better code than one long one.
-	s.describeBehind(rows, d, first)
-	s.describeBands(rows, d, first)
-	if d < 2*CornerSide-1 {
-		s.describeCorner(rows, d, first)
+// endDiagonal takes in the levels from the given one on, which are those of diagonal d and its n coefficients.
+func (s *scan) endDiagonal(d, n, from int) {
+	p := &s.planes[s.plane]
+	if from == len(p.levels) {
+		s.mean = 0
+		s.emptyRun++
+		return
 	}
-	for earlier := range s.plane {
-		s.describePlane(rows, d, first, earlier)
+	var sum uint32
+	magnitudes := &p.magnitudes[d+border]
+	for _, l := range p.levels[from:] {
+		m := magnitudeFeature(l)
+		magnitudes[l.U%MaxSide+border] = m
+		sum += uint32(m)
 	}
-}
-
-// four and pair copy neighbouring values, so that they move in one instruction.
-func four(dst *fixed.Row, at int, src *diagonal, from int) {
-	*(*[4]int16)(dst[at : at+4]) = *(*[4]int16)(src[from : from+4])
-}
-
-func pair(dst *fixed.Row, at int, src *diagonal, from int) {
-	*(*[2]int16)(dst[at : at+2]) = *(*[2]int16)(src[from : from+2])
-}
-
-func (s *scan) describeBehind(rows []fixed.Row, d, first int) {
-	behind := (*[3]diagonal)(s.planes[s.plane].magnitudes[d+border-3:])
-	areaLeft := s.area[first]
-	for i := range rows {
-		r := &rows[i]
-		u, v := (first+i)&(MaxSide-1), (d-first-i)&(MaxSide-1)
-		four(r, inBehind1, &behind[2], u+border-2)
-		four(r, inBehind2, &behind[1], u+border-2)
-		four(r, inBehind3, &behind[0], u+border-3)
-		left, above, areaAbove := behind[2][u+border-1], behind[2][u+border], s.area[u+1]
-		area := (3*(areaLeft+areaAbove) + left + above) >> 3
-		column, row := (3*s.column[u]+above)>>2, (3*s.row[v]+left)>>2
-		s.area[u+1], s.column[u], s.row[v], areaLeft = area, column, row, areaAbove
-		*(*[4]int16)(r[inColumn:]) = [4]int16(s.template[inColumn:])
-		r[inArea], r[inColumn], r[inRow] = area, column, row
-	}
-}
-
-func (s *scan) describeBands(rows []fixed.Row, d, first int) {
-	b, t := s.block, &s.template
-	near0, near1 := &b.Near[0][s.plane].cells, &b.Near[1][s.plane].cells
-	near2, near3 := &b.Near[2][s.plane].cells, &b.Near[3][s.plane].cells
-	column, row := int16(columnEmbeddings+b.Across.span+first), int16(rowEmbeddings+b.Down.span+d-first)
-	for i := range rows {
-		r, cell := &rows[i], b.cell(first+i, d-first-i)
-		r[inNear], r[inNear+1], r[inNear+2], r[inNear+3] = near0[cell], near1[cell], near2[cell], near3[cell]
-		*(*[8]int16)(r[inMean:]) = [8]int16(t[inMean:])
-		*(*[2]int16)(r[shapeKey:]) = [2]int16(t[shapeKey:])
-		r[columnKey], r[rowKey] = column+int16(i), row-int16(i)
-	}
-}
-
-// cell returns where in a Spectrum coefficient (u, v) lies.
-func (b *Block) cell(u, v int) uint8 {
-	return (b.Down.band[v&(MaxSide-1)]*bands + b.Across.band[u&(MaxSide-1)]) % (bands * bands)
-}
-
-func (s *scan) describeCorner(rows []fixed.Row, d, first int) {
-	b := s.block
-	width := min(b.Across.Size, CornerSide)
-	for u := max(first, d-CornerSide+1); u < min(first+len(rows), CornerSide); u++ {
-		r, v := &rows[u-first], d-u
-		if at := v*width + u; at < len(b.Prediction) {
-			r[inPredicted] = fixed.Feature(simd.Abs(b.Prediction[at]) * b.PerStep)
-		}
-		if b.Mode != 0 {
-			r[columnKey] = int16(cornerEmbeddings + v*CornerSide + u)
-		}
-	}
-}
-
-// describePlane adds an earlier plane's magnitudes at and round each coefficient, and in its band.
-func (s *scan) describePlane(rows []fixed.Row, d, first, earlier int) {
-	at := inLuma + (earlier&1)*(inChroma-inLuma)
-	m, cells := (*[3]diagonal)(s.planes[earlier].magnitudes[d+border-1:]), &s.block.Own[earlier].cells
-	for i := range rows {
-		r, u := &rows[i], (first+i)&(MaxSide-1)
-		four(r, at, &m[1], u+border-1)
-		r[at+3] = cells[s.block.cell(u, d-u)]
-		pair(r, at+4, &m[0], u+border-1)
-		pair(r, at+6, &m[2], u+border)
-		*(*[4]int16)(r[inEnds:]) = [4]int16(s.template[inEnds:])
-	}
+	s.mean, s.emptyRun, p.end = int16(sum/uint32(n)), 0, d+1
 }

@@ -4,4 +4,5 @@ package simd
 
 import "golang.org/x/sys/cpu"
 
-var hasAVX2 = cpu.X86.HasAVX2
+// Enabled is whether the kernels run, and not their twins.
+var Enabled = cpu.X86.HasAVX2 && cpu.X86.HasFMA

@@ -1,7 +1,5 @@
 package simd
 
-//go:generate go run -C gen ./matmul -out ../matmul_amd64.s -pkg simd
-
 // Mat is a row-major matrix whose rows start Stride elements apart.
 type Mat struct {
 	Data   []float32
@@ -42,6 +40,19 @@ func MatMul(dst, a, b Mat, m, k, n int) {
 // MatMulAdd is MatMul with each sum starting from the value in dst.
 func MatMulAdd(dst, a, b Mat, m, k, n int) {
 	matMul(dst, a, b, m, k, n, true)
+}
+
+func matMul(dst, a, b Mat, m, k, n int, add bool) {
+	if !Enabled || m <= 0 || k <= 0 || n <= 0 {
+		matMulGo(dst, a, b, m, k, n, add)
+		return
+	}
+	_, _, _ = dst.Data[(m-1)*dst.Stride+n-1], a.Data[(m-1)*a.Stride+k-1], b.Data[(k-1)*b.Stride+n-1]
+	var init *float32
+	if add {
+		init = &dst.Data[0]
+	}
+	matMulVector(&dst.Data[0], init, &a.Data[0], &b.Data[0], dst.Stride, dst.Stride, a.Stride, b.Stride, m, k, n)
 }
 
 func matMulGo(dst, a, b Mat, m, k, n int, add bool) {

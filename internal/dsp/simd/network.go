@@ -2,8 +2,6 @@ package simd
 
 import "math"
 
-//go:generate go run -C gen ./network -out ../network_amd64.s -pkg simd
-
 // The kernels in this file fuse multiplies and adds where the processor can, so
 // they match their portable twins only to rounding. A decoder must not use them.
 
@@ -20,6 +18,19 @@ func GemmT(dst, a, b Mat, m, k, n int) {
 	for i := 0; i < k; i += span {
 		gemm(dst, dst, a.Data[i*a.Stride:], 1, a.Stride, b.At(i, 0), m, min(span, k-i), n)
 	}
+}
+
+func gemm(dst, init Mat, a []float32, aRow, aCol int, b Mat, m, k, n int) {
+	if !Enabled || m <= 0 || k <= 0 || n <= 0 || n%16 != 0 {
+		gemmGo(dst, init, a, aRow, aCol, b, m, k, n)
+		return
+	}
+	var first *float32
+	if init.Data != nil {
+		first, _ = &init.Data[0], init.Data[(m-1)*init.Stride+n-1]
+	}
+	_, _, _ = dst.Data[(m-1)*dst.Stride+n-1], a[(m-1)*aRow+(k-1)*aCol], b.Data[(k-1)*b.Stride+n-1]
+	gemmVector(&dst.Data[0], first, &a[0], &b.Data[0], dst.Stride, init.Stride, aRow, b.Stride, m, k, n, aCol)
 }
 
 func gemmGo(dst, init Mat, a []float32, aRow, aCol int, b Mat, m, k, n int) {
@@ -61,6 +72,27 @@ func DepthwiseGrad(grad []float32, rows [3][]float32, w []float32, n, channels i
 	depthwise(grad, rows, w, n, channels, true)
 }
 
+func depthwise(centre []float32, rows [3][]float32, w []float32, n, channels int, grad bool) {
+	if n <= 0 || !inVectors(channels) {
+		depthwiseGo(centre, rows, w, n, channels, grad)
+		return
+	}
+	end := (n+2)*channels - 1
+	_, _, _, _, _ = centre[n*channels-1], rows[0][end], rows[1][end], rows[2][end], w[10*channels-1]
+	// The kernels pass over the positions once for each vector of channels, so they get
+	// no more at a time than stay in the first-level cache.
+	span := max(1024/channels, 8)
+	for x := 0; x < n; x += span {
+		i := x * channels
+		c, a, l, b, run := &centre[i], &rows[0][i], &rows[1][i], &rows[2][i], min(span, n-x)
+		if grad {
+			depthwiseGradVector(c, a, l, b, &w[0], run, channels)
+		} else {
+			depthwiseVector(c, a, l, b, &w[0], run, channels)
+		}
+	}
+}
+
 func depthwiseGo(centre []float32, rows [3][]float32, w []float32, n, channels int, grad bool) {
 	bias := w[9*channels:][:channels]
 	for x := range n {
@@ -89,17 +121,27 @@ func depthwiseGo(centre []float32, rows [3][]float32, w []float32, n, channels i
 
 // Gate sets dst to a·b/(1+|b|), where src holds runs of eight a and eight b in
 // turn. len(dst) is a multiple of 8.
-func Gate(dst, src []float32) { gate(dst, src[:2*len(dst)]) }
+func Gate(dst, src []float32) {
+	if src = src[:2*len(dst)]; !inVectors(len(dst)) {
+		gateGo(dst, src)
+		return
+	}
+	gateVector(&dst[0], &src[0], nil, len(dst))
+}
 
 // GateGrad sets dst to the gradient of Gate's src, given that of its output.
-func GateGrad(dst, src, grad []float32) { gateGrad(dst[:2*len(grad)], src[:2*len(grad)], grad) }
-
-func magnitude(v float32) float32 { return math.Float32frombits(math.Float32bits(v) &^ (1 << 31)) }
+func GateGrad(dst, src, grad []float32) {
+	if dst, src = dst[:2*len(grad)], src[:2*len(grad)]; !inVectors(len(grad)) {
+		gateGradGo(dst, src, grad)
+		return
+	}
+	gateGradVector(&dst[0], &src[0], &grad[0], len(grad))
+}
 
 func gateGo(dst, src []float32) {
 	for i := range dst {
 		j := i + i&^7
-		dst[i] = src[j] * src[j+8] / (1 + magnitude(src[j+8]))
+		dst[i] = src[j] * src[j+8] / (1 + Abs(src[j+8]))
 	}
 }
 
@@ -107,7 +149,7 @@ func gateGradGo(dst, src, grad []float32) {
 	for i, g := range grad {
 		j := i + i&^7
 		a, b := src[j], src[j+8]
-		r := 1 / (1 + magnitude(b))
+		r := 1 / (1 + Abs(b))
 		dst[j], dst[j+8] = g*r*b, g*r*a*r
 	}
 }
@@ -115,7 +157,15 @@ func gateGradGo(dst, src, grad []float32) {
 // Compand divides the first 16 values of each row of x by the scale of their
 // band and of their position, and maps each quotient z to z/(1+(z/6)²)^¼, which
 // is linear for noise and tames strong edges.
-func Compand(x Mat, bands *[16]float32, positions []float32) { compand(x, bands, positions) }
+func Compand(x Mat, bands *[16]float32, positions []float32) {
+	n := len(positions)
+	if !Enabled || n == 0 {
+		compandGo(x, bands, positions)
+		return
+	}
+	_ = x.Data[(n-1)*x.Stride+15]
+	compandVector(&x.Data[0], &bands[0], &positions[0], x.Stride, n)
+}
 
 func compandGo(x Mat, bands *[16]float32, positions []float32) {
 	for i, p := range positions {
@@ -130,7 +180,13 @@ func compandGo(x Mat, bands *[16]float32, positions []float32) {
 // Affine sets 16 values of dst per position to (x·(½+gain) + offset) times the
 // scale of their band and position. A row of terms is 16 gains, then 16 offsets.
 func Affine(dst []float32, x, terms Mat, bands *[16]float32, positions []float32) {
-	affine(dst[:16*len(positions)], x, terms, bands, positions)
+	n := len(positions)
+	if dst = dst[:16*n]; !Enabled || n == 0 {
+		affineGo(dst, x, terms, bands, positions)
+		return
+	}
+	_, _ = x.Data[(n-1)*x.Stride+15], terms.Data[(n-1)*terms.Stride+31]
+	affineVector(&dst[0], &x.Data[0], &terms.Data[0], &bands[0], &positions[0], x.Stride, terms.Stride, n)
 }
 
 func affineGo(dst []float32, x, terms Mat, bands *[16]float32, positions []float32) {

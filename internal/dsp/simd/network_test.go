@@ -18,7 +18,7 @@ func normals(rng *rand.Rand, n int) []float32 {
 func requireNear(t *testing.T, name string, got, want []float32, tolerance float32) {
 	t.Helper()
 	for i := range want {
-		if !(magnitude(got[i]-want[i]) <= tolerance*(1+magnitude(want[i]))) {
+		if !(Abs(got[i]-want[i]) <= tolerance*(1+Abs(want[i]))) {
 			t.Fatalf("%s: value %d is %g, want %g", name, i, got[i], want[i])
 		}
 	}

@@ -2,8 +2,6 @@ package simd
 
 import "slices"
 
-//go:generate go run -C gen ./patch -out ../patch_amd64.s -pkg simd
-
 // The kernels in this file, other than Match and Hadamard, fuse multiplies and
 // adds where the processor can. They match their twins only to rounding, so a
 // decoder must not use them.
@@ -15,28 +13,62 @@ type Patch [64]float32
 type Group [16]Patch
 
 // PatchTransform sets dst to mᵀ·P·m, where P is the top left patch of src.
-func PatchTransform(dst *Patch, src Mat, m *Patch) { patchTransform(dst, src, m) }
+func PatchTransform(dst *Patch, src Mat, m *Patch) {
+	if !Enabled {
+		patchTransformGo(dst, src, m)
+		return
+	}
+	_ = src.Data[7*src.Stride+7]
+	patchTransformVector(dst, &src.Data[0], m, src.Stride)
+}
 
 // PatchTransformAdd adds weight·mᵀ·src·m to the top left patch of dst.
 func PatchTransformAdd(dst Mat, src, m *Patch, weight float32) {
-	patchTransformAdd(dst, src, m, weight)
+	if !Enabled {
+		patchTransformAddGo(dst, src, m, weight)
+		return
+	}
+	_ = dst.Data[7*dst.Stride+7]
+	patchTransformAddVector(&dst.Data[0], src, m, dst.Stride, weight)
 }
 
 // PatchAdd adds weight·src to the top left patch of dst.
-func PatchAdd(dst Mat, src *Patch, weight float32) { patchAdd(dst, src, weight) }
+func PatchAdd(dst Mat, src *Patch, weight float32) {
+	if !Enabled {
+		patchAddGo(dst, src, weight)
+		return
+	}
+	_ = dst.Data[7*dst.Stride+7]
+	patchAddVector(&dst.Data[0], src, dst.Stride, weight)
+}
 
 // Hadamard transforms a group along its stack. Doing so twice multiplies it by 16.
-func Hadamard(g *Group) { hadamard(g) }
+func Hadamard(g *Group) {
+	if !Enabled {
+		hadamardGo(g)
+		return
+	}
+	hadamardVector(g)
+}
 
 // Threshold multiplies each coefficient c by c⁴/(c⁴+v²), a smooth threshold at
 // √v, where v is scale times its entry in variances and must be positive.
-func Threshold(x, variances *Patch, scale float32) { threshold(x, variances, scale) }
+func Threshold(x, variances *Patch, scale float32) {
+	if !Enabled {
+		thresholdGo(x, variances, scale)
+		return
+	}
+	thresholdVector(x, variances, scale)
+}
 
 // Wiener replaces each noisy coefficient y with trust·(g·y − p), a step from its
 // pilot p towards Wiener's estimate: g = p²/(p²+v), with v as in Threshold. It
 // returns the sum of g.
 func Wiener(noisy, pilot *Group, variances *Patch, scale, trust float32) float32 {
-	return wiener(noisy, pilot, variances, scale, trust)
+	if !Enabled {
+		return wienerGo(noisy, pilot, variances, scale, trust)
+	}
+	return wienerVector(noisy, pilot, variances, scale, trust)
 }
 
 // MatchWidth is the number of candidates in each row that Match searches.
@@ -50,7 +82,12 @@ func Match(sorted *[32]uint32, plane []byte, stride, patch, window, height int) 
 	if height < 1 || height > 1<<16/MatchWidth {
 		panic("simd: Match: height out of range")
 	}
-	match(sorted, plane, stride, patch, window, height)
+	if !Enabled {
+		matchGo(sorted, plane, stride, patch, window, height)
+		return
+	}
+	_, _ = plane[patch+7*stride+7], plane[window+(height+6)*stride+MatchWidth+6]
+	matchVector(sorted, &plane[patch], &plane[window], stride, height)
 }
 
 func patchTransformGo(dst *Patch, src Mat, m *Patch) {

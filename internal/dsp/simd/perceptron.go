@@ -1,7 +1,5 @@
 package simd
 
-//go:generate go run -C gen ./perceptron -out ../perceptron_amd64.s -pkg simd
-
 const (
 	// PerceptronRow is the length of a row of inputs or activations.
 	PerceptronRow = 64
@@ -31,9 +29,32 @@ type Perceptron struct {
 	Floor      int16
 }
 
+// Weight returns the weight of an input in an output.
+func (p *Perceptron) Weight(in, out int) int16 { return p.Weights[(in/2*p.Outputs+out)*2+in%2] }
+
 // Apply computes one row of out from each row of in. They must not overlap.
 func (p *Perceptron) Apply(out, in []Activations) {
-	p.apply(out[:len(in)], in)
+	if out = out[:len(in)]; !Enabled || len(in) == 0 {
+		p.applyGo(out, in)
+		return
+	}
+	perceptronVector(p, 1, &out[0], nil, &in[0], len(in))
+}
+
+// ApplyLayers applies one layer after another. out, spare and in must not overlap, and in is not empty.
+func ApplyLayers(layers []Perceptron, out, spare, in []Activations) {
+	out, spare = out[:len(in)], spare[:len(in)]
+	if len(layers)%2 == 0 {
+		out, spare = spare, out
+	}
+	if Enabled {
+		perceptronVector(&layers[0], len(layers), &out[0], &spare[0], &in[0], len(in))
+		return
+	}
+	for i := range layers {
+		layers[i].applyGo(out, in)
+		in, out, spare = out, spare, out
+	}
 }
 
 func (p *Perceptron) applyGo(out, in []Activations) {

@@ -2,8 +2,15 @@ package simd
 
 // The functions in this file convert between interleaved 8-bit pixels and one
 // row of floats for each colour plane. The length of the first float row is the
-// number of pixels. The vector kernels take whole groups of eight pixels and
-// return how many they converted; the portable twins finish the row.
+// number of pixels.
+
+// vectorPixels returns how many of n pixels the kernels take. The twins finish the row.
+func vectorPixels(n int) int {
+	if !Enabled {
+		return 0
+	}
+	return n &^ 7
+}
 
 // RoundByte clamps v to 0..255 and rounds halves up. NaN becomes 0.
 func RoundByte(v float32) byte {
@@ -19,14 +26,20 @@ func RoundByte(v float32) byte {
 // GrayToFloats widens one byte a pixel.
 func GrayToFloats(dst []float32, src []byte) {
 	src = src[:len(dst)]
-	n := grayToFloatsVector(dst, src)
+	n := vectorPixels(len(dst))
+	if n > 0 {
+		toFloats1Vector(&src[0], &dst[0], n)
+	}
 	grayToFloatsGo(dst[n:], src[n:])
 }
 
 // FloatsToGray stores RoundByte of each value.
 func FloatsToGray(dst []byte, src []float32) {
 	dst = dst[:len(src)]
-	n := floatsToGrayVector(dst, src)
+	n := vectorPixels(len(dst))
+	if n > 0 {
+		fromFloats1Vector(&dst[0], &src[0], n)
+	}
 	floatsToGrayGo(dst[n:], src[n:])
 }
 
@@ -34,7 +47,12 @@ func FloatsToGray(dst []byte, src []float32) {
 // fourth byte is ignored.
 func RGBToFloats(r, g, b []float32, src []byte, size int) {
 	g, b, src = g[:len(r)], b[:len(r)], src[:size*len(r)]
-	n := rgbToFloatsVector(r, g, b, src, size)
+	n := vectorPixels(len(r))
+	if n > 0 && size == 3 {
+		toFloats3Vector(&src[0], &r[0], &g[0], &b[0], n)
+	} else if n > 0 {
+		toFloats4Vector(&src[0], &r[0], &g[0], &b[0], n)
+	}
 	rgbToFloatsGo(r[n:], g[n:], b[n:], src[size*n:], size)
 }
 
@@ -42,7 +60,12 @@ func RGBToFloats(r, g, b []float32, src []byte, size int) {
 // 4 bytes. A fourth byte keeps its value.
 func FloatsToRGB(dst []byte, r, g, b []float32, size int) {
 	g, b, dst = g[:len(r)], b[:len(r)], dst[:size*len(r)]
-	n := floatsToRGBVector(dst, r, g, b, size)
+	n := vectorPixels(len(r))
+	if n > 0 && size == 3 {
+		fromFloats3Vector(&dst[0], &r[0], &g[0], &b[0], n)
+	} else if n > 0 {
+		fromFloats4Vector(&dst[0], &r[0], &g[0], &b[0], n)
+	}
 	floatsToRGBGo(dst[size*n:], r[n:], g[n:], b[n:], size)
 }
 
@@ -50,7 +73,10 @@ func FloatsToRGB(dst []byte, r, g, b []float32, size int) {
 // address.
 func PackRGB(rgb, rgba []byte) {
 	rgb = rgb[:len(rgba)/4*3]
-	n := packRGBVector(rgb, rgba)
+	n := vectorPixels(len(rgba) / 4)
+	if n > 0 {
+		packRGBVector(&rgb[0], &rgba[0], n)
+	}
 	packRGBGo(rgb[3*n:], rgba[4*n:])
 }
 
@@ -58,7 +84,10 @@ func PackRGB(rgb, rgba []byte) {
 // of rgb may be the last three quarters of rgba.
 func UnpackRGB(rgba, rgb []byte) {
 	rgba = rgba[:len(rgb)/3*4]
-	n := unpackRGBVector(rgba, rgb)
+	n := vectorPixels(len(rgb) / 3)
+	if n > 0 {
+		unpackRGBVector(&rgba[0], &rgb[0], n)
+	}
 	unpackRGBGo(rgba[4*n:], rgb[3*n:])
 }
 

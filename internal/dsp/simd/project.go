@@ -5,8 +5,6 @@ import (
 	"math"
 )
 
-//go:generate go run -C gen ./project -out ../project_amd64.s -pkg simd
-
 // A WordMatrix is a matrix of little-endian 16-bit integers with Shift fractional
 // bits. Element (i, j) is word (i/2·Cols + j)·2 + i%2: rows are interleaved in pairs.
 type WordMatrix struct {
@@ -28,7 +26,11 @@ const (
 // magnitude into [4096, 8192) and rounded, ties to even. Sums wrap at 32 bits.
 func (m *WordMatrix) Project(dst, x []float32) {
 	_ = m.Words[2*len(x)*m.Cols-1]
-	m.project(dst[:m.Cols], x)
+	if dst = dst[:m.Cols]; !Enabled {
+		m.projectGo(dst, x)
+		return
+	}
+	projectVector(&dst[0], &x[0], &m.Words[0], len(x), m.Cols, m.Shift)
 }
 
 // At returns the integer in row i and column j.

@@ -1,9 +1,5 @@
 package simd
 
-import "math"
-
-//go:generate go run -C gen ./regress -out ../regress_amd64.s -pkg simd
-
 // A Regression is a row of running least-squares fits, one in each lane. Every
 // lane inherits its weights and statistics from itself and from the lane before
 // it, so that on a wavefront through a picture each fit covers a wedge of pixels.
@@ -14,10 +10,9 @@ type Regression struct {
 	taps  int
 	state []float32 // by strip, after one of zeros: the weights, then the moments
 
-	// Byte offsets, for the assembly: of the two rows of each moment, and of
-	// the moments of each tap with every tap and then with the target.
-	pairs, equations []int32
-	stride           int
+	// equations has the byte offsets of the moments of each tap with every tap and then with the target.
+	equations []int32
+	stride    int
 }
 
 const (
@@ -40,12 +35,7 @@ func (r *Regression) Reset(taps, lanes, stride int) {
 	}
 	r.state = r.state[:size]
 	clear(r.state)
-	r.pairs, r.equations = r.pairs[:0], r.equations[:0]
-	for i := range taps + 1 {
-		for j := range min(i+1, taps) {
-			r.pairs = append(r.pairs, int32(4*i*stride), int32(4*j*stride))
-		}
-	}
+	r.equations = r.equations[:0]
 	for i := range taps {
 		for j := range taps + 1 {
 			r.equations = append(r.equations, int32(4*RegressionStrip*r.moment(i, j)))
@@ -71,7 +61,12 @@ type strip = [RegressionStrip]float32
 func (r *Regression) Predict(dst, x, own, above []float32, lo, hi int) {
 	r.strips(lo, hi, func(state []float32, lane int) {
 		rows := x[lane:][:(r.taps-1)*r.stride+RegressionStrip]
-		r.predict(state, (*strip)(dst[lane:]), rows, (*strip)(own[lane:]), (*strip)(above[lane:]))
+		dst, own, above := (*strip)(dst[lane:]), (*strip)(own[lane:]), (*strip)(above[lane:])
+		if !Enabled {
+			r.predictGo(state, dst, rows, own, above)
+			return
+		}
+		regressPredictVector(&state[len(state)/2], &state[RegressionStrip-1], &dst[0], &rows[0], &own[0], &above[0], r.taps, r.stride)
 	})
 }
 
@@ -81,7 +76,14 @@ func (r *Regression) Predict(dst, x, own, above []float32, lo, hi int) {
 func (r *Regression) Learn(x, own, above []float32, ridge float32, lo, hi int) {
 	r.strips(lo, hi, func(state []float32, lane int) {
 		rows := x[lane:][:r.taps*r.stride+RegressionStrip]
-		r.learn(state, rows, (*strip)(own[lane:]), (*strip)(above[lane:]), ridge)
+		own, above := (*strip)(own[lane:]), (*strip)(above[lane:])
+		if !Enabled {
+			r.learnGo(state, rows, own, above, ridge)
+			return
+		}
+		current, moments := state[len(state)/2:], r.taps*RegressionStrip
+		regressGatherVector(&current[moments], &state[moments+RegressionStrip-1], &rows[0], &own[0], &above[0], r.taps, r.stride)
+		regressSolveVector(&current[0], &r.equations[0], r.taps, ridge)
 	})
 }
 
@@ -102,11 +104,13 @@ func (r *Regression) predictGo(state []float32, dst *strip, x []float32, own, ab
 }
 
 func (r *Regression) learnGo(state, x []float32, own, above *strip, ridge float32) {
-	for k := range len(r.pairs) / 2 {
-		moments, a, b := slot(state, r.taps+k), (*strip)(x[r.pairs[2*k]/4:]), (*strip)(x[r.pairs[2*k+1]/4:])
-		before := state[(r.taps+k+1)*RegressionStrip-1]
-		for l, m := range moments {
-			moments[l], before = float32(own[l]*m)+float32(above[l]*before)+float32(a[l]*b[l]), m
+	for i := range r.taps + 1 {
+		for j := range min(i+1, r.taps) {
+			moments, a, b := slot(state, r.moment(i, j)), (*strip)(x[i*r.stride:]), (*strip)(x[j*r.stride:])
+			before := state[(r.moment(i, j)+1)*RegressionStrip-1]
+			for l, m := range moments {
+				moments[l], before = float32(own[l]*m)+float32(above[l]*before)+float32(a[l]*b[l]), m
+			}
 		}
 	}
 	for i := range r.taps {
@@ -132,90 +136,4 @@ func clampTo(v, limit float32) float32 {
 		return -limit
 	}
 	return v
-}
-
-// The elementwise kernels below prepare a Regression's rows. They are fast on
-// slices whose length is a multiple of eight; dst sets the length and may be x.
-
-// AddMagnitude sets dst to x + scale·|y|, rounding the product first.
-func AddMagnitude(dst, x, y []float32, scale float32) {
-	elementwise(opAddMagnitude, dst, x[:len(dst)], y[:len(dst)], scale)
-}
-
-// MulDifference sets dst to (x-y)·scale + offset, rounding the product first.
-func MulDifference(dst, x, y, scale []float32, offset float32) {
-	mulDifference(dst, x[:len(dst)], y[:len(dst)], scale[:len(dst)], offset)
-}
-
-// MulClamp sets dst to x·y, held to ±limit.
-func MulClamp(dst, x, y []float32, limit float32) {
-	elementwise(opMulClamp, dst, x[:len(dst)], y[:len(dst)], limit)
-}
-
-// MulMagnitude sets dst to |x·y|, held to at most limit.
-func MulMagnitude(dst, x, y []float32, limit float32) {
-	elementwise(opMulMagnitude, dst, x[:len(dst)], y[:len(dst)], limit)
-}
-
-// Reciprocal sets dst to numerator/x.
-func Reciprocal(dst, x []float32, numerator float32) {
-	elementwise(opReciprocal, dst, x[:len(dst)], x, numerator)
-}
-
-// AtLeast sets dst to x where that is greater than floor, and to floor elsewhere.
-func AtLeast(dst, x []float32, floor float32) {
-	elementwise(opAtLeast, dst, x[:len(dst)], x, floor)
-}
-
-// RoughLog sets dst to log2 of the positive x, taken as linear between powers
-// of two and held to at most limit.
-func RoughLog(dst, x []float32, limit float32) {
-	elementwise(opRoughLog, dst, x[:len(dst)], x, limit)
-}
-
-type elementOp int
-
-const (
-	opAddMagnitude elementOp = iota
-	opMulClamp
-	opMulMagnitude
-	opReciprocal
-	opAtLeast
-	opRoughLog
-)
-
-func mulDifferenceGo(dst, x, y, scale []float32, offset float32) {
-	for i := range dst {
-		dst[i] = float32((x[i]-y[i])*scale[i]) + offset
-	}
-}
-
-func elementwiseGo(op elementOp, dst, x, y []float32, k float32) {
-	x, y = x[:len(dst)], y[:len(dst)]
-	switch op {
-	case opAddMagnitude:
-		for i := range dst {
-			dst[i] = x[i] + float32(k*float32(math.Abs(float64(y[i]))))
-		}
-	case opMulClamp:
-		for i := range dst {
-			dst[i] = clampTo(x[i]*y[i], k)
-		}
-	case opMulMagnitude:
-		for i := range dst {
-			dst[i] = min(float32(math.Abs(float64(x[i]*y[i]))), k)
-		}
-	case opReciprocal:
-		for i := range dst {
-			dst[i] = k / x[i]
-		}
-	case opAtLeast:
-		for i := range dst {
-			dst[i] = max(x[i], k)
-		}
-	case opRoughLog:
-		for i := range dst {
-			dst[i] = min(float32(float32(int32(math.Float32bits(x[i])-math.Float32bits(1)))*(1.0/(1<<23))), k)
-		}
-	}
 }

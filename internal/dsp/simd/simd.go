@@ -1,9 +1,22 @@
 // Package simd holds the vector kernels of lpcodec.
 //
-// Every kernel has a portable twin in plain Go. The assembly is picked at run
-// time on amd64 processors with AVX2 and left out by the purego build tag.
-// Unless its comment says otherwise, a kernel and its twin agree to the bit.
-//
-// The assembly is written by the programs in gen, a module of its own so that
-// users of lpcodec do not depend on the generator: run go generate here.
+// Every kernel has a portable twin in plain Go. Unless its comment says otherwise,
+// the two agree to the bit. The kernels are described once, in gen, and compiled
+// from there for amd64 with AVX2, and from Go 1.27 on for arm64 and WebAssembly.
+// The purego build tag leaves them out.
 package simd
+
+import "runtime"
+
+//go:generate go run ./gen
+
+// Name says which kernels are in use.
+func Name() string {
+	if !Enabled {
+		return "portable"
+	}
+	return map[string]string{"amd64": "AVX2", "arm64": "NEON", "wasm": "WebAssembly SIMD"}[runtime.GOARCH]
+}
+
+// inVectors reports whether a kernel that takes multiples of eight can take n.
+func inVectors(n int) bool { return Enabled && n > 0 && n%8 == 0 }

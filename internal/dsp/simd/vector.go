@@ -2,25 +2,34 @@ package simd
 
 import "math"
 
-//go:generate go run -C gen ./vector -out ../vector_amd64.s -pkg simd
-
 // The kernels in this file are fast on slices whose length is a multiple of eight.
 // The first slice sets the length.
 
 // AddScaled sets dst to x + scale·y, rounding the product first. dst may be x.
 func AddScaled(dst, x, y []float32, scale float32) {
-	addScaled(dst, x[:len(dst)], y[:len(dst)], scale)
+	if x, y = x[:len(dst)], y[:len(dst)]; !inVectors(len(dst)) {
+		addScaledGo(dst, x, y, scale)
+		return
+	}
+	addScaledVector(&dst[0], &x[0], &y[0], len(dst), scale)
 }
 
 // Mul sets dst to the elementwise product of x and y. dst may be x.
 func Mul(dst, x, y []float32) {
-	mul(dst, x[:len(dst)], y[:len(dst)])
+	if x, y = x[:len(dst)], y[:len(dst)]; !inVectors(len(dst)) {
+		mulGo(dst, x, y)
+		return
+	}
+	mulVector(&dst[0], &x[0], &y[0], len(dst), 0)
 }
 
 // Dot returns the inner product of x and y. Element i goes to partial sum
 // i mod 8, and the result is ((s0+s4)+(s2+s6)) + ((s1+s5)+(s3+s7)).
 func Dot(x, y []float32) float32 {
-	return dot(x, y[:len(x)])
+	if y = y[:len(x)]; !inVectors(len(x)) {
+		return dotGo(x, y)
+	}
+	return dotVector(&x[0], &y[0], len(x))
 }
 
 // LogUnit is the value of one octave in the results of LogSum.
@@ -35,7 +44,11 @@ const (
 // The second result is the same sum with each term held to at most its limit.
 // Up to 4096 terms cannot overflow.
 func LogSum(x []float32, scale float32, limits []int32) (whole, limited int32) {
-	return logSum(x, scale, limits[:len(x)])
+	if limits = limits[:len(x)]; !inVectors(len(x)) {
+		return logSumGo(x, scale, limits)
+	}
+	w, l := logSumVector(&x[0], &limits[0], len(x), scale)
+	return int32(w), int32(l)
 }
 
 func addScaledGo(dst, x, y []float32, scale float32) {
@@ -69,19 +82,27 @@ func logSumGo(x []float32, scale float32, limits []int32) (whole, limited int32)
 
 // Above sets bit i%8 of marks[i/8] where |x[i]| > floor, and clears the others. len(x) is a multiple of 8.
 func Above(marks []byte, x []float32, floor float32) {
-	above(marks[:len(x)/8], x, floor)
+	if marks = marks[:len(x)/8]; !inVectors(len(x)) {
+		aboveGo(marks, x, floor)
+		return
+	}
+	aboveVector(&marks[0], &x[0], len(x), floor)
 }
 
 // Roughness adds to dst the magnitude of the five-point Laplacian along a row,
 // which has one more sample at each end. len(dst) is a multiple of 8.
 func Roughness(dst, above, row, below []float32) {
-	roughness(dst, above[:len(dst)], row[:len(dst)+2], below[:len(dst)])
+	if above, row, below = above[:len(dst)], row[:len(dst)+2], below[:len(dst)]; !inVectors(len(dst)) {
+		roughnessGo(dst, above, row, below)
+		return
+	}
+	roughnessVector(&dst[0], &above[0], &row[0], &below[0], len(dst))
 }
 
 func aboveGo(marks []byte, x []float32, floor float32) {
 	clear(marks)
 	for i, v := range x {
-		if magnitude(v) > floor {
+		if Abs(v) > floor {
 			marks[i/8] |= 1 << (i % 8)
 		}
 	}
@@ -90,7 +111,7 @@ func aboveGo(marks []byte, x []float32, floor float32) {
 func roughnessGo(dst, above, row, below []float32) {
 	for i := range dst {
 		twice := row[i+1] + row[i+1]
-		dst[i] += magnitude((twice - (row[i] + row[i+2])) + (twice - (above[i] + below[i])))
+		dst[i] += Abs((twice - (row[i] + row[i+2])) + (twice - (above[i] + below[i])))
 	}
 }
 

@@ -1,8 +1,9 @@
 package simd
 
-import "math"
-
-//go:generate go run -C gen ./window -out ../window_amd64.s -pkg simd
+import (
+	"math"
+	"unsafe"
+)
 
 // WindowSide is the length of a Window's filters, and their number.
 const WindowSide = 8
@@ -41,7 +42,11 @@ func (w *Window) Analyse(coefficients *[64]float32, magnitudes []int16, a, b []f
 	} else {
 		_ = magnitudes[63]
 	}
-	w.analyse(coefficients, magnitudes, a, b, stride, scale)
+	if !Enabled {
+		w.analyseGo(coefficients, magnitudes, a, b, stride, scale)
+		return
+	}
+	windowAnalyseVector(w, coefficients, &magnitudes[0], &a[0], unsafe.SliceData(b), stride, scale)
 }
 
 // Synthesise is the adjoint of Analyse. It adds to the square what comes of the
@@ -50,7 +55,11 @@ func (w *Window) Synthesise(a, b []float32, stride int, coefficients *[64]float3
 	if _ = a[7*stride+7]; b != nil {
 		_ = b[7*stride+7]
 	}
-	w.synthesise(a, b, stride, coefficients, gains, scale)
+	if !Enabled {
+		w.synthesiseGo(a, b, stride, coefficients, gains, scale)
+		return
+	}
+	windowSynthesiseVector(w, coefficients, &gains[0], &a[0], unsafe.SliceData(b), stride, scale)
 }
 
 // filter applies the first bands filters to eight samples.
@@ -98,7 +107,7 @@ func (w *Window) analyseGo(coefficients *[64]float32, magnitudes []int16, a, b [
 	}
 	for i := range coefficients[:8*bands] {
 		coefficients[i] *= scale
-		magnitudes[i] = int16((math.Float32bits(1+magnitude(coefficients[i])) - oneBits) >> 16)
+		magnitudes[i] = int16((math.Float32bits(1+Abs(coefficients[i])) - oneBits) >> 16)
 	}
 }
 

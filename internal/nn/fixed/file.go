@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
@@ -21,7 +22,8 @@ func ParseNetworks(file []byte, count int) ([][]simd.Perceptron, error) {
 	// take gives fewer words than asked for at the end of the file.
 	take := func(n int) (taken []int16) {
 		n = min(n, len(words))
-		taken, words = words[:n], words[n:]
+		// A copy of its own is aligned for vector loads.
+		taken, words = slices.Clone(words[:n]), words[n:]
 		return taken
 	}
 	nets := make([][]simd.Perceptron, count)

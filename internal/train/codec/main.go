@@ -97,7 +97,7 @@ func (t *trainer) run(stage string) error {
 // reset writes modes that do nothing and models with random weights.
 func (t *trainer) reset() error {
 	for size := range plane.Models {
-		if err := os.WriteFile(t.modelPath(size), fixed.NetworkFile(randomModel(t.rng, size)[:]...), 0o644); err != nil {
+		if err := os.WriteFile(t.modelPath(size), fixed.NetworkFile(randomModel(t.rng, size).Nets[:]...), 0o644); err != nil {
 			return err
 		}
 	}

@@ -26,9 +26,9 @@ func randomModel(rng *rand.Rand, size plane.Model) *model.Model {
 			}
 		}
 		for _, outputs := range hiddenLayers[size] {
-			m[net], inputs, keys = append(m[net], mlp.Random(rng, inputs, outputs, keys, 1)), outputs, 0
+			m.Nets[net], inputs, keys = append(m.Nets[net], mlp.Random(rng, inputs, outputs, keys, 1)), outputs, 0
 		}
-		m[net] = append(m[net], mlp.Random(rng, inputs, model.Outputs, 0, 0))
+		m.Nets[net] = append(m.Nets[net], mlp.Random(rng, inputs, model.Outputs, 0, 0))
 	}
 	return m
 }
@@ -41,13 +41,13 @@ func (t *trainer) trainModel(size plane.Model, megapixels float64) error {
 	if err := t.pictures.Encode(megapixels, efforts, training, r.keepPatch); err != nil {
 		return err
 	}
-	model := t.models[size]
+	nets := &t.models[size].Nets
 	for net, groups := range r.groups {
 		if len(groups) == 0 {
 			continue
 		}
-		before, after := fit(t.rng, model[net], groups)
+		before, after := fit(t.rng, nets[net], groups)
 		log.Printf("  network %d: %d groups, held-out bits a sample %.4f -> %.4f", net, len(groups), before, after)
 	}
-	return os.WriteFile(t.modelPath(size), fixed.NetworkFile(model[:]...), 0o644)
+	return os.WriteFile(t.modelPath(size), fixed.NetworkFile(nets[:]...), 0o644)
 }

@@ -1,0 +1,6 @@
+//go:build !purego && go1.27 && (arm64 || wasm)
+
+package simd
+
+// Enabled is whether the kernels run, and not their twins.
+const Enabled = true

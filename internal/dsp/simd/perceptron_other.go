@@ -1,5 +1,0 @@
-//go:build !amd64 || purego
-
-package simd
-
-func (p *Perceptron) apply(out, in []Activations) { p.applyGo(out, in) }
