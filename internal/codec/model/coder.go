@@ -48,7 +48,7 @@ type Coder struct {
 	counted   float32
 	rates     rates
 	// gather is nil where the first layer runs on rows of inputs.
-	gather *[3][]gatherLayer
+	gather *gatherNet
 
 	lightScan  lightScan
 	lightCoded [3][]quant.Level
@@ -188,7 +188,7 @@ func (c *Coder) Signed(v int) int {
 
 // SignedCost returns the bits that Signed(v) would spend.
 func (c *Coder) SignedCost(v int) float32 {
-	cost := magnitudeCost(&c.logits[0], 0, int32(max(v, -v)))
+	cost := magnitudeCost(c.row(0), 0, int32(max(v, -v)))
 	switch plus, minus := bitCostsOf(c.logits[0][0]); {
 	case v > 0:
 		cost += plus

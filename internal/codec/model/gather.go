@@ -69,23 +69,56 @@ type gatherLayer struct {
 	embeddings [PlaneKeys][groupOutputs]int16
 }
 
-func newGatherLayers(p *simd.Perceptron) []gatherLayer {
-	layers := make([]gatherLayer, p.Outputs/groupOutputs)
-	for group := range layers {
-		l, first := &layers[group], group*groupOutputs
+// The standard model's other layers run in the same kernel. Only magnitudes over 3 need
+// the later logits, so it stops at earlyOutputs and leaves the last layer's inputs in the row.
+const (
+	earlyOutputs = 8
+	keptHidden   = 32
+)
+
+type tailLayers struct {
+	second     [groupOutputs / 2][16][2]int16
+	third      [16 / 2][earlyOutputs][2]int16
+	secondBias [16]int16
+	thirdBias  [16]int16
+}
+
+// A gatherNet is a plane's network as the kernels take it.
+type gatherNet struct {
+	first []gatherLayer
+	tail  *tailLayers // nil unless the network has that shape
+}
+
+func newGatherNet(layers []simd.Perceptron) (net gatherNet) {
+	p := &layers[0]
+	net.first = make([]gatherLayer, p.Outputs/groupOutputs)
+	for group := range net.first {
+		l, first := &net.first[group], group*groupOutputs
 		for pair, inputs := range pairInputs {
 			for half, in := range inputs {
 				for j := 0; j < groupOutputs && in < p.Inputs; j++ {
-					l.weights[pair][j][half] = p.Weight(in, first+j)
+					l.weights[pair][simd.Woven(j)][half] = p.Weight(in, first+j)
 				}
 			}
 		}
 		copy(l.bias[:], p.Bias[first:])
 		for key := range l.embeddings {
-			copy(l.embeddings[key][:], p.Embeddings[key*p.Outputs+first:])
+			l.embeddings[key] = [groupOutputs]int16(p.Embeddings[key*p.Outputs+first:])
 		}
 	}
-	return layers
+	if len(layers) != 3 || p.Outputs != groupOutputs || layers[1].Outputs != 16 {
+		return net
+	}
+	net.tail = &tailLayers{secondBias: [16]int16(layers[1].Bias), thirdBias: [16]int16(layers[2].Bias)}
+	for in := range groupOutputs {
+		for j := range 16 {
+			net.tail.second[in/2][simd.Woven(j)][in%2] = layers[1].Weight(in, j)
+			if in < 16 && j < earlyOutputs {
+				net.tail.third[in/2][j][in%2] = layers[2].Weight(in, j)
+			}
+		}
+	}
+	return net
 }
 
 // runningMeans are those of one diagonal, by U, with room for a vector before and after.
@@ -153,8 +186,12 @@ func (s *scan) beginGathering() {
 	}
 }
 
-// gather writes the first layer's outputs for each coefficient of diagonal d, the first of which has U = first.
-func (s *scan) gather(out []fixed.Row, layers []gatherLayer, d, first int) {
-	s.gathered.places = &s.gathered.allPlaces[min(d, len(placeTable{})-1)]
-	gatherVector(s, &layers[0], len(layers), &out[0][0], d, first, len(out))
+// complete returns all the logits of a row of the current plane. They are valid until the next call.
+func (c *Coder) complete(row *fixed.Row) *logitRow {
+	if c.gather == nil || c.gather.tail == nil {
+		return (*logitRow)(row[:])
+	}
+	*(*[16]int16)(c.inputs[0][:]) = [16]int16(row[keptHidden:])
+	c.model.Nets[c.scan.plane][2].Apply(c.spare[:], c.inputs[:1])
+	return (*logitRow)(c.spare[0][:])
 }

@@ -8,4 +8,4 @@ package model
 func beginVector(s *scan, near *[4]*[3]Spectrum, own *[3]Spectrum, plane int, prediction *float32, n int, perStep float32)
 
 //go:noescape
-func gatherVector(s *scan, layer *gatherLayer, groups int, out *int16, d, first, n int)
+func gatherVector(s *scan, layer *gatherLayer, groups int, tail *tailLayers, out, logits *int16, d, first, n int) (sum int)

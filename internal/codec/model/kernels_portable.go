@@ -10,6 +10,6 @@ func beginVector(s *scan, near *[4]*[3]Spectrum, own *[3]Spectrum, plane int, pr
 	panic("unreachable")
 }
 
-func gatherVector(s *scan, layer *gatherLayer, groups int, out *int16, d, first, n int) {
+func gatherVector(s *scan, layer *gatherLayer, groups int, tail *tailLayers, out, logits *int16, d, first, n int) (sum int) {
 	panic("unreachable")
 }

@@ -258,13 +258,13 @@ TEXT ·beginVector(SB), NOSPLIT, $0-52
 	End
 	RET
 
-TEXT ·gatherVector(SB), NOSPLIT, $0-56
+TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	MOVD s+0(FP), R0
 	MOVD layer+8(FP), R1
-	MOVD first+40(FP), R2
+	MOVD first+56(FP), R2
 	Get R0; Get R2; I64Const $1; I64Shl; I64Add; Set R2
 	Get R2; I32WrapI64; I64ExtendI32U; I64Const $3776; I64Add; Set R2
-	MOVD d+32(FP), R3
+	MOVD d+48(FP), R3
 	MOVD $144, R4
 	Get R3; Get R4; I64Mul; Set R3
 	Get R2; Get R3; I64Add; Set R2
@@ -272,10 +272,10 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	MOVD $19616, R4
 	Get R3; Get R4; I64Mul; Set R3
 	Get R2; Get R3; I64Add; Set R2
-	MOVD first+40(FP), R3
+	MOVD first+56(FP), R3
 	Get R0; Get R3; I64Const $1; I64Shl; I64Add; Set R3
 	Get R3; I32WrapI64; I64ExtendI32U; I64Const $32; I64Add; Set R3
-	MOVD d+32(FP), R4
+	MOVD d+48(FP), R4
 	MOVD $1, R5
 	Get R4; Get R5; I64And; Set R4
 	MOVD $576, R5
@@ -285,7 +285,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R3; I64Const $576; I64Add; Set R3
 	Get R0; I32WrapI64; I64ExtendI32U; I64Const $1152; I64Add; Set R4
 	V128Const $844437815230467, $844437815230467; Set V0
-	MOVD n+48(FP), R6
+	MOVD n+64(FP), R6
 	Loop
 	Get R2; I32WrapI64; I64ExtendI32U; I64Const $-146; I64Add; Set R7
 	Get R7; I32WrapI64; V128Load $0; Set V1
@@ -327,12 +327,12 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R4; I64Const $16; I64Add; Set R4
 	Get R6; I64Const $-8; I64Add; Set R6
 	Get R6; I64Const $0; I64GtS; BrIf $0; End
-	MOVD out+24(FP), R2
+	MOVD out+32(FP), R2
 	MOVD groups+16(FP), R3
 	Loop
 	Get R0; I32WrapI64; I64Load $62048; Set R4
 	Get R4; I64Const $0; I64Eq; If
-	Get R0; I32WrapI64; F32Load $62474; F32x4Splat; Set V0
+	Get R0; I32WrapI64; F32Load $62478; F32x4Splat; Set V0
 	Get R1; I32WrapI64; V128Load $2432; Set V1
 	Get V0; Get V1; I32x4DotI16x8S; Set V1
 	Get R1; I32WrapI64; V128Load $2448; Set V2
@@ -349,7 +349,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get V0; Get V7; I32x4DotI16x8S; Set V7
 	Get R1; I32WrapI64; V128Load $2544; Set V8
 	Get V0; Get V8; I32x4DotI16x8S; Set V0
-	Get R0; I32WrapI64; F32Load $62498; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62502; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2944; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -374,7 +374,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $3056; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62494; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62498; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2816; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -399,7 +399,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $2928; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62490; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62494; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2688; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -424,7 +424,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $2800; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62486; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62490; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2560; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -457,9 +457,9 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R0; I32WrapI64; Get V6; V128Store $0, $2640
 	Get R0; I32WrapI64; Get V7; V128Store $0, $2656
 	Get R0; I32WrapI64; Get V0; V128Store $0, $2672
-	Get R0; I32WrapI64; I64Load16U $62570; Set R4
+	Get R0; I32WrapI64; I64Load16U $62574; Set R4
 	Get R4; I64Const $3; I64Shl; Set R4
-	Get R0; I32WrapI64; I64Load16U $62572; Set R5
+	Get R0; I32WrapI64; I64Load16U $62576; Set R5
 	Get R5; I64Const $3; I64Shl; Set R5
 	Get R1; I32WrapI64; V128Load $3328; Set V0
 	Get R1; Get R4; I64Const $3; I64Shl; I64Add; Set R4
@@ -488,20 +488,20 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R0; I32WrapI64; Get V0; V128Store $0, $2736
 	Get R2; Set R4
-	MOVD first+40(FP), R5
-	MOVD d+32(FP), R6
-	MOVD first+40(FP), R7
+	MOVD first+56(FP), R5
+	MOVD d+48(FP), R6
+	MOVD first+56(FP), R7
 	Get R6; Get R7; I64Sub; Set R6
-	MOVD first+40(FP), R7
+	MOVD first+56(FP), R7
 	Get R0; Get R7; I64Const $1; I64Shl; I64Add; Set R7
 	Get R7; I32WrapI64; I64ExtendI32U; I64Const $3776; I64Add; Set R7
-	MOVD d+32(FP), R8
+	MOVD d+48(FP), R8
 	MOVD $144, R9
 	Get R8; Get R9; I64Mul; Set R8
 	Get R7; Get R8; I64Add; Set R7
 	Get R0; I32WrapI64; I64ExtendI32U; I64Const $1152; I64Add; Set R8
 	Get R0; I32WrapI64; I64Load $3176; Set R9
-	MOVD n+48(FP), R10
+	MOVD n+64(FP), R10
 	Get R10; I64Const $0; I64GtS; If
 	Loop
 	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R11
@@ -846,7 +846,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	End
 	Get R0; I32WrapI64; I64Load $62048; Set R4
 	Get R4; I64Const $1; I64Eq; If
-	Get R0; I32WrapI64; F32Load $62474; F32x4Splat; Set V0
+	Get R0; I32WrapI64; F32Load $62478; F32x4Splat; Set V0
 	Get R1; I32WrapI64; V128Load $2432; Set V1
 	Get V0; Get V1; I32x4DotI16x8S; Set V1
 	Get R1; I32WrapI64; V128Load $2448; Set V2
@@ -863,7 +863,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get V0; Get V7; I32x4DotI16x8S; Set V7
 	Get R1; I32WrapI64; V128Load $2544; Set V8
 	Get V0; Get V8; I32x4DotI16x8S; Set V0
-	Get R0; I32WrapI64; F32Load $62518; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62522; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $3072; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -888,7 +888,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $3184; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62498; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62502; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2944; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -913,7 +913,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $3056; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62494; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62498; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2816; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -938,7 +938,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $2928; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62490; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62494; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2688; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -963,7 +963,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $2800; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62486; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62490; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2560; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -996,9 +996,9 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R0; I32WrapI64; Get V6; V128Store $0, $2640
 	Get R0; I32WrapI64; Get V7; V128Store $0, $2656
 	Get R0; I32WrapI64; Get V0; V128Store $0, $2672
-	Get R0; I32WrapI64; I64Load16U $62570; Set R4
+	Get R0; I32WrapI64; I64Load16U $62574; Set R4
 	Get R4; I64Const $3; I64Shl; Set R4
-	Get R0; I32WrapI64; I64Load16U $62572; Set R5
+	Get R0; I32WrapI64; I64Load16U $62576; Set R5
 	Get R5; I64Const $3; I64Shl; Set R5
 	Get R1; I32WrapI64; V128Load $3328; Set V0
 	Get R1; Get R4; I64Const $3; I64Shl; I64Add; Set R4
@@ -1027,20 +1027,20 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R0; I32WrapI64; Get V0; V128Store $0, $2736
 	Get R2; Set R4
-	MOVD first+40(FP), R5
-	MOVD d+32(FP), R6
-	MOVD first+40(FP), R7
+	MOVD first+56(FP), R5
+	MOVD d+48(FP), R6
+	MOVD first+56(FP), R7
 	Get R6; Get R7; I64Sub; Set R6
-	MOVD first+40(FP), R7
+	MOVD first+56(FP), R7
 	Get R0; Get R7; I64Const $1; I64Shl; I64Add; Set R7
 	Get R7; I32WrapI64; I64ExtendI32U; I64Const $3776; I64Add; Set R7
-	MOVD d+32(FP), R8
+	MOVD d+48(FP), R8
 	MOVD $144, R9
 	Get R8; Get R9; I64Mul; Set R8
 	Get R7; Get R8; I64Add; Set R7
 	Get R0; I32WrapI64; I64ExtendI32U; I64Const $1152; I64Add; Set R8
 	Get R0; I32WrapI64; I64Load $3176; Set R9
-	MOVD n+48(FP), R10
+	MOVD n+64(FP), R10
 	Get R10; I64Const $0; I64GtS; If
 	Loop
 	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R11
@@ -1508,7 +1508,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	End
 	Get R0; I32WrapI64; I64Load $62048; Set R4
 	Get R4; I64Const $2; I64Eq; If
-	Get R0; I32WrapI64; F32Load $62474; F32x4Splat; Set V0
+	Get R0; I32WrapI64; F32Load $62478; F32x4Splat; Set V0
 	Get R1; I32WrapI64; V128Load $2432; Set V1
 	Get V0; Get V1; I32x4DotI16x8S; Set V1
 	Get R1; I32WrapI64; V128Load $2448; Set V2
@@ -1525,7 +1525,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get V0; Get V7; I32x4DotI16x8S; Set V7
 	Get R1; I32WrapI64; V128Load $2544; Set V8
 	Get V0; Get V8; I32x4DotI16x8S; Set V0
-	Get R0; I32WrapI64; F32Load $62518; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62522; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $3072; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1550,7 +1550,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $3184; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62522; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62526; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $3200; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1575,7 +1575,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $3312; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62498; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62502; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2944; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1600,7 +1600,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $3056; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62494; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62498; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2816; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1625,7 +1625,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $2928; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62490; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62494; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2688; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1650,7 +1650,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R1; I32WrapI64; V128Load $2800; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62486; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $62490; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2560; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1683,9 +1683,9 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R0; I32WrapI64; Get V6; V128Store $0, $2640
 	Get R0; I32WrapI64; Get V7; V128Store $0, $2656
 	Get R0; I32WrapI64; Get V0; V128Store $0, $2672
-	Get R0; I32WrapI64; I64Load16U $62570; Set R4
+	Get R0; I32WrapI64; I64Load16U $62574; Set R4
 	Get R4; I64Const $3; I64Shl; Set R4
-	Get R0; I32WrapI64; I64Load16U $62572; Set R5
+	Get R0; I32WrapI64; I64Load16U $62576; Set R5
 	Get R5; I64Const $3; I64Shl; Set R5
 	Get R1; I32WrapI64; V128Load $3328; Set V0
 	Get R1; Get R4; I64Const $3; I64Shl; I64Add; Set R4
@@ -1714,20 +1714,20 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R0; I32WrapI64; Get V0; V128Store $0, $2736
 	Get R2; Set R4
-	MOVD first+40(FP), R5
-	MOVD d+32(FP), R6
-	MOVD first+40(FP), R7
+	MOVD first+56(FP), R5
+	MOVD d+48(FP), R6
+	MOVD first+56(FP), R7
 	Get R6; Get R7; I64Sub; Set R6
-	MOVD first+40(FP), R7
+	MOVD first+56(FP), R7
 	Get R0; Get R7; I64Const $1; I64Shl; I64Add; Set R7
 	Get R7; I32WrapI64; I64ExtendI32U; I64Const $3776; I64Add; Set R7
-	MOVD d+32(FP), R8
+	MOVD d+48(FP), R8
 	MOVD $144, R9
 	Get R8; Get R9; I64Mul; Set R8
 	Get R7; Get R8; I64Add; Set R7
 	Get R0; I32WrapI64; I64ExtendI32U; I64Const $1152; I64Add; Set R8
 	Get R0; I32WrapI64; I64Load $3176; Set R9
-	MOVD n+48(FP), R10
+	MOVD n+64(FP), R10
 	Get R10; I64Const $0; I64GtS; If
 	Loop
 	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R11
@@ -2297,4 +2297,797 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-56
 	Get R2; I64Const $64; I64Add; Set R2
 	Get R3; I64Const $-1; I64Add; Set R3
 	Get R3; I64Const $0; I64GtS; BrIf $0; End
+	MOVD tail+24(FP), R0
+	Get R0; I64Const $0; I64Ne; If
+	MOVD tail+24(FP), R0
+	MOVD out+32(FP), R1
+	MOVD logits+40(FP), R2
+	MOVD n+64(FP), R3
+	V128Const $0, $0; Set V0
+	Get R3; I64Const $1; I64GtS; If
+	Loop
+	Get R1; I32WrapI64; F32Load $0; F32x4Splat; Set V1
+	Get R1; I32WrapI64; F32Load $128; F32x4Splat; Set V2
+	Get R0; I32WrapI64; V128Load $0; Set V3
+	Get V1; Get V3; I32x4DotI16x8S; Set V4
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get R0; I32WrapI64; V128Load $16; Set V5
+	Get V1; Get V5; I32x4DotI16x8S; Set V6
+	Get V2; Get V5; I32x4DotI16x8S; Set V5
+	Get R0; I32WrapI64; V128Load $32; Set V7
+	Get V1; Get V7; I32x4DotI16x8S; Set V8
+	Get V2; Get V7; I32x4DotI16x8S; Set V7
+	Get R0; I32WrapI64; V128Load $48; Set V9
+	Get V1; Get V9; I32x4DotI16x8S; Set V1
+	Get V2; Get V9; I32x4DotI16x8S; Set V2
+	Get R1; I32WrapI64; F32Load $4; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $132; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $64; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $80; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $96; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $112; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $8; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $136; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $128; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $144; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $160; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $176; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $12; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $140; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $192; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $208; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $224; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $240; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $16; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $144; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $256; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $272; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $288; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $304; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $20; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $148; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $320; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $336; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $352; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $368; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $24; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $152; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $384; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $400; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $416; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $432; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $28; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $156; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $448; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $464; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $480; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $496; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $32; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $160; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $512; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $528; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $544; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $560; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $36; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $164; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $576; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $592; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $608; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $624; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $40; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $168; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $640; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $656; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $672; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $688; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $44; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $172; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $704; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $720; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $736; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $752; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $48; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $176; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $768; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $784; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $800; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $816; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $52; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $180; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $832; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $848; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $864; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $880; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $56; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $184; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $896; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $912; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $928; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $944; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R1; I32WrapI64; F32Load $60; F32x4Splat; Set V9
+	Get R1; I32WrapI64; F32Load $188; F32x4Splat; Set V10
+	Get R0; I32WrapI64; V128Load $960; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $976; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R0; I32WrapI64; V128Load $992; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R0; I32WrapI64; V128Load $1008; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get V4; I32Const $12; I32x4ShrS; Set V4
+	Get V6; I32Const $12; I32x4ShrS; Set V6
+	Get V4; Get V6; I16x8NarrowI32x4S; Set V4
+	Get R0; I32WrapI64; V128Load $1280; Set V6
+	Get V4; Get V6; I16x8Add; Set V4
+	V128Const $0, $0; Set V6
+	Get V4; Get V6; I16x8MaxS; Set V4
+	Get R2; I32WrapI64; Get V4; V128Store $0, $64
+	Get V8; I32Const $12; I32x4ShrS; Set V8
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get V8; Get V1; I16x8NarrowI32x4S; Set V8
+	Get R0; I32WrapI64; V128Load $1296; Set V1
+	Get V8; Get V1; I16x8Add; Set V8
+	V128Const $0, $0; Set V1
+	Get V8; Get V1; I16x8MaxS; Set V8
+	Get R2; I32WrapI64; Get V8; V128Store $0, $80
+	Get V3; I32Const $12; I32x4ShrS; Set V3
+	Get V5; I32Const $12; I32x4ShrS; Set V5
+	Get V3; Get V5; I16x8NarrowI32x4S; Set V3
+	Get R0; I32WrapI64; V128Load $1280; Set V1
+	Get V3; Get V1; I16x8Add; Set V3
+	V128Const $0, $0; Set V1
+	Get V3; Get V1; I16x8MaxS; Set V3
+	Get R2; I32WrapI64; Get V3; V128Store $0, $192
+	Get V7; I32Const $12; I32x4ShrS; Set V7
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V7; Get V2; I16x8NarrowI32x4S; Set V7
+	Get R0; I32WrapI64; V128Load $1296; Set V1
+	Get V7; Get V1; I16x8Add; Set V7
+	V128Const $0, $0; Set V1
+	Get V7; Get V1; I16x8MaxS; Set V7
+	Get R2; I32WrapI64; Get V7; V128Store $0, $208
+	Get R2; I32WrapI64; F32Load $64; F32x4Splat; Set V1
+	Get R2; I32WrapI64; F32Load $192; F32x4Splat; Set V2
+	Get R0; I32WrapI64; V128Load $1024; Set V3
+	Get V1; Get V3; I32x4DotI16x8S; Set V4
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get R0; I32WrapI64; V128Load $1040; Set V5
+	Get V1; Get V5; I32x4DotI16x8S; Set V1
+	Get V2; Get V5; I32x4DotI16x8S; Set V2
+	Get R2; I32WrapI64; F32Load $68; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $196; F32x4Splat; Set V6
+	Get R0; I32WrapI64; V128Load $1056; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $1072; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $72; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $200; F32x4Splat; Set V6
+	Get R0; I32WrapI64; V128Load $1088; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $1104; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $76; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $204; F32x4Splat; Set V6
+	Get R0; I32WrapI64; V128Load $1120; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $1136; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $80; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $208; F32x4Splat; Set V6
+	Get R0; I32WrapI64; V128Load $1152; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $1168; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $84; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $212; F32x4Splat; Set V6
+	Get R0; I32WrapI64; V128Load $1184; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $1200; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $88; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $216; F32x4Splat; Set V6
+	Get R0; I32WrapI64; V128Load $1216; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $1232; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $92; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $220; F32x4Splat; Set V6
+	Get R0; I32WrapI64; V128Load $1248; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $1264; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get V4; I32Const $12; I32x4ShrS; Set V4
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get V4; Get V1; I16x8NarrowI32x4S; Set V4
+	Get R0; I32WrapI64; V128Load $1312; Set V1
+	Get V4; Get V1; I16x8Add; Set V4
+	Get R2; I32WrapI64; Get V4; V128Store $0, $0
+	Get V4; I32Const $16; I32x4Shl; Set V4
+	Get V4; I32Const $16; I32x4ShrS; Set V4
+	Get V0; Get V4; I32x4Add; Set V0
+	Get V3; I32Const $12; I32x4ShrS; Set V3
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V3; Get V2; I16x8NarrowI32x4S; Set V3
+	Get R0; I32WrapI64; V128Load $1312; Set V1
+	Get V3; Get V1; I16x8Add; Set V3
+	Get R2; I32WrapI64; Get V3; V128Store $0, $128
+	Get V3; I32Const $16; I32x4Shl; Set V3
+	Get V3; I32Const $16; I32x4ShrS; Set V3
+	Get V0; Get V3; I32x4Add; Set V0
+	Get R1; I64Const $256; I64Add; Set R1
+	Get R2; I64Const $256; I64Add; Set R2
+	Get R3; I64Const $-2; I64Add; Set R3
+	Get R3; I64Const $1; I64GtS; BrIf $0; End
+	End
+	Get R3; I64Const $0; I64GtS; If
+	Loop
+	Get R1; I32WrapI64; F32Load $0; F32x4Splat; Set V1
+	Get R0; I32WrapI64; V128Load $0; Set V2
+	Get V1; Get V2; I32x4DotI16x8S; Set V2
+	Get R0; I32WrapI64; V128Load $16; Set V3
+	Get V1; Get V3; I32x4DotI16x8S; Set V3
+	Get R0; I32WrapI64; V128Load $32; Set V4
+	Get V1; Get V4; I32x4DotI16x8S; Set V4
+	Get R0; I32WrapI64; V128Load $48; Set V5
+	Get V1; Get V5; I32x4DotI16x8S; Set V1
+	Get R1; I32WrapI64; F32Load $4; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $64; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $80; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $96; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $112; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $8; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $128; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $144; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $160; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $176; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $12; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $192; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $208; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $224; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $240; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $16; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $256; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $272; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $288; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $304; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $20; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $320; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $336; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $352; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $368; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $24; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $384; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $400; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $416; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $432; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $28; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $448; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $464; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $480; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $496; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $32; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $512; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $528; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $544; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $560; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $36; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $576; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $592; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $608; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $624; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $40; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $640; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $656; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $672; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $688; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $44; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $704; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $720; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $736; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $752; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $48; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $768; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $784; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $800; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $816; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $52; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $832; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $848; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $864; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $880; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $56; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $896; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $912; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $928; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $944; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $60; F32x4Splat; Set V5
+	Get R0; I32WrapI64; V128Load $960; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $976; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R0; I32WrapI64; V128Load $992; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R0; I32WrapI64; V128Load $1008; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V3; I32Const $12; I32x4ShrS; Set V3
+	Get V2; Get V3; I16x8NarrowI32x4S; Set V2
+	Get R0; I32WrapI64; V128Load $1280; Set V3
+	Get V2; Get V3; I16x8Add; Set V2
+	V128Const $0, $0; Set V3
+	Get V2; Get V3; I16x8MaxS; Set V2
+	Get R2; I32WrapI64; Get V2; V128Store $0, $64
+	Get V4; I32Const $12; I32x4ShrS; Set V4
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get V4; Get V1; I16x8NarrowI32x4S; Set V4
+	Get R0; I32WrapI64; V128Load $1296; Set V1
+	Get V4; Get V1; I16x8Add; Set V4
+	V128Const $0, $0; Set V1
+	Get V4; Get V1; I16x8MaxS; Set V4
+	Get R2; I32WrapI64; Get V4; V128Store $0, $80
+	Get R2; I32WrapI64; F32Load $64; F32x4Splat; Set V1
+	Get R0; I32WrapI64; V128Load $1024; Set V2
+	Get V1; Get V2; I32x4DotI16x8S; Set V2
+	Get R0; I32WrapI64; V128Load $1040; Set V3
+	Get V1; Get V3; I32x4DotI16x8S; Set V1
+	Get R2; I32WrapI64; F32Load $68; F32x4Splat; Set V3
+	Get R0; I32WrapI64; V128Load $1056; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $1072; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R2; I32WrapI64; F32Load $72; F32x4Splat; Set V3
+	Get R0; I32WrapI64; V128Load $1088; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $1104; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R2; I32WrapI64; F32Load $76; F32x4Splat; Set V3
+	Get R0; I32WrapI64; V128Load $1120; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $1136; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R2; I32WrapI64; F32Load $80; F32x4Splat; Set V3
+	Get R0; I32WrapI64; V128Load $1152; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $1168; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R2; I32WrapI64; F32Load $84; F32x4Splat; Set V3
+	Get R0; I32WrapI64; V128Load $1184; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $1200; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R2; I32WrapI64; F32Load $88; F32x4Splat; Set V3
+	Get R0; I32WrapI64; V128Load $1216; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $1232; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R2; I32WrapI64; F32Load $92; F32x4Splat; Set V3
+	Get R0; I32WrapI64; V128Load $1248; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R0; I32WrapI64; V128Load $1264; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get V2; Get V1; I16x8NarrowI32x4S; Set V2
+	Get R0; I32WrapI64; V128Load $1312; Set V1
+	Get V2; Get V1; I16x8Add; Set V2
+	Get R2; I32WrapI64; Get V2; V128Store $0, $0
+	Get V2; I32Const $16; I32x4Shl; Set V2
+	Get V2; I32Const $16; I32x4ShrS; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get R1; I64Const $128; I64Add; Set R1
+	Get R2; I64Const $128; I64Add; Set R2
+	Get R3; I64Const $-1; I64Add; Set R3
+	Get R3; I64Const $0; I64GtS; BrIf $0; End
+	End
+	Get V0; I32x4ExtractLane $0, $0; I64ExtendI32U; Set R0
+	MOVD R0, sum+72(FP)
+	End
 	RET

@@ -46,29 +46,15 @@ func (c *Coder) Levels(b *Block, plane int, levels []quant.Level) []quant.Level 
 	if !b.Trellis {
 		return c.lightLevels(b, plane, levels)
 	}
-	s, size := &c.scan, b.Size()
 	c.beginPlane(b, plane)
-	p := &s.planes[plane]
-	var state quant.State
-	for d := range size.Diagonals() {
-		first, n := size.Diagonal(d)
-		c.evaluateDiagonal(c.logits[:n], d, first)
-		c.announce(Net(plane), n)
-		// A block cannot end after an empty diagonal, so only the others ask.
-		if s.emptyRun == 0 && c.endOfBlock(n, len(p.levels) == len(levels)) {
-			break
-		}
-		before := len(p.levels)
-		if c.direction == decoding {
-			p.levels, state = c.readDiagonal(p.levels, c.logits[:n], quant.Level{U: uint8(first), V: uint8(d - first)}, state)
-		} else {
-			p.levels = append(p.levels, onDiagonal(levels[before:], d)...)
-			state = c.writeDiagonal(p.levels[before:], n, first, state)
-		}
-		s.endDiagonal(d, n, before)
+	if c.direction == decoding {
+		c.readPlane(b.Size())
+	} else {
+		c.writePlane(b.Size(), levels)
 	}
-	b.Own[plane].describe(p.levels, b.Across, b.Down)
-	return p.levels
+	levels = c.scan.planes[plane].levels
+	b.Own[plane].describe(levels, b.Across, b.Down)
+	return levels
 }
 
 // onDiagonal returns the levels at the start of a list that lie on diagonal d.
@@ -83,7 +69,7 @@ func onDiagonal(levels []quant.Level, d int) []quant.Level {
 func (c *Coder) beginPlane(b *Block, plane int) {
 	c.scan.begin(b, plane)
 	if simd.Enabled && c.Recorder == nil {
-		c.gather = c.model.gatherLayers()
+		c.gather = &c.model.gatherNets()[plane]
 		c.scan.beginGathering()
 	} else {
 		c.gather = nil
@@ -91,81 +77,126 @@ func (c *Coder) beginPlane(b *Block, plane int) {
 	}
 }
 
-// evaluateDiagonal writes the logits of each coefficient of diagonal d, the first of which has U = first.
-func (c *Coder) evaluateDiagonal(logits []fixed.Row, d, first int) {
-	s, rows := &c.scan, c.inputs[:len(logits)]
+// evaluateDiagonal writes the logits of each coefficient of diagonal d, the first of which has
+// U = first. It returns the logit that any level lies on or after it: the mean of their first.
+func (c *Coder) evaluateDiagonal(logits []fixed.Row, d, first int) int16 {
+	s, n := &c.scan, len(logits)
 	layers := c.model.Nets[s.plane]
-	s.beginDiagonal(d)
-	if c.gather != nil {
-		s.gather(rows, c.gather[s.plane], d, first)
+	if g := c.gather; g != nil {
+		s.gathered.places = &s.gathered.allPlaces[min(uint(d), uint(len(placeTable{})-1))]
+		sum := gatherVector(s, &g.first[0], len(g.first), g.tail, &c.inputs[0][0], &logits[0][0], d, first, n)
+		if g.tail != nil {
+			return int16(int32(sum) / int32(n))
+		}
 		layers = layers[1:]
 	} else {
-		s.describe(rows, d, first)
+		s.describe(c.inputs[:n], d, first)
 	}
-	simd.ApplyLayers(layers, logits, c.spare[:], rows)
-}
-
-// writeDiagonal codes n coefficients from U = first on, which are zero but for the given levels.
-func (c *Coder) writeDiagonal(levels []quant.Level, n, first int, state quant.State) quant.State {
-	for i := range n {
-		var k int32
-		significant := len(levels) > 0 && int(levels[0].U) == first+i
-		if c.bit(c.row(i), i, zeroOutput(state.Quantiser()), significant) {
-			k = c.writeLevel(c.row(i), i, state.Quantiser(), levels[0])
-			levels = levels[1:]
-		}
-		state = state.Next(k)
-	}
-	return state
-}
-
-// readDiagonal appends the levels that writeDiagonal wrote, from the place of at on.
-// This is the decoder's hottest loop, so it spells out the small magnitudes and runs on a Cursor.
-func (c *Coder) readDiagonal(levels []quant.Level, logits []fixed.Row, at quant.Level, state quant.State) ([]quant.Level, quant.State) {
-	d := &c.decoder
-	cursor := d.Cursor()
+	simd.ApplyLayers(layers, logits, c.spare[:], c.inputs[:n])
+	var sum int32
 	for i := range logits {
-		quantiser := state.Quantiser()
-		unary := (*[unaryOutputs]int16)(logits[i][zeroOutput(quantiser):])
+		sum += int32(logits[i][0])
+	}
+	return int16(sum / int32(n))
+}
+
+// takeDiagonal adds to the scan those of a plane's levels that lie on diagonal d, of n coefficients, and returns them.
+func (s *scan) takeDiagonal(levels []quant.Level, d, n int) []quant.Level {
+	p := &s.planes[s.plane]
+	own := onDiagonal(levels[len(p.levels):], d)
+	for _, l := range own {
+		p.levels = append(p.levels, l)
+		s.add(&p.magnitudes[d+border], l)
+	}
+	s.endDiagonal(d, n)
+	return own
+}
+
+func (c *Coder) writePlane(size quant.Block, levels []quant.Level) {
+	s := &c.scan
+	var state quant.State
+	for d := range size.Diagonals() {
+		first, n := size.Diagonal(d)
+		goOn := c.evaluateDiagonal(c.logits[:n], d, first)
+		c.announce(Net(s.plane), n)
+		// The end-of-block bit is 0 for the end. None can follow an empty diagonal.
+		if more := len(s.planes[s.plane].levels) < len(levels); s.emptyRun == 0 {
+			if c.put(goOn, -1, 0, more); !more {
+				return
+			}
+		}
+		own := s.takeDiagonal(levels, d, n)
+		for i := range n {
+			var k int32
+			significant, logits := len(own) > 0 && int(own[0].U) == first+i, c.row(i)
+			if c.put(logits[zeroOutput(state.Quantiser())], i, zeroOutput(state.Quantiser()), significant); significant {
+				if own[0].Magnitude() > earlyMagnitude {
+					logits = c.complete(&c.logits[i])
+				}
+				k, own = c.writeLevel(logits, i, state.Quantiser(), own[0]), own[1:]
+			}
+			state = state.Next(k)
+		}
+	}
+}
+
+// readPlane reads what writePlane wrote.
+func (c *Coder) readPlane(size quant.Block) {
+	s := &c.scan
+	var state quant.State
+	for d := range size.Diagonals() {
+		first, n := size.Diagonal(d)
+		goOn := c.evaluateDiagonal(c.logits[:n], d, first)
+		if s.emptyRun == 0 {
+			cursor, more := c.decoder.Cursor().Bit(probability(goOn))
+			if c.decoder.Resume(cursor); !more {
+				return
+			}
+		}
+		state = c.readDiagonal(d, first, n, state)
+		s.endDiagonal(d, n)
+	}
+}
+
+// readDiagonal is the decoder's hottest loop, so it spells out the small magnitudes and runs on a Cursor.
+func (c *Coder) readDiagonal(d, first, n int, state quant.State) quant.State {
+	cursor := c.decoder.Cursor()
+	for i := range n {
+		quantiser, logits := state.Quantiser(), &c.logits[i%MaxSide]
+		unary := (*[unaryOutputs]int16)(logits[zeroOutput(quantiser):])
 		var over bool
 		cursor, over = cursor.Bit(probability(unary[0]))
-		if cursor = d.Refill(cursor); !over {
+		if cursor = c.decoder.Refill(cursor); !over {
 			state = state.Next(0)
 			continue
 		}
 		k := int32(1)
 		cursor, over = cursor.Bit(probability(unary[1]))
-		if cursor = d.Refill(cursor); over {
+		if cursor = c.decoder.Refill(cursor); over {
 			k = 2
 			cursor, over = cursor.Bit(probability(unary[2]))
-			if cursor = d.Refill(cursor); over {
-				cursor, k = c.readGamma(cursor, (*logitRow)(logits[i][:]))
+			if cursor = c.decoder.Refill(cursor); over {
+				cursor, k = c.readOverTwo(cursor, logits)
 			}
 		}
 		var negative uint64
 		cursor, negative = cursor.Branchless(entropy.Even)
-		cursor, state = d.Refill(cursor), state.Next(k)
-		levels = append(levels, quant.Level{U: at.U + uint8(i), V: at.V - uint8(i), Value: withSign(2*k-int32(quantiser), negative)})
+		cursor, state = c.decoder.Refill(cursor), state.Next(k)
+		l := quant.Level{U: uint8(first + i), V: uint8(d - first - i), Value: 2*k - int32(quantiser)}
+		p := &c.scan.planes[c.scan.plane]
+		c.scan.add(&p.magnitudes[uint8(d)%(2*MaxSide)+border], l)
+		l.Value = withSign(l.Value, negative)
+		p.levels = append(p.levels, l)
 	}
-	d.Resume(cursor)
-	return levels, state
+	c.decoder.Resume(cursor)
+	return state
 }
 
-// endOfBlock codes whether the levels end before a diagonal of n coefficients. The bit is 1 if they go on.
-func (c *Coder) endOfBlock(n int, end bool) bool {
-	logit := goOnLogit(c.logits[:n])
-	if c.direction == decoding {
-		return !c.decoder.Bit(probability(logit))
+// readOverTwo reads the rest of a magnitude that is over 2.
+func (c *Coder) readOverTwo(cursor entropy.Cursor, logits *fixed.Row) (entropy.Cursor, int32) {
+	cursor, over := cursor.Bit(probability(logits[gammaOutput]))
+	if cursor = c.decoder.Refill(cursor); !over {
+		return cursor, earlyMagnitude
 	}
-	c.put(logit, -1, 0, !end)
-	return end
-}
-
-// goOnLogit returns the logit that any level lies on or after a diagonal: the mean of output 0 along it.
-func goOnLogit(diagonal []fixed.Row) int16 {
-	var sum int32
-	for i := range diagonal {
-		sum += int32(diagonal[i][0])
-	}
-	return int16(sum / int32(len(diagonal)))
+	return c.readGamma(cursor, c.complete(logits), 1)
 }

@@ -204,7 +204,7 @@ func (c *Coder) readLightDiagonal(levels []quant.Level, t *lightTable, context u
 			k = 2
 			cursor, over = cursor.Bit(probability(logits[zeroOutput(0)+2]))
 			if cursor = d.Refill(cursor); over {
-				cursor, k = c.readGamma(cursor, logits)
+				cursor, k = c.readGamma(cursor, logits, 0)
 			}
 		}
 		var negative uint64

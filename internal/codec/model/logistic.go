@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/lpcodec/lpcodec/entropy"
+	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 )
 
 // A logit is the natural logarithm of the odds of a 1, with 8 fractional bits.
@@ -15,6 +16,9 @@ var (
 	probabilities [1 << 12]entropy.Probability
 	bitCosts      [1 << 12][2]float32 // of a 0 and of a 1, in bits
 	tablesOnce    sync.Once
+
+	// countFeatures holds the SignedFeature of each int8.
+	countFeatures [1 << 8]int16
 )
 
 // fillTables evaluates the logistic function at the middle of each interval, in integers.
@@ -34,6 +38,9 @@ func fillTables() {
 	}
 	for i, p := range steps {
 		costs[i] = float32(entropy.Cost(true, p))
+	}
+	for i := range countFeatures {
+		countFeatures[i] = fixed.SignedFeature(float32(int8(i)))
 	}
 	for high := range probabilities {
 		i := min(max(int(int16(high<<4)>>4)+logitSteps/2, 0), logitSteps-1)

@@ -4,7 +4,6 @@ import (
 	"math/bits"
 
 	"github.com/lpcodec/lpcodec/entropy"
-	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/quant"
 )
 
@@ -12,9 +11,11 @@ import (
 // for each of the two quantisers, and then k−2 in an Elias gamma code whose
 // unary part has the remaining outputs.
 const (
-	unaryOutputs  = 3
-	gammaOutput   = 1 + 2*unaryOutputs
-	longestSuffix = 23 // enough for quant.MaxMagnitude
+	unaryOutputs = 3
+	gammaOutput  = 1 + 2*unaryOutputs
+	// earlyMagnitude is the largest that needs only the earlyOutputs.
+	earlyMagnitude = 3
+	longestSuffix  = 23 // enough for quant.MaxMagnitude
 )
 
 func zeroOutput(quantiser int) int { return 1 + unaryOutputs*quantiser }
@@ -57,9 +58,9 @@ func withSign(magnitude int32, negative uint64) int32 {
 	return magnitude ^ -int32(negative) + int32(negative)
 }
 
-// readGamma reads the rest of a magnitude that is over 2.
-func (c *Coder) readGamma(cursor entropy.Cursor, logits *logitRow) (entropy.Cursor, int32) {
-	d, length := &c.decoder, 0
+// readGamma reads the rest of a magnitude that is over 2, of whose unary part length ones have been read.
+func (c *Coder) readGamma(cursor entropy.Cursor, logits *logitRow, length int) (entropy.Cursor, int32) {
+	d := &c.decoder
 	for ; length < longestSuffix; length++ {
 		var longer bool
 		cursor, longer = cursor.Bit(probability(logits[min(gammaOutput+length, Outputs-1)]))
@@ -77,7 +78,7 @@ func (c *Coder) readGamma(cursor entropy.Cursor, logits *logitRow) (entropy.Curs
 }
 
 // magnitudeCost returns the bits that magnitude k takes under the given logits.
-func magnitudeCost(logits *fixed.Row, quantiser int, k int32) (cost float32) {
+func magnitudeCost(logits *logitRow, quantiser int, k int32) (cost float32) {
 	for i := range int32(unaryOutputs) {
 		stop, more := bitCostsOf(logits[(zeroOutput(quantiser)+int(i))&(Outputs-1)])
 		if k == i {

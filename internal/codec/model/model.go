@@ -32,14 +32,14 @@ type Model struct {
 
 	// These are made from the networks when first needed.
 	gatherOnce, lightOnce sync.Once
-	gather                [3][]gatherLayer
+	gather                [3]gatherNet
 	light                 *[3]lightTable
 }
 
-func (m *Model) gatherLayers() *[3][]gatherLayer {
+func (m *Model) gatherNets() *[3]gatherNet {
 	m.gatherOnce.Do(func() {
 		for plane := range m.gather {
-			m.gather[plane] = newGatherLayers(&m.Nets[plane][0])
+			m.gather[plane] = newGatherNet(m.Nets[plane])
 		}
 	})
 	return &m.gather

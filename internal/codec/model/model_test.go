@@ -184,3 +184,28 @@ func TestGatheringAgreesWithItsTwin(t *testing.T) {
 		}
 	}
 }
+
+func TestSpectraFollowTheirDefinition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	// feeds reports whether coefficient u of an axis feeds a band.
+	feeds := func(a *Axis, u uint8, band int) bool {
+		empty := !slices.Contains(a.band[:a.Size], uint8(band))
+		return int(a.band[u]) == band || empty && int(u) == (bandEdges[band]+bandEdges[band+1])*a.Size/128
+	}
+	for size := 1; size <= MaxSide; size++ {
+		b := &Block{Across: NewAxis(size), Down: NewAxis(1 + rng.IntN(12))}
+		levels := randomLevels(rng, b)
+		var got, want Spectrum
+		got.describe(levels, b.Across, b.Down)
+		for _, l := range levels {
+			for cell := range want.cells {
+				if feeds(b.Across, l.U, cell%bands) && feeds(b.Down, l.V, cell/bands) {
+					want.cells[cell] += int16(int32(magnitudeFeature(l)) * b.Across.share[l.U] * b.Down.share[l.V] >> 15)
+				}
+			}
+		}
+		if got.cells != want.cells {
+			t.Errorf("%d×%d: the cells are %v, want %v", size, b.Down.Size, got.cells, want.cells)
+		}
+	}
+}

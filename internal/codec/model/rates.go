@@ -12,7 +12,13 @@ type rates struct {
 	block  *Block
 	plane  int
 	logits []fixed.Row
+	// all holds the complete logits of the place completed.
+	all       *logitRow
+	completed int
 }
+
+// keptGoOn is where the first row of a diagonal keeps the logit of its end-of-block bit.
+const keptGoOn = Outputs
 
 // Rates returns what Levels would spend on a plane, for the trellis search. It is valid until the next call.
 func (c *Coder) Rates(b *Block, plane int) quant.Rates {
@@ -24,15 +30,14 @@ func (c *Coder) Rates(b *Block, plane int) quant.Rates {
 }
 
 func (r *rates) Forecast(guess []quant.Level, diagonals int) {
-	c, logits := r.coder, r.logits
+	c := r.coder
 	c.beginPlane(r.block, r.plane)
-	p := &c.scan.planes[r.plane]
-	for d := range diagonals {
+	r.completed = -1
+	for d, place := 0, 0; d < diagonals; d++ {
 		first, n := r.block.Size().Diagonal(d)
-		c.evaluateDiagonal(logits[:n], d, first)
-		before := len(p.levels)
-		logits, p.levels = logits[n:], append(p.levels, onDiagonal(guess[before:], d)...)
-		c.scan.endDiagonal(d, n, before)
+		r.logits[place][keptGoOn] = c.evaluateDiagonal(r.logits[place:][:n], d, first)
+		c.scan.takeDiagonal(guess, d, n)
+		place += n
 	}
 }
 
@@ -47,10 +52,16 @@ func (r *rates) Diagonal(first int, small [][2][2]float32) {
 	}
 }
 
-func (r *rates) EndOfBlock(first, n int) (end, goOn float32) {
-	return bitCostsOf(goOnLogit(r.logits[first:][:n]))
+func (r *rates) EndOfBlock(first, _ int) (end, goOn float32) {
+	return bitCostsOf(r.logits[first][keptGoOn])
 }
 
 func (r *rates) Magnitude(place, quantiser int, k int32) float32 {
-	return magnitudeCost(&r.logits[place], quantiser, k)
+	if k <= earlyMagnitude {
+		return magnitudeCost((*logitRow)(r.logits[place][:]), quantiser, k)
+	}
+	if r.completed != place {
+		r.completed, r.all = place, r.coder.complete(&r.logits[place])
+	}
+	return magnitudeCost(r.all, quantiser, k)
 }

@@ -36,7 +36,7 @@ type scan struct {
 	column, row [MaxSide]int16
 	area        [MaxSide + 1]int16
 
-	mean     int16 // of the diagonal before
+	sum      uint32 // of the magnitudes on the current diagonal
 	emptyRun int16
 	template fixed.Row
 }
@@ -97,7 +97,7 @@ func (s *scan) begin(b *Block, plane int) {
 		p.magnitudes[l.Diagonal()+border][l.U+border] = 0
 	}
 	p.levels, p.end = p.levels[:0], 0
-	s.block, s.plane, s.mean, s.emptyRun = b, plane, 0, 0
+	s.block, s.plane, s.emptyRun = b, plane, 0
 
 	t := &s.template
 	t[inCrossPlane], t[inStep] = b.CrossPlane, b.Step
@@ -108,34 +108,41 @@ func (s *scan) begin(b *Block, plane int) {
 	for earlier := range plane {
 		t[inEnds+2*earlier+1] = b.Own[earlier].Activity
 	}
+	if plane > 0 {
+		s.describeEnds(0)
+	}
+	t[inMean], t[inEmptyRun], t[inLevels] = 0, 0, 0
+	t[modeKey] = int16(modeEmbeddings + b.Mode*modeDiagonals)
 	t[shapeKey] = int16(shapeEmbeddings + 5*(bits.Len(uint(b.Down.span))-3) + bits.Len(uint(b.Across.span)) - 3)
 }
 
-// beginDiagonal completes the inputs that hold along diagonal d.
-func (s *scan) beginDiagonal(d int) {
-	t := &s.template
-	t[inMean], t[inEmptyRun] = s.mean, fixed.Feature(float32(s.emptyRun))
-	t[inLevels] = fixed.Feature(float32(len(s.planes[s.plane].levels)))
-	for earlier := range s.plane {
-		t[inEnds+2*earlier] = fixed.SignedFeature(float32(s.planes[earlier].end - d))
-	}
-	t[modeKey] = int16(modeEmbeddings + s.block.Mode*modeDiagonals + min(d, modeDiagonals-1))
+// add takes in a level of the current diagonal, whose magnitudes are given.
+func (s *scan) add(magnitudes *diagonal, l quant.Level) {
+	m := magnitudeFeature(l)
+	magnitudes[l.U%MaxSide+border] = m
+	s.sum += uint32(m)
 }
 
-// endDiagonal takes in the levels from the given one on, which are those of diagonal d and its n coefficients.
-func (s *scan) endDiagonal(d, n, from int) {
-	p := &s.planes[s.plane]
-	if from == len(p.levels) {
-		s.mean = 0
+// endDiagonal follows the levels of diagonal d, which has n coefficients, and prepares the inputs of the next.
+func (s *scan) endDiagonal(d, n int) {
+	t, p := &s.template, &s.planes[s.plane]
+	if s.sum == 0 {
 		s.emptyRun++
-		return
+		t[inMean], t[inEmptyRun] = 0, countFeatures[uint8(s.emptyRun)]
+	} else {
+		t[inMean], t[inEmptyRun], t[inLevels] = int16(s.sum/uint32(n)), 0, fixed.Feature(float32(len(p.levels)))
+		s.sum, s.emptyRun, p.end = 0, 0, d+1
 	}
-	var sum uint32
-	magnitudes := &p.magnitudes[d+border]
-	for _, l := range p.levels[from:] {
-		m := magnitudeFeature(l)
-		magnitudes[l.U%MaxSide+border] = m
-		sum += uint32(m)
+	if d < modeDiagonals-1 {
+		t[modeKey]++
 	}
-	s.mean, s.emptyRun, p.end = int16(sum/uint32(n)), 0, d+1
+	if s.plane > 0 {
+		s.describeEnds(d + 1)
+	}
+}
+
+// describeEnds says how far the earlier planes go on beyond diagonal d. Plane 1 has no input for its own end.
+func (s *scan) describeEnds(d int) {
+	s.template[inEnds] = countFeatures[uint8(s.planes[0].end-d)]
+	s.template[inEnds+2] = countFeatures[uint8(s.planes[1].end-d)] * int16(s.plane/2)
 }

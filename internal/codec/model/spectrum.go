@@ -30,6 +30,10 @@ type Axis struct {
 	// covers and no coefficient lies in: first to last, at share/256.
 	band, first, last [MaxSide]uint8
 	share             [MaxSide]int32
+	// Mostly such a band ends up as a copy of the coefficient's own. Then copies
+	// lists each with its source, and the coefficient need not feed it.
+	copies  [][2]uint8
+	spreads bool // some coefficient still feeds several bands
 }
 
 // NewAxis returns the Axis for a side of 1 to MaxSide coefficients.
@@ -48,9 +52,12 @@ func NewAxis(size int) *Axis {
 		a.share[u] = 256 / count[a.band[u]]
 	}
 	for b, n := range count {
-		if n == 0 {
-			u := (bandEdges[b] + bandEdges[b+1]) * size / 128
-			a.first[u], a.last[u] = min(a.first[u], uint8(b)), max(a.last[u], uint8(b))
+		switch u := (bandEdges[b] + bandEdges[b+1]) * size / 128; {
+		case n > 0:
+		case count[a.band[u]] == 1:
+			a.copies = append(a.copies, [2]uint8{uint8(b), a.band[u]})
+		default:
+			a.first[u], a.last[u], a.spreads = min(a.first[u], uint8(b)), max(a.last[u], uint8(b)), true
 		}
 	}
 	return a
@@ -58,16 +65,33 @@ func NewAxis(size int) *Axis {
 
 func (s *Spectrum) describe(levels []quant.Level, across, down *Axis) {
 	*s = Spectrum{}
+	if len(levels) == 0 {
+		return
+	}
 	var total int32
 	for _, l := range levels {
 		u, v, m := l.U&(MaxSide-1), l.V&(MaxSide-1), int32(magnitudeFeature(l))
 		total += m
 		part := int16(m * across.share[u] * down.share[v] >> 15)
+		if !across.spreads && !down.spreads {
+			s.cells[(down.band[v]*bands+across.band[u])%(bands*bands)] += part
+			continue
+		}
 		for row := down.first[v]; row <= down.last[v]; row++ {
 			for col := across.first[u]; col <= across.last[u]; col++ {
 				s.cells[(row*bands+col)%(bands*bands)] += part
 			}
 		}
+	}
+	for _, c := range across.copies {
+		to, from := c[0]%bands, c[1]%bands
+		for row := uint8(0); row < bands*bands; row += bands {
+			s.cells[(row+to)%(bands*bands)] = s.cells[(row+from)%(bands*bands)]
+		}
+	}
+	for _, c := range down.copies {
+		row := [bands]int16(s.cells[c[1]%bands*bands:])
+		*(*[bands]int16)(s.cells[c[0]%bands*bands:]) = row
 	}
 	s.Activity = fixed.Feature(float32(total) / float32(across.Size*down.Size))
 }

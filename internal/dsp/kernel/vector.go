@@ -160,7 +160,7 @@ func (a Vec) Mask() Int { return a.k.target.mask(a) }
 
 // Pack returns the 32-bit lanes of a and then of b, saturated to 16 bits.
 func (a Vec) Pack(b Vec) Vec {
-	packed := a.with(pack32, b)
+	packed := a.PackWoven(b)
 	if packed.bytes > 16 {
 		return packed.apply(unweave)
 	}
@@ -168,6 +168,9 @@ func (a Vec) Pack(b Vec) Vec {
 }
 
 // The following treat each half of 16 bytes on its own.
+
+// PackWoven is Pack for each half.
+func (a Vec) PackWoven(b Vec) Vec { return a.with(pack32, b) }
 
 // Zip interleaves the elements of 16, 32 or 64 bits of a and b.
 func (a Vec) Zip(b Vec, bits int) (low, high Vec) {
@@ -240,58 +243,4 @@ func (a Vec) Reduce(combine func(a, b Vec) Vec) Vec {
 	doubled, _ := a.Zip(a, 32)
 	_, second := doubled.Zip(doubled, 64)
 	return combine(a, second)
-}
-
-// PairSums adds up products of 16-bit integers in 32-bit lanes. The zero value is empty.
-type PairSums struct{ parts []Vec }
-
-// ZeroPairSums returns sums that a loop can add to.
-func (k *Kernel) ZeroPairSums() (s PairSums) {
-	for range k.target.pairProducts {
-		s.parts = append(s.parts, k.Zero())
-	}
-	return s
-}
-
-// Add adds to each lane the two products of a's and b's integers there.
-func (s *PairSums) Add(a, b Vec) {
-	t := a.k.target
-	for i, o := range t.pairProducts {
-		switch {
-		case len(s.parts) == i:
-			s.parts = append(s.parts, a.with(o, b))
-		case t.pairAccumulate != nil:
-			s.parts[i].Set(s.parts[i].with(t.pairAccumulate[i], a, b))
-		default:
-			s.parts[i].Set(s.parts[i].Add32(a.with(o, b)))
-		}
-	}
-}
-
-// Total returns the sums.
-func (s *PairSums) Total() Vec {
-	if len(s.parts) == 1 {
-		return s.parts[0]
-	}
-	return s.parts[0].with(addPairs32, s.parts[1])
-}
-
-// Distances returns the sum of the absolute differences of the bytes in each
-// 64 bits of a(i) and b(i), over all i below n, in the low 32 of those bits.
-func (k *Kernel) Distances(n int, a, b func(i int) Vec) Vec {
-	if k.target.forms[distance8].text != "" {
-		sum := a(0).with(distance8, b(0))
-		for i := 1; i < n; i++ {
-			sum = sum.Add32(a(i).with(distance8, b(i)))
-		}
-		return sum
-	}
-	sum := k.Zero()
-	for i := range n {
-		x, y := a(i), b(i)
-		sum = sum.with(addBytePairs, x.with(difference8, y))
-	}
-	// Four sums of 16 bits lie in each 64.
-	sum = sum.And(k.Constant(0xffff)).Add32(sum.ShrU32(16))
-	return sum.Add32(sum.Shuffle(k.Order(func(i int) int { return i ^ 4 }))).And(k.Constant(1<<32-1, 0))
 }

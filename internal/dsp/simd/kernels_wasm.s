@@ -402,15 +402,14 @@ TEXT ·matMulVector(SB), NOSPLIT, $0-88
 	Get R1; I64Const $2; I64Shl; Set R1
 	MOVD bStride+56(FP), R2
 	Get R2; I64Const $2; I64Shl; Set R2
-	MOVD $0, R3
+	MOVD dst+0(FP), R3
 	MOVD m+64(FP), R4
-	Get R4; Get R3; I64Sub; Set R4
 	Get R4; I64Const $3; I64GtS; If
 	Loop
-	MOVD n+80(FP), R4
-	Get R4; I64Const $2; I64Shl; Set R4
-	MOVD $0, R5
-	Get R4; I64Const $31; I64GtS; If
+	MOVD n+80(FP), R5
+	Get R5; I64Const $2; I64Shl; Set R5
+	MOVD $0, R6
+	Get R5; I64Const $31; I64GtS; If
 	Loop
 	V128Const $0, $0; Set V0
 	V128Const $0, $0; Set V1
@@ -420,2333 +419,32 @@ TEXT ·matMulVector(SB), NOSPLIT, $0-88
 	V128Const $0, $0; Set V5
 	V128Const $0, $0; Set V6
 	V128Const $0, $0; Set V7
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
 	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V1
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V2
-	Get R7; I32WrapI64; V128Load $16; Set V3
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V4
-	Get R7; I32WrapI64; V128Load $16; Set V5
-	Get R7; Get R6; I64Add; Set R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R10
+	Get R10; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V1
+	Get R9; I32WrapI64; V128Load $0; Set V2
+	Get R9; I32WrapI64; V128Load $16; Set V3
+	Get R10; I32WrapI64; V128Load $0; Set V4
+	Get R10; I32WrapI64; V128Load $16; Set V5
 	Get R7; I32WrapI64; V128Load $0; Set V6
 	Get R7; I32WrapI64; V128Load $16; Set V7
 	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
+	Get R0; Set R7
 	Get R7; Get R1; I64Add; Set R8
 	Get R8; Get R1; I64Add; Set R9
-	MOVD b+24(FP), R10
-	Get R10; Get R5; I64Add; Set R10
-	MOVD k+72(FP), R11
-	Get R11; I64Const $3; I64GtS; If
-	Loop
-	Get R10; I32WrapI64; V128Load $0; Set V8
-	Get R10; I32WrapI64; V128Load $16; Set V9
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V0; Get V11; F32x4Add; Set V0
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V1; Get V10; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V2; Get V11; F32x4Add; Set V2
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V3; Get V10; F32x4Add; Set V3
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V4; Get V11; F32x4Add; Set V4
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V5; Get V10; F32x4Add; Set V5
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V8
-	Get V6; Get V8; F32x4Add; Set V6
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V7; Get V10; F32x4Add; Set V7
-	Get R10; Get R2; I64Add; Set R10
-	Get R10; I32WrapI64; V128Load $0; Set V8
-	Get R10; I32WrapI64; V128Load $16; Set V9
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V0; Get V11; F32x4Add; Set V0
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V1; Get V10; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V2; Get V11; F32x4Add; Set V2
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V3; Get V10; F32x4Add; Set V3
-	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V4; Get V11; F32x4Add; Set V4
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V5; Get V10; F32x4Add; Set V5
-	Get R9; I32WrapI64; F32Load $4; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V8
-	Get V6; Get V8; F32x4Add; Set V6
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V7; Get V10; F32x4Add; Set V7
-	Get R10; Get R2; I64Add; Set R10
-	Get R10; I32WrapI64; V128Load $0; Set V8
-	Get R10; I32WrapI64; V128Load $16; Set V9
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V0; Get V11; F32x4Add; Set V0
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V1; Get V10; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V2; Get V11; F32x4Add; Set V2
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V3; Get V10; F32x4Add; Set V3
-	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V4; Get V11; F32x4Add; Set V4
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V5; Get V10; F32x4Add; Set V5
-	Get R9; I32WrapI64; F32Load $8; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V8
-	Get V6; Get V8; F32x4Add; Set V6
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V7; Get V10; F32x4Add; Set V7
-	Get R10; Get R2; I64Add; Set R10
-	Get R10; I32WrapI64; V128Load $0; Set V8
-	Get R10; I32WrapI64; V128Load $16; Set V9
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V0; Get V11; F32x4Add; Set V0
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V1; Get V10; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V2; Get V11; F32x4Add; Set V2
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V3; Get V10; F32x4Add; Set V3
-	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V4; Get V11; F32x4Add; Set V4
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V5; Get V10; F32x4Add; Set V5
-	Get R9; I32WrapI64; F32Load $12; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V8
-	Get V6; Get V8; F32x4Add; Set V6
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V7; Get V10; F32x4Add; Set V7
-	Get R10; Get R2; I64Add; Set R10
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R7; I64Const $16; I64Add; Set R7
-	Get R8; I64Const $16; I64Add; Set R8
-	Get R9; I64Const $16; I64Add; Set R9
-	Get R11; I64Const $-4; I64Add; Set R11
-	Get R11; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R11; I64Const $0; I64GtS; If
-	Loop
-	Get R10; I32WrapI64; V128Load $0; Set V8
-	Get R10; I32WrapI64; V128Load $16; Set V9
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V0; Get V11; F32x4Add; Set V0
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V1; Get V10; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V2; Get V11; F32x4Add; Set V2
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V3; Get V10; F32x4Add; Set V3
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V11
-	Get V4; Get V11; F32x4Add; Set V4
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V5; Get V10; F32x4Add; Set V5
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V10
-	Get V10; Get V8; F32x4Mul; Set V8
-	Get V6; Get V8; F32x4Add; Set V6
-	Get V10; Get V9; F32x4Mul; Set V10
-	Get V7; Get V10; F32x4Add; Set V7
-	Get R10; Get R2; I64Add; Set R10
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R8; I64Const $4; I64Add; Set R8
-	Get R9; I64Const $4; I64Add; Set R9
-	Get R11; I64Const $-1; I64Add; Set R11
-	Get R11; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; I32WrapI64; Get V1; V128Store $0, $16
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V2; V128Store $0, $0
-	Get R7; I32WrapI64; Get V3; V128Store $0, $16
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V4; V128Store $0, $0
-	Get R7; I32WrapI64; Get V5; V128Store $0, $16
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V6; V128Store $0, $0
-	Get R7; I32WrapI64; Get V7; V128Store $0, $16
-	Get R5; I64Const $32; I64Add; Set R5
-	Get R4; I64Const $-32; I64Add; Set R4
-	Get R4; I64Const $31; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $15; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	V128Const $0, $0; Set V3
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V1
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V2
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V3
-	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
-	Get R7; Get R1; I64Add; Set R8
-	Get R8; Get R1; I64Add; Set R9
-	MOVD b+24(FP), R10
-	Get R10; Get R5; I64Add; Set R10
-	MOVD k+72(FP), R11
-	Get R11; I64Const $3; I64GtS; If
-	Loop
-	Get R10; I32WrapI64; V128Load $0; Set V4
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V3; Get V5; F32x4Add; Set V3
-	Get R10; Get R2; I64Add; Set R10
-	Get R10; I32WrapI64; V128Load $0; Set V4
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R9; I32WrapI64; F32Load $4; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V3; Get V5; F32x4Add; Set V3
-	Get R10; Get R2; I64Add; Set R10
-	Get R10; I32WrapI64; V128Load $0; Set V4
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R9; I32WrapI64; F32Load $8; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V3; Get V5; F32x4Add; Set V3
-	Get R10; Get R2; I64Add; Set R10
-	Get R10; I32WrapI64; V128Load $0; Set V4
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R9; I32WrapI64; F32Load $12; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V3; Get V5; F32x4Add; Set V3
-	Get R10; Get R2; I64Add; Set R10
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R7; I64Const $16; I64Add; Set R7
-	Get R8; I64Const $16; I64Add; Set R8
-	Get R9; I64Const $16; I64Add; Set R9
-	Get R11; I64Const $-4; I64Add; Set R11
-	Get R11; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R11; I64Const $0; I64GtS; If
-	Loop
-	Get R10; I32WrapI64; V128Load $0; Set V4
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V3; Get V5; F32x4Add; Set V3
-	Get R10; Get R2; I64Add; Set R10
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R8; I64Const $4; I64Add; Set R8
-	Get R9; I64Const $4; I64Add; Set R9
-	Get R11; I64Const $-1; I64Add; Set R11
-	Get R11; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V1; V128Store $0, $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V2; V128Store $0, $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V3; V128Store $0, $0
-	Get R5; I64Const $16; I64Add; Set R5
-	Get R4; I64Const $-16; I64Add; Set R4
-	Get R4; I64Const $15; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $3; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	V128Const $0, $0; Set V3
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
-	Get R7; Get R6; I64Add; Set R7
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V1
-	Get R7; Get R6; I64Add; Set R7
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
-	Get R7; Get R6; I64Add; Set R7
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V3
-	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
-	Get R7; Get R1; I64Add; Set R8
-	Get R8; Get R1; I64Add; Set R9
-	MOVD b+24(FP), R10
-	Get R10; Get R5; I64Add; Set R10
-	MOVD k+72(FP), R11
-	Get R11; I64Const $0; I64GtS; If
-	Loop
-	V128Const $0, $0; Get R10; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V4
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
-	Get V5; Get V4; F32x4Mul; Set V5
-	Get V3; Get V5; F32x4Add; Set V3
-	Get R10; Get R2; I64Add; Set R10
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R8; I64Const $4; I64Add; Set R8
-	Get R9; I64Const $4; I64Add; Set R9
-	Get R11; I64Const $-1; I64Add; Set R11
-	Get R11; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V1; F32x4ExtractLane $0, $0; F32Store $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V2; F32x4ExtractLane $0, $0; F32Store $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V3; F32x4ExtractLane $0, $0; F32Store $0
-	Get R5; I64Const $4; I64Add; Set R5
-	Get R4; I64Const $-4; I64Add; Set R4
-	Get R4; I64Const $3; I64GtS; BrIf $0; End
-	End
-	MOVD $4, R4
-	Get R1; Get R4; I64Mul; Set R4
-	Get R0; Get R4; I64Add; Set R0
-	Get R3; I64Const $4; I64Add; Set R3
-	MOVD m+64(FP), R4
-	Get R4; Get R3; I64Sub; Set R4
-	Get R4; I64Const $3; I64GtS; BrIf $0; End
-	End
-	MOVD m+64(FP), R4
-	Get R4; Get R3; I64Sub; Set R4
-	Get R4; I64Const $2; I64GtS; If
-	Loop
-	MOVD n+80(FP), R4
-	Get R4; I64Const $2; I64Shl; Set R4
-	MOVD $0, R5
-	Get R4; I64Const $63; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	V128Const $0, $0; Set V3
-	V128Const $0, $0; Set V4
-	V128Const $0, $0; Set V5
-	V128Const $0, $0; Set V6
-	V128Const $0, $0; Set V7
-	V128Const $0, $0; Set V8
-	V128Const $0, $0; Set V9
-	V128Const $0, $0; Set V10
-	V128Const $0, $0; Set V11
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V3
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V4
-	Get R7; I32WrapI64; V128Load $16; Set V5
-	Get R7; I32WrapI64; V128Load $32; Set V6
-	Get R7; I32WrapI64; V128Load $48; Set V7
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V8
-	Get R7; I32WrapI64; V128Load $16; Set V9
-	Get R7; I32WrapI64; V128Load $32; Set V10
-	Get R7; I32WrapI64; V128Load $48; Set V11
-	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
-	Get R7; Get R1; I64Add; Set R8
-	MOVD b+24(FP), R9
-	Get R9; Get R5; I64Add; Set R9
-	MOVD k+72(FP), R10
-	Get R10; I64Const $3; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V0; Get V13; F32x4Add; Set V0
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V1; Get V13; F32x4Add; Set V1
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V2; Get V13; F32x4Add; Set V2
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V3; Get V12; F32x4Add; Set V3
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V4; Get V13; F32x4Add; Set V4
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V5; Get V13; F32x4Add; Set V5
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V6; Get V13; F32x4Add; Set V6
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V7; Get V12; F32x4Add; Set V7
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V8; Get V13; F32x4Add; Set V8
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V9; Get V13; F32x4Add; Set V9
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V10; Get V13; F32x4Add; Set V10
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V11; Get V12; F32x4Add; Set V11
-	Get R9; Get R2; I64Add; Set R9
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V0; Get V13; F32x4Add; Set V0
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V1; Get V13; F32x4Add; Set V1
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V2; Get V13; F32x4Add; Set V2
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V3; Get V12; F32x4Add; Set V3
-	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V4; Get V13; F32x4Add; Set V4
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V5; Get V13; F32x4Add; Set V5
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V6; Get V13; F32x4Add; Set V6
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V7; Get V12; F32x4Add; Set V7
-	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V8; Get V13; F32x4Add; Set V8
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V9; Get V13; F32x4Add; Set V9
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V10; Get V13; F32x4Add; Set V10
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V11; Get V12; F32x4Add; Set V11
-	Get R9; Get R2; I64Add; Set R9
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V0; Get V13; F32x4Add; Set V0
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V1; Get V13; F32x4Add; Set V1
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V2; Get V13; F32x4Add; Set V2
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V3; Get V12; F32x4Add; Set V3
-	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V4; Get V13; F32x4Add; Set V4
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V5; Get V13; F32x4Add; Set V5
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V6; Get V13; F32x4Add; Set V6
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V7; Get V12; F32x4Add; Set V7
-	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V8; Get V13; F32x4Add; Set V8
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V9; Get V13; F32x4Add; Set V9
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V10; Get V13; F32x4Add; Set V10
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V11; Get V12; F32x4Add; Set V11
-	Get R9; Get R2; I64Add; Set R9
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V0; Get V13; F32x4Add; Set V0
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V1; Get V13; F32x4Add; Set V1
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V2; Get V13; F32x4Add; Set V2
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V3; Get V12; F32x4Add; Set V3
-	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V4; Get V13; F32x4Add; Set V4
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V5; Get V13; F32x4Add; Set V5
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V6; Get V13; F32x4Add; Set V6
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V7; Get V12; F32x4Add; Set V7
-	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V8; Get V13; F32x4Add; Set V8
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V9; Get V13; F32x4Add; Set V9
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V10; Get V13; F32x4Add; Set V10
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V11; Get V12; F32x4Add; Set V11
-	Get R9; Get R2; I64Add; Set R9
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R7; I64Const $16; I64Add; Set R7
-	Get R8; I64Const $16; I64Add; Set R8
-	Get R10; I64Const $-4; I64Add; Set R10
-	Get R10; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R10; I64Const $0; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V0; Get V13; F32x4Add; Set V0
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V1; Get V13; F32x4Add; Set V1
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V2; Get V13; F32x4Add; Set V2
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V3; Get V12; F32x4Add; Set V3
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V4; Get V13; F32x4Add; Set V4
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V5; Get V13; F32x4Add; Set V5
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V6; Get V13; F32x4Add; Set V6
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V7; Get V12; F32x4Add; Set V7
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
-	Get R9; I32WrapI64; V128Load $0; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V8; Get V13; F32x4Add; Set V8
-	Get R9; I32WrapI64; V128Load $16; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V9; Get V13; F32x4Add; Set V9
-	Get R9; I32WrapI64; V128Load $32; Set V13
-	Get V12; Get V13; F32x4Mul; Set V13
-	Get V10; Get V13; F32x4Add; Set V10
-	Get R9; I32WrapI64; V128Load $48; Set V13
-	Get V12; Get V13; F32x4Mul; Set V12
-	Get V11; Get V12; F32x4Add; Set V11
-	Get R9; Get R2; I64Add; Set R9
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R8; I64Const $4; I64Add; Set R8
-	Get R10; I64Const $-1; I64Add; Set R10
-	Get R10; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; I32WrapI64; Get V1; V128Store $0, $16
-	Get R7; I32WrapI64; Get V2; V128Store $0, $32
-	Get R7; I32WrapI64; Get V3; V128Store $0, $48
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V4; V128Store $0, $0
-	Get R7; I32WrapI64; Get V5; V128Store $0, $16
-	Get R7; I32WrapI64; Get V6; V128Store $0, $32
-	Get R7; I32WrapI64; Get V7; V128Store $0, $48
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V8; V128Store $0, $0
-	Get R7; I32WrapI64; Get V9; V128Store $0, $16
-	Get R7; I32WrapI64; Get V10; V128Store $0, $32
-	Get R7; I32WrapI64; Get V11; V128Store $0, $48
-	Get R5; I64Const $64; I64Add; Set R5
-	Get R4; I64Const $-64; I64Add; Set R4
-	Get R4; I64Const $63; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $31; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	V128Const $0, $0; Set V3
-	V128Const $0, $0; Set V4
-	V128Const $0, $0; Set V5
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V1
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V2
-	Get R7; I32WrapI64; V128Load $16; Set V3
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V4
-	Get R7; I32WrapI64; V128Load $16; Set V5
-	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
-	Get R7; Get R1; I64Add; Set R8
-	MOVD b+24(FP), R9
-	Get R9; Get R5; I64Add; Set R9
-	MOVD k+72(FP), R10
-	Get R10; I64Const $3; I64GtS; If
-	Loop
-	Get R9; I32WrapI64; V128Load $0; Set V6
-	Get R9; I32WrapI64; V128Load $16; Set V7
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V9
-	Get V0; Get V9; F32x4Add; Set V0
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V1; Get V8; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V9
-	Get V2; Get V9; F32x4Add; Set V2
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V3; Get V8; F32x4Add; Set V3
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V6
-	Get V4; Get V6; F32x4Add; Set V4
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V5; Get V8; F32x4Add; Set V5
-	Get R9; Get R2; I64Add; Set R9
-	Get R9; I32WrapI64; V128Load $0; Set V6
-	Get R9; I32WrapI64; V128Load $16; Set V7
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V9
-	Get V0; Get V9; F32x4Add; Set V0
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V1; Get V8; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V9
-	Get V2; Get V9; F32x4Add; Set V2
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V3; Get V8; F32x4Add; Set V3
-	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V6
-	Get V4; Get V6; F32x4Add; Set V4
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V5; Get V8; F32x4Add; Set V5
-	Get R9; Get R2; I64Add; Set R9
-	Get R9; I32WrapI64; V128Load $0; Set V6
-	Get R9; I32WrapI64; V128Load $16; Set V7
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V9
-	Get V0; Get V9; F32x4Add; Set V0
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V1; Get V8; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V9
-	Get V2; Get V9; F32x4Add; Set V2
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V3; Get V8; F32x4Add; Set V3
-	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V6
-	Get V4; Get V6; F32x4Add; Set V4
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V5; Get V8; F32x4Add; Set V5
-	Get R9; Get R2; I64Add; Set R9
-	Get R9; I32WrapI64; V128Load $0; Set V6
-	Get R9; I32WrapI64; V128Load $16; Set V7
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V9
-	Get V0; Get V9; F32x4Add; Set V0
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V1; Get V8; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V9
-	Get V2; Get V9; F32x4Add; Set V2
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V3; Get V8; F32x4Add; Set V3
-	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V6
-	Get V4; Get V6; F32x4Add; Set V4
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V5; Get V8; F32x4Add; Set V5
-	Get R9; Get R2; I64Add; Set R9
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R7; I64Const $16; I64Add; Set R7
-	Get R8; I64Const $16; I64Add; Set R8
-	Get R10; I64Const $-4; I64Add; Set R10
-	Get R10; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R10; I64Const $0; I64GtS; If
-	Loop
-	Get R9; I32WrapI64; V128Load $0; Set V6
-	Get R9; I32WrapI64; V128Load $16; Set V7
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V9
-	Get V0; Get V9; F32x4Add; Set V0
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V1; Get V8; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V9
-	Get V2; Get V9; F32x4Add; Set V2
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V3; Get V8; F32x4Add; Set V3
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V8
-	Get V8; Get V6; F32x4Mul; Set V6
-	Get V4; Get V6; F32x4Add; Set V4
-	Get V8; Get V7; F32x4Mul; Set V8
-	Get V5; Get V8; F32x4Add; Set V5
-	Get R9; Get R2; I64Add; Set R9
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R8; I64Const $4; I64Add; Set R8
-	Get R10; I64Const $-1; I64Add; Set R10
-	Get R10; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; I32WrapI64; Get V1; V128Store $0, $16
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V2; V128Store $0, $0
-	Get R7; I32WrapI64; Get V3; V128Store $0, $16
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V4; V128Store $0, $0
-	Get R7; I32WrapI64; Get V5; V128Store $0, $16
-	Get R5; I64Const $32; I64Add; Set R5
-	Get R4; I64Const $-32; I64Add; Set R4
-	Get R4; I64Const $31; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $15; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V1
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V2
-	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
-	Get R7; Get R1; I64Add; Set R8
-	MOVD b+24(FP), R9
-	Get R9; Get R5; I64Add; Set R9
-	MOVD k+72(FP), R10
-	Get R10; I64Const $3; I64GtS; If
-	Loop
-	Get R9; I32WrapI64; V128Load $0; Set V3
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V0; Get V4; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V1; Get V4; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get R9; Get R2; I64Add; Set R9
-	Get R9; I32WrapI64; V128Load $0; Set V3
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V0; Get V4; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V1; Get V4; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get R9; Get R2; I64Add; Set R9
-	Get R9; I32WrapI64; V128Load $0; Set V3
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V0; Get V4; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V1; Get V4; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get R9; Get R2; I64Add; Set R9
-	Get R9; I32WrapI64; V128Load $0; Set V3
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V0; Get V4; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V1; Get V4; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get R9; Get R2; I64Add; Set R9
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R7; I64Const $16; I64Add; Set R7
-	Get R8; I64Const $16; I64Add; Set R8
-	Get R10; I64Const $-4; I64Add; Set R10
-	Get R10; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R10; I64Const $0; I64GtS; If
-	Loop
-	Get R9; I32WrapI64; V128Load $0; Set V3
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V0; Get V4; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V1; Get V4; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get R9; Get R2; I64Add; Set R9
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R8; I64Const $4; I64Add; Set R8
-	Get R10; I64Const $-1; I64Add; Set R10
-	Get R10; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V1; V128Store $0, $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V2; V128Store $0, $0
-	Get R5; I64Const $16; I64Add; Set R5
-	Get R4; I64Const $-16; I64Add; Set R4
-	Get R4; I64Const $15; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $3; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
-	Get R7; Get R6; I64Add; Set R7
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V1
-	Get R7; Get R6; I64Add; Set R7
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
-	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
-	Get R7; Get R1; I64Add; Set R8
-	MOVD b+24(FP), R9
-	Get R9; Get R5; I64Add; Set R9
-	MOVD k+72(FP), R10
-	Get R10; I64Const $0; I64GtS; If
-	Loop
-	V128Const $0, $0; Get R9; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V3
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V0; Get V4; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V1; Get V4; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get V4; Get V3; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get R9; Get R2; I64Add; Set R9
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R8; I64Const $4; I64Add; Set R8
-	Get R10; I64Const $-1; I64Add; Set R10
-	Get R10; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V1; F32x4ExtractLane $0, $0; F32Store $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V2; F32x4ExtractLane $0, $0; F32Store $0
-	Get R5; I64Const $4; I64Add; Set R5
-	Get R4; I64Const $-4; I64Add; Set R4
-	Get R4; I64Const $3; I64GtS; BrIf $0; End
-	End
-	MOVD $3, R4
-	Get R1; Get R4; I64Mul; Set R4
-	Get R0; Get R4; I64Add; Set R0
-	Get R3; I64Const $3; I64Add; Set R3
-	MOVD m+64(FP), R4
-	Get R4; Get R3; I64Sub; Set R4
-	Get R4; I64Const $2; I64GtS; BrIf $0; End
-	End
-	MOVD m+64(FP), R4
-	Get R4; Get R3; I64Sub; Set R4
-	Get R4; I64Const $1; I64GtS; If
-	Loop
-	MOVD n+80(FP), R4
-	Get R4; I64Const $2; I64Shl; Set R4
-	MOVD $0, R5
-	Get R4; I64Const $63; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	V128Const $0, $0; Set V3
-	V128Const $0, $0; Set V4
-	V128Const $0, $0; Set V5
-	V128Const $0, $0; Set V6
-	V128Const $0, $0; Set V7
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V3
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V4
-	Get R7; I32WrapI64; V128Load $16; Set V5
-	Get R7; I32WrapI64; V128Load $32; Set V6
-	Get R7; I32WrapI64; V128Load $48; Set V7
-	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
-	MOVD b+24(FP), R8
-	Get R8; Get R5; I64Add; Set R8
-	MOVD k+72(FP), R9
-	Get R9; I64Const $3; I64GtS; If
-	Loop
-	Get R8; I32WrapI64; V128Load $0; Set V8
-	Get R8; I32WrapI64; V128Load $16; Set V9
-	Get R8; I32WrapI64; V128Load $32; Set V10
-	Get R8; I32WrapI64; V128Load $48; Set V11
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V12
-	Get V12; Get V8; F32x4Mul; Set V13
-	Get V0; Get V13; F32x4Add; Set V0
-	Get V12; Get V9; F32x4Mul; Set V13
-	Get V1; Get V13; F32x4Add; Set V1
-	Get V12; Get V10; F32x4Mul; Set V13
-	Get V2; Get V13; F32x4Add; Set V2
-	Get V12; Get V11; F32x4Mul; Set V12
-	Get V3; Get V12; F32x4Add; Set V3
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V12
-	Get V12; Get V8; F32x4Mul; Set V8
-	Get V4; Get V8; F32x4Add; Set V4
-	Get V12; Get V9; F32x4Mul; Set V8
-	Get V5; Get V8; F32x4Add; Set V5
-	Get V12; Get V10; F32x4Mul; Set V8
-	Get V6; Get V8; F32x4Add; Set V6
-	Get V12; Get V11; F32x4Mul; Set V12
-	Get V7; Get V12; F32x4Add; Set V7
-	Get R8; Get R2; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V8
-	Get R8; I32WrapI64; V128Load $16; Set V9
-	Get R8; I32WrapI64; V128Load $32; Set V10
-	Get R8; I32WrapI64; V128Load $48; Set V11
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V12
-	Get V12; Get V8; F32x4Mul; Set V13
-	Get V0; Get V13; F32x4Add; Set V0
-	Get V12; Get V9; F32x4Mul; Set V13
-	Get V1; Get V13; F32x4Add; Set V1
-	Get V12; Get V10; F32x4Mul; Set V13
-	Get V2; Get V13; F32x4Add; Set V2
-	Get V12; Get V11; F32x4Mul; Set V12
-	Get V3; Get V12; F32x4Add; Set V3
-	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V12
-	Get V12; Get V8; F32x4Mul; Set V8
-	Get V4; Get V8; F32x4Add; Set V4
-	Get V12; Get V9; F32x4Mul; Set V8
-	Get V5; Get V8; F32x4Add; Set V5
-	Get V12; Get V10; F32x4Mul; Set V8
-	Get V6; Get V8; F32x4Add; Set V6
-	Get V12; Get V11; F32x4Mul; Set V12
-	Get V7; Get V12; F32x4Add; Set V7
-	Get R8; Get R2; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V8
-	Get R8; I32WrapI64; V128Load $16; Set V9
-	Get R8; I32WrapI64; V128Load $32; Set V10
-	Get R8; I32WrapI64; V128Load $48; Set V11
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V12
-	Get V12; Get V8; F32x4Mul; Set V13
-	Get V0; Get V13; F32x4Add; Set V0
-	Get V12; Get V9; F32x4Mul; Set V13
-	Get V1; Get V13; F32x4Add; Set V1
-	Get V12; Get V10; F32x4Mul; Set V13
-	Get V2; Get V13; F32x4Add; Set V2
-	Get V12; Get V11; F32x4Mul; Set V12
-	Get V3; Get V12; F32x4Add; Set V3
-	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V12
-	Get V12; Get V8; F32x4Mul; Set V8
-	Get V4; Get V8; F32x4Add; Set V4
-	Get V12; Get V9; F32x4Mul; Set V8
-	Get V5; Get V8; F32x4Add; Set V5
-	Get V12; Get V10; F32x4Mul; Set V8
-	Get V6; Get V8; F32x4Add; Set V6
-	Get V12; Get V11; F32x4Mul; Set V12
-	Get V7; Get V12; F32x4Add; Set V7
-	Get R8; Get R2; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V8
-	Get R8; I32WrapI64; V128Load $16; Set V9
-	Get R8; I32WrapI64; V128Load $32; Set V10
-	Get R8; I32WrapI64; V128Load $48; Set V11
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V12
-	Get V12; Get V8; F32x4Mul; Set V13
-	Get V0; Get V13; F32x4Add; Set V0
-	Get V12; Get V9; F32x4Mul; Set V13
-	Get V1; Get V13; F32x4Add; Set V1
-	Get V12; Get V10; F32x4Mul; Set V13
-	Get V2; Get V13; F32x4Add; Set V2
-	Get V12; Get V11; F32x4Mul; Set V12
-	Get V3; Get V12; F32x4Add; Set V3
-	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V12
-	Get V12; Get V8; F32x4Mul; Set V8
-	Get V4; Get V8; F32x4Add; Set V4
-	Get V12; Get V9; F32x4Mul; Set V8
-	Get V5; Get V8; F32x4Add; Set V5
-	Get V12; Get V10; F32x4Mul; Set V8
-	Get V6; Get V8; F32x4Add; Set V6
-	Get V12; Get V11; F32x4Mul; Set V12
-	Get V7; Get V12; F32x4Add; Set V7
-	Get R8; Get R2; I64Add; Set R8
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R7; I64Const $16; I64Add; Set R7
-	Get R9; I64Const $-4; I64Add; Set R9
-	Get R9; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R9; I64Const $0; I64GtS; If
-	Loop
-	Get R8; I32WrapI64; V128Load $0; Set V8
-	Get R8; I32WrapI64; V128Load $16; Set V9
-	Get R8; I32WrapI64; V128Load $32; Set V10
-	Get R8; I32WrapI64; V128Load $48; Set V11
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V12
-	Get V12; Get V8; F32x4Mul; Set V13
-	Get V0; Get V13; F32x4Add; Set V0
-	Get V12; Get V9; F32x4Mul; Set V13
-	Get V1; Get V13; F32x4Add; Set V1
-	Get V12; Get V10; F32x4Mul; Set V13
-	Get V2; Get V13; F32x4Add; Set V2
-	Get V12; Get V11; F32x4Mul; Set V12
-	Get V3; Get V12; F32x4Add; Set V3
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V12
-	Get V12; Get V8; F32x4Mul; Set V8
-	Get V4; Get V8; F32x4Add; Set V4
-	Get V12; Get V9; F32x4Mul; Set V8
-	Get V5; Get V8; F32x4Add; Set V5
-	Get V12; Get V10; F32x4Mul; Set V8
-	Get V6; Get V8; F32x4Add; Set V6
-	Get V12; Get V11; F32x4Mul; Set V12
-	Get V7; Get V12; F32x4Add; Set V7
-	Get R8; Get R2; I64Add; Set R8
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R9; I64Const $-1; I64Add; Set R9
-	Get R9; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; I32WrapI64; Get V1; V128Store $0, $16
-	Get R7; I32WrapI64; Get V2; V128Store $0, $32
-	Get R7; I32WrapI64; Get V3; V128Store $0, $48
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V4; V128Store $0, $0
-	Get R7; I32WrapI64; Get V5; V128Store $0, $16
-	Get R7; I32WrapI64; Get V6; V128Store $0, $32
-	Get R7; I32WrapI64; Get V7; V128Store $0, $48
-	Get R5; I64Const $64; I64Add; Set R5
-	Get R4; I64Const $-64; I64Add; Set R4
-	Get R4; I64Const $63; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $31; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	V128Const $0, $0; Set V3
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V1
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V2
-	Get R7; I32WrapI64; V128Load $16; Set V3
-	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
-	MOVD b+24(FP), R8
-	Get R8; Get R5; I64Add; Set R8
-	MOVD k+72(FP), R9
-	Get R9; I64Const $3; I64GtS; If
-	Loop
-	Get R8; I32WrapI64; V128Load $0; Set V4
-	Get R8; I32WrapI64; V128Load $16; Set V5
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V6
-	Get V6; Get V4; F32x4Mul; Set V7
-	Get V0; Get V7; F32x4Add; Set V0
-	Get V6; Get V5; F32x4Mul; Set V6
-	Get V1; Get V6; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V6
-	Get V6; Get V4; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get V6; Get V5; F32x4Mul; Set V6
-	Get V3; Get V6; F32x4Add; Set V3
-	Get R8; Get R2; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V4
-	Get R8; I32WrapI64; V128Load $16; Set V5
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V6
-	Get V6; Get V4; F32x4Mul; Set V7
-	Get V0; Get V7; F32x4Add; Set V0
-	Get V6; Get V5; F32x4Mul; Set V6
-	Get V1; Get V6; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V6
-	Get V6; Get V4; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get V6; Get V5; F32x4Mul; Set V6
-	Get V3; Get V6; F32x4Add; Set V3
-	Get R8; Get R2; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V4
-	Get R8; I32WrapI64; V128Load $16; Set V5
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V6
-	Get V6; Get V4; F32x4Mul; Set V7
-	Get V0; Get V7; F32x4Add; Set V0
-	Get V6; Get V5; F32x4Mul; Set V6
-	Get V1; Get V6; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V6
-	Get V6; Get V4; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get V6; Get V5; F32x4Mul; Set V6
-	Get V3; Get V6; F32x4Add; Set V3
-	Get R8; Get R2; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V4
-	Get R8; I32WrapI64; V128Load $16; Set V5
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V6
-	Get V6; Get V4; F32x4Mul; Set V7
-	Get V0; Get V7; F32x4Add; Set V0
-	Get V6; Get V5; F32x4Mul; Set V6
-	Get V1; Get V6; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V6
-	Get V6; Get V4; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get V6; Get V5; F32x4Mul; Set V6
-	Get V3; Get V6; F32x4Add; Set V3
-	Get R8; Get R2; I64Add; Set R8
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R7; I64Const $16; I64Add; Set R7
-	Get R9; I64Const $-4; I64Add; Set R9
-	Get R9; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R9; I64Const $0; I64GtS; If
-	Loop
-	Get R8; I32WrapI64; V128Load $0; Set V4
-	Get R8; I32WrapI64; V128Load $16; Set V5
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V6
-	Get V6; Get V4; F32x4Mul; Set V7
-	Get V0; Get V7; F32x4Add; Set V0
-	Get V6; Get V5; F32x4Mul; Set V6
-	Get V1; Get V6; F32x4Add; Set V1
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V6
-	Get V6; Get V4; F32x4Mul; Set V4
-	Get V2; Get V4; F32x4Add; Set V2
-	Get V6; Get V5; F32x4Mul; Set V6
-	Get V3; Get V6; F32x4Add; Set V3
-	Get R8; Get R2; I64Add; Set R8
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R9; I64Const $-1; I64Add; Set R9
-	Get R9; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; I32WrapI64; Get V1; V128Store $0, $16
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V2; V128Store $0, $0
-	Get R7; I32WrapI64; Get V3; V128Store $0, $16
-	Get R5; I64Const $32; I64Add; Set R5
-	Get R4; I64Const $-32; I64Add; Set R4
-	Get R4; I64Const $31; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $15; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V1
-	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
-	MOVD b+24(FP), R8
-	Get R8; Get R5; I64Add; Set R8
-	MOVD k+72(FP), R9
-	Get R9; I64Const $3; I64GtS; If
-	Loop
-	Get R8; I32WrapI64; V128Load $0; Set V2
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V1; Get V3; F32x4Add; Set V1
-	Get R8; Get R2; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V2
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V1; Get V3; F32x4Add; Set V1
-	Get R8; Get R2; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V2
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V1; Get V3; F32x4Add; Set V1
-	Get R8; Get R2; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V2
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V1; Get V3; F32x4Add; Set V1
-	Get R8; Get R2; I64Add; Set R8
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R7; I64Const $16; I64Add; Set R7
-	Get R9; I64Const $-4; I64Add; Set R9
-	Get R9; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R9; I64Const $0; I64GtS; If
-	Loop
-	Get R8; I32WrapI64; V128Load $0; Set V2
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V1; Get V3; F32x4Add; Set V1
-	Get R8; Get R2; I64Add; Set R8
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R9; I64Const $-1; I64Add; Set R9
-	Get R9; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V1; V128Store $0, $0
-	Get R5; I64Const $16; I64Add; Set R5
-	Get R4; I64Const $-16; I64Add; Set R4
-	Get R4; I64Const $15; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $3; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
-	Get R7; Get R6; I64Add; Set R7
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V1
-	End
-	Get R0; Set R6
-	Get R6; Get R1; I64Add; Set R7
-	MOVD b+24(FP), R8
-	Get R8; Get R5; I64Add; Set R8
-	MOVD k+72(FP), R9
-	Get R9; I64Const $0; I64GtS; If
-	Loop
-	V128Const $0, $0; Get R8; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V3
-	Get V3; Get V2; F32x4Mul; Set V3
-	Get V1; Get V3; F32x4Add; Set V1
-	Get R8; Get R2; I64Add; Set R8
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R7; I64Const $4; I64Add; Set R7
-	Get R9; I64Const $-1; I64Add; Set R9
-	Get R9; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; I32WrapI64; Get V1; F32x4ExtractLane $0, $0; F32Store $0
-	Get R5; I64Const $4; I64Add; Set R5
-	Get R4; I64Const $-4; I64Add; Set R4
-	Get R4; I64Const $3; I64GtS; BrIf $0; End
-	End
-	MOVD $2, R4
-	Get R1; Get R4; I64Mul; Set R4
-	Get R0; Get R4; I64Add; Set R0
-	Get R3; I64Const $2; I64Add; Set R3
-	MOVD m+64(FP), R4
-	Get R4; Get R3; I64Sub; Set R4
-	Get R4; I64Const $1; I64GtS; BrIf $0; End
-	End
-	MOVD m+64(FP), R4
-	Get R4; Get R3; I64Sub; Set R4
-	Get R4; I64Const $0; I64GtS; If
-	Loop
-	MOVD n+80(FP), R4
-	Get R4; I64Const $2; I64Shl; Set R4
-	MOVD $0, R5
-	Get R4; I64Const $127; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	V128Const $0, $0; Set V3
-	V128Const $0, $0; Set V4
-	V128Const $0, $0; Set V5
-	V128Const $0, $0; Set V6
-	V128Const $0, $0; Set V7
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V3
-	Get R7; I32WrapI64; V128Load $64; Set V4
-	Get R7; I32WrapI64; V128Load $80; Set V5
-	Get R7; I32WrapI64; V128Load $96; Set V6
-	Get R7; I32WrapI64; V128Load $112; Set V7
-	End
-	Get R0; Set R6
-	MOVD b+24(FP), R7
-	Get R7; Get R5; I64Add; Set R7
-	MOVD k+72(FP), R8
-	Get R8; I64Const $3; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V8
-	Get R7; I32WrapI64; V128Load $0; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V0; Get V9; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V1; Get V9; F32x4Add; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V2; Get V9; F32x4Add; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V3; Get V9; F32x4Add; Set V3
-	Get R7; I32WrapI64; V128Load $64; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V4; Get V9; F32x4Add; Set V4
-	Get R7; I32WrapI64; V128Load $80; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V5; Get V9; F32x4Add; Set V5
-	Get R7; I32WrapI64; V128Load $96; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V6; Get V9; F32x4Add; Set V6
-	Get R7; I32WrapI64; V128Load $112; Set V9
-	Get V8; Get V9; F32x4Mul; Set V8
-	Get V7; Get V8; F32x4Add; Set V7
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V8
-	Get R7; I32WrapI64; V128Load $0; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V0; Get V9; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V1; Get V9; F32x4Add; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V2; Get V9; F32x4Add; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V3; Get V9; F32x4Add; Set V3
-	Get R7; I32WrapI64; V128Load $64; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V4; Get V9; F32x4Add; Set V4
-	Get R7; I32WrapI64; V128Load $80; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V5; Get V9; F32x4Add; Set V5
-	Get R7; I32WrapI64; V128Load $96; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V6; Get V9; F32x4Add; Set V6
-	Get R7; I32WrapI64; V128Load $112; Set V9
-	Get V8; Get V9; F32x4Mul; Set V8
-	Get V7; Get V8; F32x4Add; Set V7
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V8
-	Get R7; I32WrapI64; V128Load $0; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V0; Get V9; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V1; Get V9; F32x4Add; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V2; Get V9; F32x4Add; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V3; Get V9; F32x4Add; Set V3
-	Get R7; I32WrapI64; V128Load $64; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V4; Get V9; F32x4Add; Set V4
-	Get R7; I32WrapI64; V128Load $80; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V5; Get V9; F32x4Add; Set V5
-	Get R7; I32WrapI64; V128Load $96; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V6; Get V9; F32x4Add; Set V6
-	Get R7; I32WrapI64; V128Load $112; Set V9
-	Get V8; Get V9; F32x4Mul; Set V8
-	Get V7; Get V8; F32x4Add; Set V7
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V8
-	Get R7; I32WrapI64; V128Load $0; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V0; Get V9; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V1; Get V9; F32x4Add; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V2; Get V9; F32x4Add; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V3; Get V9; F32x4Add; Set V3
-	Get R7; I32WrapI64; V128Load $64; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V4; Get V9; F32x4Add; Set V4
-	Get R7; I32WrapI64; V128Load $80; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V5; Get V9; F32x4Add; Set V5
-	Get R7; I32WrapI64; V128Load $96; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V6; Get V9; F32x4Add; Set V6
-	Get R7; I32WrapI64; V128Load $112; Set V9
-	Get V8; Get V9; F32x4Mul; Set V8
-	Get V7; Get V8; F32x4Add; Set V7
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R8; I64Const $-4; I64Add; Set R8
-	Get R8; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R8; I64Const $0; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V8
-	Get R7; I32WrapI64; V128Load $0; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V0; Get V9; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V1; Get V9; F32x4Add; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V2; Get V9; F32x4Add; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V3; Get V9; F32x4Add; Set V3
-	Get R7; I32WrapI64; V128Load $64; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V4; Get V9; F32x4Add; Set V4
-	Get R7; I32WrapI64; V128Load $80; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V5; Get V9; F32x4Add; Set V5
-	Get R7; I32WrapI64; V128Load $96; Set V9
-	Get V8; Get V9; F32x4Mul; Set V9
-	Get V6; Get V9; F32x4Add; Set V6
-	Get R7; I32WrapI64; V128Load $112; Set V9
-	Get V8; Get V9; F32x4Mul; Set V8
-	Get V7; Get V8; F32x4Add; Set V7
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R8; I64Const $-1; I64Add; Set R8
-	Get R8; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; I32WrapI64; Get V1; V128Store $0, $16
-	Get R7; I32WrapI64; Get V2; V128Store $0, $32
-	Get R7; I32WrapI64; Get V3; V128Store $0, $48
-	Get R7; I32WrapI64; Get V4; V128Store $0, $64
-	Get R7; I32WrapI64; Get V5; V128Store $0, $80
-	Get R7; I32WrapI64; Get V6; V128Store $0, $96
-	Get R7; I32WrapI64; Get V7; V128Store $0, $112
-	Get R5; I64Const $128; I64Add; Set R5
-	Get R4; I64Const $-128; I64Add; Set R4
-	Get R4; I64Const $127; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $63; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	V128Const $0, $0; Set V3
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V3
-	End
-	Get R0; Set R6
-	MOVD b+24(FP), R7
-	Get R7; Get R5; I64Add; Set R7
-	MOVD k+72(FP), R8
-	Get R8; I64Const $3; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get R7; I32WrapI64; V128Load $0; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V5
-	Get V4; Get V5; F32x4Mul; Set V4
-	Get V3; Get V4; F32x4Add; Set V3
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V4
-	Get R7; I32WrapI64; V128Load $0; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V5
-	Get V4; Get V5; F32x4Mul; Set V4
-	Get V3; Get V4; F32x4Add; Set V3
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V4
-	Get R7; I32WrapI64; V128Load $0; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V5
-	Get V4; Get V5; F32x4Mul; Set V4
-	Get V3; Get V4; F32x4Add; Set V3
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V4
-	Get R7; I32WrapI64; V128Load $0; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V5
-	Get V4; Get V5; F32x4Mul; Set V4
-	Get V3; Get V4; F32x4Add; Set V3
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R8; I64Const $-4; I64Add; Set R8
-	Get R8; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R8; I64Const $0; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V4
-	Get R7; I32WrapI64; V128Load $0; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V0; Get V5; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V1; Get V5; F32x4Add; Set V1
-	Get R7; I32WrapI64; V128Load $32; Set V5
-	Get V4; Get V5; F32x4Mul; Set V5
-	Get V2; Get V5; F32x4Add; Set V2
-	Get R7; I32WrapI64; V128Load $48; Set V5
-	Get V4; Get V5; F32x4Mul; Set V4
-	Get V3; Get V4; F32x4Add; Set V3
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R8; I64Const $-1; I64Add; Set R8
-	Get R8; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; I32WrapI64; Get V1; V128Store $0, $16
-	Get R7; I32WrapI64; Get V2; V128Store $0, $32
-	Get R7; I32WrapI64; Get V3; V128Store $0, $48
-	Get R5; I64Const $64; I64Add; Set R5
-	Get R4; I64Const $-64; I64Add; Set R4
-	Get R4; I64Const $63; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $31; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V1
-	End
-	Get R0; Set R6
-	MOVD b+24(FP), R7
-	Get R7; Get R5; I64Add; Set R7
-	MOVD k+72(FP), R8
-	Get R8; I64Const $3; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V2
-	Get R7; I32WrapI64; V128Load $0; Set V3
-	Get V2; Get V3; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V3
-	Get V2; Get V3; F32x4Mul; Set V2
-	Get V1; Get V2; F32x4Add; Set V1
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V2
-	Get R7; I32WrapI64; V128Load $0; Set V3
-	Get V2; Get V3; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V3
-	Get V2; Get V3; F32x4Mul; Set V2
-	Get V1; Get V2; F32x4Add; Set V1
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V2
-	Get R7; I32WrapI64; V128Load $0; Set V3
-	Get V2; Get V3; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V3
-	Get V2; Get V3; F32x4Mul; Set V2
-	Get V1; Get V2; F32x4Add; Set V1
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V2
-	Get R7; I32WrapI64; V128Load $0; Set V3
-	Get V2; Get V3; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V3
-	Get V2; Get V3; F32x4Mul; Set V2
-	Get V1; Get V2; F32x4Add; Set V1
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R8; I64Const $-4; I64Add; Set R8
-	Get R8; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R8; I64Const $0; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V2
-	Get R7; I32WrapI64; V128Load $0; Set V3
-	Get V2; Get V3; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R7; I32WrapI64; V128Load $16; Set V3
-	Get V2; Get V3; F32x4Mul; Set V2
-	Get V1; Get V2; F32x4Add; Set V1
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R8; I64Const $-1; I64Add; Set R8
-	Get R8; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R7; I32WrapI64; Get V1; V128Store $0, $16
-	Get R5; I64Const $32; I64Add; Set R5
-	Get R4; I64Const $-32; I64Add; Set R4
-	Get R4; I64Const $31; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $15; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	End
-	Get R0; Set R6
-	MOVD b+24(FP), R7
-	Get R7; Get R5; I64Add; Set R7
-	MOVD k+72(FP), R8
-	Get R8; I64Const $3; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V1
-	Get R7; I32WrapI64; V128Load $0; Set V2
-	Get V1; Get V2; F32x4Mul; Set V1
-	Get V0; Get V1; F32x4Add; Set V0
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $4; F32x4Splat; Set V1
-	Get R7; I32WrapI64; V128Load $0; Set V2
-	Get V1; Get V2; F32x4Mul; Set V1
-	Get V0; Get V1; F32x4Add; Set V0
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $8; F32x4Splat; Set V1
-	Get R7; I32WrapI64; V128Load $0; Set V2
-	Get V1; Get V2; F32x4Mul; Set V1
-	Get V0; Get V1; F32x4Add; Set V0
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I32WrapI64; F32Load $12; F32x4Splat; Set V1
-	Get R7; I32WrapI64; V128Load $0; Set V2
-	Get V1; Get V2; F32x4Mul; Set V1
-	Get V0; Get V1; F32x4Add; Set V0
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I64Const $16; I64Add; Set R6
-	Get R8; I64Const $-4; I64Add; Set R8
-	Get R8; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R8; I64Const $0; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V1
-	Get R7; I32WrapI64; V128Load $0; Set V2
-	Get V1; Get V2; F32x4Mul; Set V1
-	Get V0; Get V1; F32x4Add; Set V0
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R8; I64Const $-1; I64Add; Set R8
-	Get R8; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get R5; I64Const $16; I64Add; Set R5
-	Get R4; I64Const $-16; I64Add; Set R4
-	Get R4; I64Const $15; I64GtS; BrIf $0; End
-	End
-	Get R4; I64Const $3; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	MOVD init+8(FP), R6
-	Get R6; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD init+8(FP), R7
-	Get R6; Get R3; I64Mul; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
-	End
-	Get R0; Set R6
-	MOVD b+24(FP), R7
-	Get R7; Get R5; I64Add; Set R7
-	MOVD k+72(FP), R8
-	Get R8; I64Const $0; I64GtS; If
-	Loop
-	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V1
-	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
-	Get V1; Get V2; F32x4Mul; Set V1
-	Get V0; Get V1; F32x4Add; Set V0
-	Get R7; Get R2; I64Add; Set R7
-	Get R6; I64Const $4; I64Add; Set R6
-	Get R8; I64Const $-1; I64Add; Set R8
-	Get R8; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R6
-	Get R6; I64Const $2; I64Shl; Set R6
-	MOVD dst+0(FP), R7
-	Get R6; Get R3; I64Mul; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R7; Get R5; I64Add; Set R7
-	Get R7; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
-	Get R5; I64Const $4; I64Add; Set R5
-	Get R4; I64Const $-4; I64Add; Set R4
-	Get R4; I64Const $3; I64GtS; BrIf $0; End
-	End
-	MOVD $1, R4
-	Get R1; Get R4; I64Mul; Set R4
-	Get R0; Get R4; I64Add; Set R0
-	Get R3; I64Const $1; I64Add; Set R3
-	MOVD m+64(FP), R4
-	Get R4; Get R3; I64Sub; Set R4
-	Get R4; I64Const $0; I64GtS; BrIf $0; End
-	End
-	RET
-
-TEXT ·gemmVector(SB), NOSPLIT, $0-96
-	MOVD aStep+88(FP), R0
-	Get R0; I64Const $2; I64Shl; Set R0
-	MOVD a+16(FP), R1
-	MOVD aStride+48(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	MOVD bStride+56(FP), R3
-	Get R3; I64Const $2; I64Shl; Set R3
-	MOVD $0, R4
-	MOVD m+64(FP), R5
-	Get R5; Get R4; I64Sub; Set R5
-	Get R5; I64Const $5; I64GtS; If
-	Loop
-	MOVD n+80(FP), R5
-	Get R5; I64Const $2; I64Shl; Set R5
-	MOVD $0, R6
-	Get R5; I64Const $31; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	V128Const $0, $0; Set V3
-	V128Const $0, $0; Set V4
-	V128Const $0, $0; Set V5
-	V128Const $0, $0; Set V6
-	V128Const $0, $0; Set V7
-	V128Const $0, $0; Set V8
-	V128Const $0, $0; Set V9
-	V128Const $0, $0; Set V10
-	V128Const $0, $0; Set V11
-	MOVD init+8(FP), R7
-	Get R7; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R7
-	Get R7; I64Const $2; I64Shl; Set R7
-	MOVD init+8(FP), R8
-	Get R7; Get R4; I64Mul; Set R9
-	Get R8; Get R9; I64Add; Set R8
-	Get R8; Get R6; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V0
-	Get R8; I32WrapI64; V128Load $16; Set V1
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V2
-	Get R8; I32WrapI64; V128Load $16; Set V3
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V4
-	Get R8; I32WrapI64; V128Load $16; Set V5
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V6
-	Get R8; I32WrapI64; V128Load $16; Set V7
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V8
-	Get R8; I32WrapI64; V128Load $16; Set V9
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V10
-	Get R8; I32WrapI64; V128Load $16; Set V11
-	End
-	Get R1; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R9
-	Get R9; Get R2; I64Add; Set R10
-	Get R10; Get R2; I64Add; Set R11
-	Get R11; Get R2; I64Add; Set R12
-	MOVD b+24(FP), R13
-	Get R13; Get R6; I64Add; Set R13
-	MOVD k+72(FP), R14
-	Get R14; I64Const $3; I64GtS; If
-	Loop
-	Get R13; I32WrapI64; V128Load $0; Set V12
-	Get R13; I32WrapI64; V128Load $16; Set V13
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V0; Get V15; F32x4Add; Set V0
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V1; Get V14; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V2; Get V15; F32x4Add; Set V2
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V3; Get V14; F32x4Add; Set V3
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V4; Get V15; F32x4Add; Set V4
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V5; Get V14; F32x4Add; Set V5
-	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V6; Get V15; F32x4Add; Set V6
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V7; Get V14; F32x4Add; Set V7
-	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V8; Get V15; F32x4Add; Set V8
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V9; Get V14; F32x4Add; Set V9
-	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V12
-	Get V10; Get V12; F32x4Add; Set V10
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V11; Get V14; F32x4Add; Set V11
-	Get R13; Get R3; I64Add; Set R13
-	Get R7; Get R0; I64Add; Set R7
-	Get R8; Get R0; I64Add; Set R8
-	Get R9; Get R0; I64Add; Set R9
-	Get R10; Get R0; I64Add; Set R10
-	Get R11; Get R0; I64Add; Set R11
-	Get R12; Get R0; I64Add; Set R12
-	Get R13; I32WrapI64; V128Load $0; Set V12
-	Get R13; I32WrapI64; V128Load $16; Set V13
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V0; Get V15; F32x4Add; Set V0
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V1; Get V14; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V2; Get V15; F32x4Add; Set V2
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V3; Get V14; F32x4Add; Set V3
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V4; Get V15; F32x4Add; Set V4
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V5; Get V14; F32x4Add; Set V5
-	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V6; Get V15; F32x4Add; Set V6
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V7; Get V14; F32x4Add; Set V7
-	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V8; Get V15; F32x4Add; Set V8
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V9; Get V14; F32x4Add; Set V9
-	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V12
-	Get V10; Get V12; F32x4Add; Set V10
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V11; Get V14; F32x4Add; Set V11
-	Get R13; Get R3; I64Add; Set R13
-	Get R7; Get R0; I64Add; Set R7
-	Get R8; Get R0; I64Add; Set R8
-	Get R9; Get R0; I64Add; Set R9
-	Get R10; Get R0; I64Add; Set R10
-	Get R11; Get R0; I64Add; Set R11
-	Get R12; Get R0; I64Add; Set R12
-	Get R13; I32WrapI64; V128Load $0; Set V12
-	Get R13; I32WrapI64; V128Load $16; Set V13
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V0; Get V15; F32x4Add; Set V0
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V1; Get V14; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V2; Get V15; F32x4Add; Set V2
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V3; Get V14; F32x4Add; Set V3
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V4; Get V15; F32x4Add; Set V4
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V5; Get V14; F32x4Add; Set V5
-	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V6; Get V15; F32x4Add; Set V6
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V7; Get V14; F32x4Add; Set V7
-	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V8; Get V15; F32x4Add; Set V8
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V9; Get V14; F32x4Add; Set V9
-	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V12
-	Get V10; Get V12; F32x4Add; Set V10
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V11; Get V14; F32x4Add; Set V11
-	Get R13; Get R3; I64Add; Set R13
-	Get R7; Get R0; I64Add; Set R7
-	Get R8; Get R0; I64Add; Set R8
-	Get R9; Get R0; I64Add; Set R9
-	Get R10; Get R0; I64Add; Set R10
-	Get R11; Get R0; I64Add; Set R11
-	Get R12; Get R0; I64Add; Set R12
-	Get R13; I32WrapI64; V128Load $0; Set V12
-	Get R13; I32WrapI64; V128Load $16; Set V13
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V0; Get V15; F32x4Add; Set V0
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V1; Get V14; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V2; Get V15; F32x4Add; Set V2
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V3; Get V14; F32x4Add; Set V3
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V4; Get V15; F32x4Add; Set V4
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V5; Get V14; F32x4Add; Set V5
-	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V6; Get V15; F32x4Add; Set V6
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V7; Get V14; F32x4Add; Set V7
-	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V8; Get V15; F32x4Add; Set V8
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V9; Get V14; F32x4Add; Set V9
-	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V12
-	Get V10; Get V12; F32x4Add; Set V10
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V11; Get V14; F32x4Add; Set V11
-	Get R13; Get R3; I64Add; Set R13
-	Get R7; Get R0; I64Add; Set R7
-	Get R8; Get R0; I64Add; Set R8
-	Get R9; Get R0; I64Add; Set R9
-	Get R10; Get R0; I64Add; Set R10
-	Get R11; Get R0; I64Add; Set R11
-	Get R12; Get R0; I64Add; Set R12
-	Get R14; I64Const $-4; I64Add; Set R14
-	Get R14; I64Const $3; I64GtS; BrIf $0; End
-	End
-	Get R14; I64Const $0; I64GtS; If
-	Loop
-	Get R13; I32WrapI64; V128Load $0; Set V12
-	Get R13; I32WrapI64; V128Load $16; Set V13
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V0; Get V15; F32x4Add; Set V0
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V1; Get V14; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V2; Get V15; F32x4Add; Set V2
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V3; Get V14; F32x4Add; Set V3
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V4; Get V15; F32x4Add; Set V4
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V5; Get V14; F32x4Add; Set V5
-	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V6; Get V15; F32x4Add; Set V6
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V7; Get V14; F32x4Add; Set V7
-	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V15
-	Get V8; Get V15; F32x4Add; Set V8
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V9; Get V14; F32x4Add; Set V9
-	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V14
-	Get V14; Get V12; F32x4Mul; Set V12
-	Get V10; Get V12; F32x4Add; Set V10
-	Get V14; Get V13; F32x4Mul; Set V14
-	Get V11; Get V14; F32x4Add; Set V11
-	Get R13; Get R3; I64Add; Set R13
-	Get R7; Get R0; I64Add; Set R7
-	Get R8; Get R0; I64Add; Set R8
-	Get R9; Get R0; I64Add; Set R9
-	Get R10; Get R0; I64Add; Set R10
-	Get R11; Get R0; I64Add; Set R11
-	Get R12; Get R0; I64Add; Set R12
-	Get R14; I64Const $-1; I64Add; Set R14
-	Get R14; I64Const $0; I64GtS; BrIf $0; End
-	End
-	MOVD dstStride+32(FP), R7
-	Get R7; I64Const $2; I64Shl; Set R7
-	MOVD dst+0(FP), R8
-	Get R7; Get R4; I64Mul; Set R9
-	Get R8; Get R9; I64Add; Set R8
-	Get R8; Get R6; I64Add; Set R8
-	Get R8; I32WrapI64; Get V0; V128Store $0, $0
-	Get R8; I32WrapI64; Get V1; V128Store $0, $16
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; Get V2; V128Store $0, $0
-	Get R8; I32WrapI64; Get V3; V128Store $0, $16
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; Get V4; V128Store $0, $0
-	Get R8; I32WrapI64; Get V5; V128Store $0, $16
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; Get V6; V128Store $0, $0
-	Get R8; I32WrapI64; Get V7; V128Store $0, $16
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; Get V8; V128Store $0, $0
-	Get R8; I32WrapI64; Get V9; V128Store $0, $16
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; Get V10; V128Store $0, $0
-	Get R8; I32WrapI64; Get V11; V128Store $0, $16
-	Get R6; I64Const $32; I64Add; Set R6
-	Get R5; I64Const $-32; I64Add; Set R5
-	Get R5; I64Const $31; I64GtS; BrIf $0; End
-	End
-	MOVD $6, R5
-	Get R2; Get R5; I64Mul; Set R5
-	Get R1; Get R5; I64Add; Set R1
-	Get R4; I64Const $6; I64Add; Set R4
-	MOVD m+64(FP), R5
-	Get R5; Get R4; I64Sub; Set R5
-	Get R5; I64Const $5; I64GtS; BrIf $0; End
-	End
-	MOVD m+64(FP), R5
-	Get R5; Get R4; I64Sub; Set R5
-	Get R5; I64Const $3; I64GtS; If
-	Loop
-	MOVD n+80(FP), R5
-	Get R5; I64Const $2; I64Shl; Set R5
-	MOVD $0, R6
-	Get R5; I64Const $31; I64GtS; If
-	Loop
-	V128Const $0, $0; Set V0
-	V128Const $0, $0; Set V1
-	V128Const $0, $0; Set V2
-	V128Const $0, $0; Set V3
-	V128Const $0, $0; Set V4
-	V128Const $0, $0; Set V5
-	V128Const $0, $0; Set V6
-	V128Const $0, $0; Set V7
-	MOVD init+8(FP), R7
-	Get R7; I64Const $0; I64Ne; If
-	MOVD initStride+40(FP), R7
-	Get R7; I64Const $2; I64Shl; Set R7
-	MOVD init+8(FP), R8
-	Get R7; Get R4; I64Mul; Set R9
-	Get R8; Get R9; I64Add; Set R8
-	Get R8; Get R6; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V0
-	Get R8; I32WrapI64; V128Load $16; Set V1
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V2
-	Get R8; I32WrapI64; V128Load $16; Set V3
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V4
-	Get R8; I32WrapI64; V128Load $16; Set V5
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; V128Load $0; Set V6
-	Get R8; I32WrapI64; V128Load $16; Set V7
-	End
-	Get R1; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R9
-	Get R9; Get R2; I64Add; Set R10
+	Get R9; Get R1; I64Add; Set R10
 	MOVD b+24(FP), R11
 	Get R11; Get R6; I64Add; Set R11
 	MOVD k+72(FP), R12
@@ -2774,92 +472,80 @@ TEXT ·gemmVector(SB), NOSPLIT, $0-96
 	Get V6; Get V8; F32x4Add; Set V6
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V7; Get V10; F32x4Add; Set V7
-	Get R11; Get R3; I64Add; Set R11
-	Get R7; Get R0; I64Add; Set R7
-	Get R8; Get R0; I64Add; Set R8
-	Get R9; Get R0; I64Add; Set R9
-	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R2; I64Add; Set R11
 	Get R11; I32WrapI64; V128Load $0; Set V8
 	Get R11; I32WrapI64; V128Load $16; Set V9
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V11
 	Get V0; Get V11; F32x4Add; Set V0
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V1; Get V10; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V11
 	Get V2; Get V11; F32x4Add; Set V2
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V3; Get V10; F32x4Add; Set V3
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R9; I32WrapI64; F32Load $4; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V11
 	Get V4; Get V11; F32x4Add; Set V4
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V5; Get V10; F32x4Add; Set V5
-	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R10; I32WrapI64; F32Load $4; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V8
 	Get V6; Get V8; F32x4Add; Set V6
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V7; Get V10; F32x4Add; Set V7
-	Get R11; Get R3; I64Add; Set R11
-	Get R7; Get R0; I64Add; Set R7
-	Get R8; Get R0; I64Add; Set R8
-	Get R9; Get R0; I64Add; Set R9
-	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R2; I64Add; Set R11
 	Get R11; I32WrapI64; V128Load $0; Set V8
 	Get R11; I32WrapI64; V128Load $16; Set V9
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V11
 	Get V0; Get V11; F32x4Add; Set V0
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V1; Get V10; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V11
 	Get V2; Get V11; F32x4Add; Set V2
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V3; Get V10; F32x4Add; Set V3
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R9; I32WrapI64; F32Load $8; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V11
 	Get V4; Get V11; F32x4Add; Set V4
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V5; Get V10; F32x4Add; Set V5
-	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R10; I32WrapI64; F32Load $8; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V8
 	Get V6; Get V8; F32x4Add; Set V6
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V7; Get V10; F32x4Add; Set V7
-	Get R11; Get R3; I64Add; Set R11
-	Get R7; Get R0; I64Add; Set R7
-	Get R8; Get R0; I64Add; Set R8
-	Get R9; Get R0; I64Add; Set R9
-	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R2; I64Add; Set R11
 	Get R11; I32WrapI64; V128Load $0; Set V8
 	Get R11; I32WrapI64; V128Load $16; Set V9
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V11
 	Get V0; Get V11; F32x4Add; Set V0
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V1; Get V10; F32x4Add; Set V1
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V11
 	Get V2; Get V11; F32x4Add; Set V2
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V3; Get V10; F32x4Add; Set V3
-	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R9; I32WrapI64; F32Load $12; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V11
 	Get V4; Get V11; F32x4Add; Set V4
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V5; Get V10; F32x4Add; Set V5
-	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get R10; I32WrapI64; F32Load $12; F32x4Splat; Set V10
 	Get V10; Get V8; F32x4Mul; Set V8
 	Get V6; Get V8; F32x4Add; Set V6
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V7; Get V10; F32x4Add; Set V7
-	Get R11; Get R3; I64Add; Set R11
-	Get R7; Get R0; I64Add; Set R7
-	Get R8; Get R0; I64Add; Set R8
-	Get R9; Get R0; I64Add; Set R9
-	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R2; I64Add; Set R11
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R9; I64Const $16; I64Add; Set R9
+	Get R10; I64Const $16; I64Add; Set R10
 	Get R12; I64Const $-4; I64Add; Set R12
 	Get R12; I64Const $3; I64GtS; BrIf $0; End
 	End
@@ -2887,50 +573,1521 @@ TEXT ·gemmVector(SB), NOSPLIT, $0-96
 	Get V6; Get V8; F32x4Add; Set V6
 	Get V10; Get V9; F32x4Mul; Set V10
 	Get V7; Get V10; F32x4Add; Set V7
-	Get R11; Get R3; I64Add; Set R11
-	Get R7; Get R0; I64Add; Set R7
-	Get R8; Get R0; I64Add; Set R8
-	Get R9; Get R0; I64Add; Set R9
-	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R2; I64Add; Set R11
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R9; I64Const $4; I64Add; Set R9
+	Get R10; I64Const $4; I64Add; Set R10
 	Get R12; I64Const $-1; I64Add; Set R12
 	Get R12; I64Const $0; I64GtS; BrIf $0; End
 	End
 	MOVD dstStride+32(FP), R7
 	Get R7; I64Const $2; I64Shl; Set R7
-	MOVD dst+0(FP), R8
-	Get R7; Get R4; I64Mul; Set R9
-	Get R8; Get R9; I64Add; Set R8
-	Get R8; Get R6; I64Add; Set R8
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R10
+	Get R10; Get R7; I64Add; Set R7
 	Get R8; I32WrapI64; Get V0; V128Store $0, $0
 	Get R8; I32WrapI64; Get V1; V128Store $0, $16
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; Get V2; V128Store $0, $0
-	Get R8; I32WrapI64; Get V3; V128Store $0, $16
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; Get V4; V128Store $0, $0
-	Get R8; I32WrapI64; Get V5; V128Store $0, $16
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I32WrapI64; Get V6; V128Store $0, $0
-	Get R8; I32WrapI64; Get V7; V128Store $0, $16
+	Get R9; I32WrapI64; Get V2; V128Store $0, $0
+	Get R9; I32WrapI64; Get V3; V128Store $0, $16
+	Get R10; I32WrapI64; Get V4; V128Store $0, $0
+	Get R10; I32WrapI64; Get V5; V128Store $0, $16
+	Get R7; I32WrapI64; Get V6; V128Store $0, $0
+	Get R7; I32WrapI64; Get V7; V128Store $0, $16
 	Get R6; I64Const $32; I64Add; Set R6
 	Get R5; I64Const $-32; I64Add; Set R5
 	Get R5; I64Const $31; I64GtS; BrIf $0; End
 	End
-	MOVD $4, R5
-	Get R2; Get R5; I64Mul; Set R5
-	Get R1; Get R5; I64Add; Set R1
-	Get R4; I64Const $4; I64Add; Set R4
-	MOVD m+64(FP), R5
-	Get R5; Get R4; I64Sub; Set R5
+	Get R5; I64Const $15; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R10
+	Get R10; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get R9; I32WrapI64; V128Load $0; Set V1
+	Get R10; I32WrapI64; V128Load $0; Set V2
+	Get R7; I32WrapI64; V128Load $0; Set V3
+	End
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	Get R8; Get R1; I64Add; Set R9
+	Get R9; Get R1; I64Add; Set R10
+	MOVD b+24(FP), R11
+	Get R11; Get R6; I64Add; Set R11
+	MOVD k+72(FP), R12
+	Get R12; I64Const $3; I64GtS; If
+	Loop
+	Get R11; I32WrapI64; V128Load $0; Set V4
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R11; Get R2; I64Add; Set R11
+	Get R11; I32WrapI64; V128Load $0; Set V4
+	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $4; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R10; I32WrapI64; F32Load $4; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R11; Get R2; I64Add; Set R11
+	Get R11; I32WrapI64; V128Load $0; Set V4
+	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $8; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R10; I32WrapI64; F32Load $8; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R11; Get R2; I64Add; Set R11
+	Get R11; I32WrapI64; V128Load $0; Set V4
+	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $12; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R10; I32WrapI64; F32Load $12; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R11; Get R2; I64Add; Set R11
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R9; I64Const $16; I64Add; Set R9
+	Get R10; I64Const $16; I64Add; Set R10
+	Get R12; I64Const $-4; I64Add; Set R12
+	Get R12; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R12; I64Const $0; I64GtS; If
+	Loop
+	Get R11; I32WrapI64; V128Load $0; Set V4
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R11; Get R2; I64Add; Set R11
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R9; I64Const $4; I64Add; Set R9
+	Get R10; I64Const $4; I64Add; Set R10
+	Get R12; I64Const $-1; I64Add; Set R12
+	Get R12; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R10
+	Get R10; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R9; I32WrapI64; Get V1; V128Store $0, $0
+	Get R10; I32WrapI64; Get V2; V128Store $0, $0
+	Get R7; I32WrapI64; Get V3; V128Store $0, $0
+	Get R6; I64Const $16; I64Add; Set R6
+	Get R5; I64Const $-16; I64Add; Set R5
+	Get R5; I64Const $15; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $3; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R10
+	Get R10; Get R7; I64Add; Set R7
+	V128Const $0, $0; Get R8; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
+	V128Const $0, $0; Get R9; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V1
+	V128Const $0, $0; Get R10; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
+	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V3
+	End
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	Get R8; Get R1; I64Add; Set R9
+	Get R9; Get R1; I64Add; Set R10
+	MOVD b+24(FP), R11
+	Get R11; Get R6; I64Add; Set R11
+	MOVD k+72(FP), R12
+	Get R12; I64Const $0; I64GtS; If
+	Loop
+	V128Const $0, $0; Get R11; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V4
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R11; Get R2; I64Add; Set R11
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R9; I64Const $4; I64Add; Set R9
+	Get R10; I64Const $4; I64Add; Set R10
+	Get R12; I64Const $-1; I64Add; Set R12
+	Get R12; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R10
+	Get R10; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
+	Get R9; I32WrapI64; Get V1; F32x4ExtractLane $0, $0; F32Store $0
+	Get R10; I32WrapI64; Get V2; F32x4ExtractLane $0, $0; F32Store $0
+	Get R7; I32WrapI64; Get V3; F32x4ExtractLane $0, $0; F32Store $0
+	Get R6; I64Const $4; I64Add; Set R6
+	Get R5; I64Const $-4; I64Add; Set R5
 	Get R5; I64Const $3; I64GtS; BrIf $0; End
 	End
-	MOVD m+64(FP), R5
-	Get R5; Get R4; I64Sub; Set R5
-	Get R5; I64Const $0; I64GtS; If
+	MOVD $4, R5
+	Get R1; Get R5; I64Mul; Set R5
+	Get R0; Get R5; I64Add; Set R0
+	MOVD dstStride+32(FP), R5
+	MOVD $16, R6
+	Get R5; Get R6; I64Mul; Set R5
+	Get R3; Get R5; I64Add; Set R3
+	Get R4; I64Const $-4; I64Add; Set R4
+	Get R4; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R4; I64Const $2; I64GtS; If
 	Loop
 	MOVD n+80(FP), R5
 	Get R5; I64Const $2; I64Shl; Set R5
 	MOVD $0, R6
+	Get R5; I64Const $63; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $0, $0; Set V7
+	V128Const $0, $0; Set V8
+	V128Const $0, $0; Set V9
+	V128Const $0, $0; Set V10
+	V128Const $0, $0; Set V11
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V3
+	Get R9; I32WrapI64; V128Load $0; Set V4
+	Get R9; I32WrapI64; V128Load $16; Set V5
+	Get R9; I32WrapI64; V128Load $32; Set V6
+	Get R9; I32WrapI64; V128Load $48; Set V7
+	Get R7; I32WrapI64; V128Load $0; Set V8
+	Get R7; I32WrapI64; V128Load $16; Set V9
+	Get R7; I32WrapI64; V128Load $32; Set V10
+	Get R7; I32WrapI64; V128Load $48; Set V11
+	End
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	Get R8; Get R1; I64Add; Set R9
+	MOVD b+24(FP), R10
+	Get R10; Get R6; I64Add; Set R10
+	MOVD k+72(FP), R11
+	Get R11; I64Const $3; I64GtS; If
+	Loop
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V4; Get V13; F32x4Add; Set V4
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V5; Get V13; F32x4Add; Set V5
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V6; Get V13; F32x4Add; Set V6
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V8; Get V13; F32x4Add; Set V8
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V9; Get V13; F32x4Add; Set V9
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V10; Get V13; F32x4Add; Set V10
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V11; Get V12; F32x4Add; Set V11
+	Get R10; Get R2; I64Add; Set R10
+	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V4; Get V13; F32x4Add; Set V4
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V5; Get V13; F32x4Add; Set V5
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V6; Get V13; F32x4Add; Set V6
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; I32WrapI64; F32Load $4; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V8; Get V13; F32x4Add; Set V8
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V9; Get V13; F32x4Add; Set V9
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V10; Get V13; F32x4Add; Set V10
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V11; Get V12; F32x4Add; Set V11
+	Get R10; Get R2; I64Add; Set R10
+	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V4; Get V13; F32x4Add; Set V4
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V5; Get V13; F32x4Add; Set V5
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V6; Get V13; F32x4Add; Set V6
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; I32WrapI64; F32Load $8; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V8; Get V13; F32x4Add; Set V8
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V9; Get V13; F32x4Add; Set V9
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V10; Get V13; F32x4Add; Set V10
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V11; Get V12; F32x4Add; Set V11
+	Get R10; Get R2; I64Add; Set R10
+	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V4; Get V13; F32x4Add; Set V4
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V5; Get V13; F32x4Add; Set V5
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V6; Get V13; F32x4Add; Set V6
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; I32WrapI64; F32Load $12; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V8; Get V13; F32x4Add; Set V8
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V9; Get V13; F32x4Add; Set V9
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V10; Get V13; F32x4Add; Set V10
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V11; Get V12; F32x4Add; Set V11
+	Get R10; Get R2; I64Add; Set R10
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R9; I64Const $16; I64Add; Set R9
+	Get R11; I64Const $-4; I64Add; Set R11
+	Get R11; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R11; I64Const $0; I64GtS; If
+	Loop
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V4; Get V13; F32x4Add; Set V4
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V5; Get V13; F32x4Add; Set V5
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V6; Get V13; F32x4Add; Set V6
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get R10; I32WrapI64; V128Load $0; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V8; Get V13; F32x4Add; Set V8
+	Get R10; I32WrapI64; V128Load $16; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V9; Get V13; F32x4Add; Set V9
+	Get R10; I32WrapI64; V128Load $32; Set V13
+	Get V12; Get V13; F32x4Mul; Set V13
+	Get V10; Get V13; F32x4Add; Set V10
+	Get R10; I32WrapI64; V128Load $48; Set V13
+	Get V12; Get V13; F32x4Mul; Set V12
+	Get V11; Get V12; F32x4Add; Set V11
+	Get R10; Get R2; I64Add; Set R10
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R9; I64Const $4; I64Add; Set R9
+	Get R11; I64Const $-1; I64Add; Set R11
+	Get R11; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R8; I32WrapI64; Get V1; V128Store $0, $16
+	Get R8; I32WrapI64; Get V2; V128Store $0, $32
+	Get R8; I32WrapI64; Get V3; V128Store $0, $48
+	Get R9; I32WrapI64; Get V4; V128Store $0, $0
+	Get R9; I32WrapI64; Get V5; V128Store $0, $16
+	Get R9; I32WrapI64; Get V6; V128Store $0, $32
+	Get R9; I32WrapI64; Get V7; V128Store $0, $48
+	Get R7; I32WrapI64; Get V8; V128Store $0, $0
+	Get R7; I32WrapI64; Get V9; V128Store $0, $16
+	Get R7; I32WrapI64; Get V10; V128Store $0, $32
+	Get R7; I32WrapI64; Get V11; V128Store $0, $48
+	Get R6; I64Const $64; I64Add; Set R6
+	Get R5; I64Const $-64; I64Add; Set R5
+	Get R5; I64Const $63; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $31; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V1
+	Get R9; I32WrapI64; V128Load $0; Set V2
+	Get R9; I32WrapI64; V128Load $16; Set V3
+	Get R7; I32WrapI64; V128Load $0; Set V4
+	Get R7; I32WrapI64; V128Load $16; Set V5
+	End
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	Get R8; Get R1; I64Add; Set R9
+	MOVD b+24(FP), R10
+	Get R10; Get R6; I64Add; Set R10
+	MOVD k+72(FP), R11
+	Get R11; I64Const $3; I64GtS; If
+	Loop
+	Get R10; I32WrapI64; V128Load $0; Set V6
+	Get R10; I32WrapI64; V128Load $16; Set V7
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V1; Get V8; F32x4Add; Set V1
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V3; Get V8; F32x4Add; Set V3
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V6
+	Get V4; Get V6; F32x4Add; Set V4
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get R10; Get R2; I64Add; Set R10
+	Get R10; I32WrapI64; V128Load $0; Set V6
+	Get R10; I32WrapI64; V128Load $16; Set V7
+	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V1; Get V8; F32x4Add; Set V1
+	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V3; Get V8; F32x4Add; Set V3
+	Get R9; I32WrapI64; F32Load $4; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V6
+	Get V4; Get V6; F32x4Add; Set V4
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get R10; Get R2; I64Add; Set R10
+	Get R10; I32WrapI64; V128Load $0; Set V6
+	Get R10; I32WrapI64; V128Load $16; Set V7
+	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V1; Get V8; F32x4Add; Set V1
+	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V3; Get V8; F32x4Add; Set V3
+	Get R9; I32WrapI64; F32Load $8; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V6
+	Get V4; Get V6; F32x4Add; Set V4
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get R10; Get R2; I64Add; Set R10
+	Get R10; I32WrapI64; V128Load $0; Set V6
+	Get R10; I32WrapI64; V128Load $16; Set V7
+	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V1; Get V8; F32x4Add; Set V1
+	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V3; Get V8; F32x4Add; Set V3
+	Get R9; I32WrapI64; F32Load $12; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V6
+	Get V4; Get V6; F32x4Add; Set V4
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get R10; Get R2; I64Add; Set R10
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R9; I64Const $16; I64Add; Set R9
+	Get R11; I64Const $-4; I64Add; Set R11
+	Get R11; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R11; I64Const $0; I64GtS; If
+	Loop
+	Get R10; I32WrapI64; V128Load $0; Set V6
+	Get R10; I32WrapI64; V128Load $16; Set V7
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V1; Get V8; F32x4Add; Set V1
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V3; Get V8; F32x4Add; Set V3
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get V8; Get V6; F32x4Mul; Set V6
+	Get V4; Get V6; F32x4Add; Set V4
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get R10; Get R2; I64Add; Set R10
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R9; I64Const $4; I64Add; Set R9
+	Get R11; I64Const $-1; I64Add; Set R11
+	Get R11; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R8; I32WrapI64; Get V1; V128Store $0, $16
+	Get R9; I32WrapI64; Get V2; V128Store $0, $0
+	Get R9; I32WrapI64; Get V3; V128Store $0, $16
+	Get R7; I32WrapI64; Get V4; V128Store $0, $0
+	Get R7; I32WrapI64; Get V5; V128Store $0, $16
+	Get R6; I64Const $32; I64Add; Set R6
+	Get R5; I64Const $-32; I64Add; Set R5
+	Get R5; I64Const $31; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $15; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get R9; I32WrapI64; V128Load $0; Set V1
+	Get R7; I32WrapI64; V128Load $0; Set V2
+	End
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	Get R8; Get R1; I64Add; Set R9
+	MOVD b+24(FP), R10
+	Get R10; Get R6; I64Add; Set R10
+	MOVD k+72(FP), R11
+	Get R11; I64Const $3; I64GtS; If
+	Loop
+	Get R10; I32WrapI64; V128Load $0; Set V3
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V0; Get V4; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V1; Get V4; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get R10; Get R2; I64Add; Set R10
+	Get R10; I32WrapI64; V128Load $0; Set V3
+	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V0; Get V4; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V1; Get V4; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $4; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get R10; Get R2; I64Add; Set R10
+	Get R10; I32WrapI64; V128Load $0; Set V3
+	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V0; Get V4; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V1; Get V4; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $8; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get R10; Get R2; I64Add; Set R10
+	Get R10; I32WrapI64; V128Load $0; Set V3
+	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V0; Get V4; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V1; Get V4; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $12; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get R10; Get R2; I64Add; Set R10
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R9; I64Const $16; I64Add; Set R9
+	Get R11; I64Const $-4; I64Add; Set R11
+	Get R11; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R11; I64Const $0; I64GtS; If
+	Loop
+	Get R10; I32WrapI64; V128Load $0; Set V3
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V0; Get V4; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V1; Get V4; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get R10; Get R2; I64Add; Set R10
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R9; I64Const $4; I64Add; Set R9
+	Get R11; I64Const $-1; I64Add; Set R11
+	Get R11; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R9; I32WrapI64; Get V1; V128Store $0, $0
+	Get R7; I32WrapI64; Get V2; V128Store $0, $0
+	Get R6; I64Const $16; I64Add; Set R6
+	Get R5; I64Const $-16; I64Add; Set R5
+	Get R5; I64Const $15; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $3; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R7
+	V128Const $0, $0; Get R8; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
+	V128Const $0, $0; Get R9; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V1
+	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
+	End
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	Get R8; Get R1; I64Add; Set R9
+	MOVD b+24(FP), R10
+	Get R10; Get R6; I64Add; Set R10
+	MOVD k+72(FP), R11
+	Get R11; I64Const $0; I64GtS; If
+	Loop
+	V128Const $0, $0; Get R10; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V3
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V0; Get V4; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V1; Get V4; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get V4; Get V3; F32x4Mul; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get R10; Get R2; I64Add; Set R10
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R9; I64Const $4; I64Add; Set R9
+	Get R11; I64Const $-1; I64Add; Set R11
+	Get R11; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
+	Get R9; I32WrapI64; Get V1; F32x4ExtractLane $0, $0; F32Store $0
+	Get R7; I32WrapI64; Get V2; F32x4ExtractLane $0, $0; F32Store $0
+	Get R6; I64Const $4; I64Add; Set R6
+	Get R5; I64Const $-4; I64Add; Set R5
+	Get R5; I64Const $3; I64GtS; BrIf $0; End
+	End
+	MOVD $3, R5
+	Get R1; Get R5; I64Mul; Set R5
+	Get R0; Get R5; I64Add; Set R0
+	MOVD dstStride+32(FP), R5
+	MOVD $12, R6
+	Get R5; Get R6; I64Mul; Set R5
+	Get R3; Get R5; I64Add; Set R3
+	Get R4; I64Const $-3; I64Add; Set R4
+	Get R4; I64Const $2; I64GtS; BrIf $0; End
+	End
+	Get R4; I64Const $1; I64GtS; If
+	Loop
+	MOVD n+80(FP), R5
+	Get R5; I64Const $2; I64Shl; Set R5
+	MOVD $0, R6
+	Get R5; I64Const $63; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $0, $0; Set V7
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V3
+	Get R7; I32WrapI64; V128Load $0; Set V4
+	Get R7; I32WrapI64; V128Load $16; Set V5
+	Get R7; I32WrapI64; V128Load $32; Set V6
+	Get R7; I32WrapI64; V128Load $48; Set V7
+	End
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	MOVD b+24(FP), R9
+	Get R9; Get R6; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Get R10; I64Const $3; I64GtS; If
+	Loop
+	Get R9; I32WrapI64; V128Load $0; Set V8
+	Get R9; I32WrapI64; V128Load $16; Set V9
+	Get R9; I32WrapI64; V128Load $32; Set V10
+	Get R9; I32WrapI64; V128Load $48; Set V11
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; Get R2; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $0; Set V8
+	Get R9; I32WrapI64; V128Load $16; Set V9
+	Get R9; I32WrapI64; V128Load $32; Set V10
+	Get R9; I32WrapI64; V128Load $48; Set V11
+	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F32Load $4; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; Get R2; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $0; Set V8
+	Get R9; I32WrapI64; V128Load $16; Set V9
+	Get R9; I32WrapI64; V128Load $32; Set V10
+	Get R9; I32WrapI64; V128Load $48; Set V11
+	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F32Load $8; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; Get R2; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $0; Set V8
+	Get R9; I32WrapI64; V128Load $16; Set V9
+	Get R9; I32WrapI64; V128Load $32; Set V10
+	Get R9; I32WrapI64; V128Load $48; Set V11
+	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F32Load $12; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; Get R2; I64Add; Set R9
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R10; I64Const $-4; I64Add; Set R10
+	Get R10; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R10; I64Const $0; I64GtS; If
+	Loop
+	Get R9; I32WrapI64; V128Load $0; Set V8
+	Get R9; I32WrapI64; V128Load $16; Set V9
+	Get R9; I32WrapI64; V128Load $32; Set V10
+	Get R9; I32WrapI64; V128Load $48; Set V11
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; Get R2; I64Add; Set R9
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R10; I64Const $-1; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R8; I32WrapI64; Get V1; V128Store $0, $16
+	Get R8; I32WrapI64; Get V2; V128Store $0, $32
+	Get R8; I32WrapI64; Get V3; V128Store $0, $48
+	Get R7; I32WrapI64; Get V4; V128Store $0, $0
+	Get R7; I32WrapI64; Get V5; V128Store $0, $16
+	Get R7; I32WrapI64; Get V6; V128Store $0, $32
+	Get R7; I32WrapI64; Get V7; V128Store $0, $48
+	Get R6; I64Const $64; I64Add; Set R6
+	Get R5; I64Const $-64; I64Add; Set R5
+	Get R5; I64Const $63; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $31; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V1
+	Get R7; I32WrapI64; V128Load $0; Set V2
+	Get R7; I32WrapI64; V128Load $16; Set V3
+	End
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	MOVD b+24(FP), R9
+	Get R9; Get R6; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Get R10; I64Const $0; I64GtS; If
+	Loop
+	Get R9; I32WrapI64; V128Load $0; Set V4
+	Get R9; I32WrapI64; V128Load $16; Set V5
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V6
+	Get V6; Get V4; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get V6; Get V5; F32x4Mul; Set V6
+	Get V1; Get V6; F32x4Add; Set V1
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V6
+	Get V6; Get V4; F32x4Mul; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get V6; Get V5; F32x4Mul; Set V6
+	Get V3; Get V6; F32x4Add; Set V3
+	Get R9; Get R2; I64Add; Set R9
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R10; I64Const $-1; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R8; I32WrapI64; Get V1; V128Store $0, $16
+	Get R7; I32WrapI64; Get V2; V128Store $0, $0
+	Get R7; I32WrapI64; Get V3; V128Store $0, $16
+	Get R6; I64Const $32; I64Add; Set R6
+	Get R5; I64Const $-32; I64Add; Set R5
+	Get R5; I64Const $31; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $15; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get R7; I32WrapI64; V128Load $0; Set V1
+	End
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	MOVD b+24(FP), R9
+	Get R9; Get R6; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Get R10; I64Const $0; I64GtS; If
+	Loop
+	Get R9; I32WrapI64; V128Load $0; Set V2
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V0; Get V3; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V1; Get V3; F32x4Add; Set V1
+	Get R9; Get R2; I64Add; Set R9
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R10; I64Const $-1; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R7; I32WrapI64; Get V1; V128Store $0, $0
+	Get R6; I64Const $16; I64Add; Set R6
+	Get R5; I64Const $-16; I64Add; Set R5
+	Get R5; I64Const $15; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $3; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	V128Const $0, $0; Get R8; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
+	V128Const $0, $0; Get R7; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V1
+	End
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	MOVD b+24(FP), R9
+	Get R9; Get R6; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Get R10; I64Const $0; I64GtS; If
+	Loop
+	V128Const $0, $0; Get R9; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V0; Get V3; F32x4Add; Set V0
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V1; Get V3; F32x4Add; Set V1
+	Get R9; Get R2; I64Add; Set R9
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R8; I64Const $4; I64Add; Set R8
+	Get R10; I64Const $-1; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
+	Get R7; I32WrapI64; Get V1; F32x4ExtractLane $0, $0; F32Store $0
+	Get R6; I64Const $4; I64Add; Set R6
+	Get R5; I64Const $-4; I64Add; Set R5
+	Get R5; I64Const $3; I64GtS; BrIf $0; End
+	End
+	MOVD $2, R5
+	Get R1; Get R5; I64Mul; Set R5
+	Get R0; Get R5; I64Add; Set R0
+	MOVD dstStride+32(FP), R5
+	MOVD $8, R6
+	Get R5; Get R6; I64Mul; Set R5
+	Get R3; Get R5; I64Add; Set R3
+	Get R4; I64Const $-2; I64Add; Set R4
+	Get R4; I64Const $1; I64GtS; BrIf $0; End
+	End
+	Get R4; I64Const $0; I64GtS; If
+	Loop
+	MOVD n+80(FP), R5
+	Get R5; I64Const $2; I64Shl; Set R5
+	MOVD $0, R6
+	Get R5; I64Const $127; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $0, $0; Set V7
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V3
+	Get R8; I32WrapI64; V128Load $64; Set V4
+	Get R8; I32WrapI64; V128Load $80; Set V5
+	Get R8; I32WrapI64; V128Load $96; Set V6
+	Get R8; I32WrapI64; V128Load $112; Set V7
+	End
+	Get R0; Set R7
+	MOVD b+24(FP), R8
+	Get R8; Get R6; I64Add; Set R8
+	MOVD k+72(FP), R9
+	Get R9; I64Const $3; I64GtS; If
+	Loop
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R8; I32WrapI64; V128Load $0; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V1; Get V9; F32x4Add; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V3; Get V9; F32x4Add; Set V3
+	Get R8; I32WrapI64; V128Load $64; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V4; Get V9; F32x4Add; Set V4
+	Get R8; I32WrapI64; V128Load $80; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V5; Get V9; F32x4Add; Set V5
+	Get R8; I32WrapI64; V128Load $96; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V6; Get V9; F32x4Add; Set V6
+	Get R8; I32WrapI64; V128Load $112; Set V9
+	Get V8; Get V9; F32x4Mul; Set V8
+	Get V7; Get V8; F32x4Add; Set V7
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V8
+	Get R8; I32WrapI64; V128Load $0; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V1; Get V9; F32x4Add; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V3; Get V9; F32x4Add; Set V3
+	Get R8; I32WrapI64; V128Load $64; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V4; Get V9; F32x4Add; Set V4
+	Get R8; I32WrapI64; V128Load $80; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V5; Get V9; F32x4Add; Set V5
+	Get R8; I32WrapI64; V128Load $96; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V6; Get V9; F32x4Add; Set V6
+	Get R8; I32WrapI64; V128Load $112; Set V9
+	Get V8; Get V9; F32x4Mul; Set V8
+	Get V7; Get V8; F32x4Add; Set V7
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V8
+	Get R8; I32WrapI64; V128Load $0; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V1; Get V9; F32x4Add; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V3; Get V9; F32x4Add; Set V3
+	Get R8; I32WrapI64; V128Load $64; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V4; Get V9; F32x4Add; Set V4
+	Get R8; I32WrapI64; V128Load $80; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V5; Get V9; F32x4Add; Set V5
+	Get R8; I32WrapI64; V128Load $96; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V6; Get V9; F32x4Add; Set V6
+	Get R8; I32WrapI64; V128Load $112; Set V9
+	Get V8; Get V9; F32x4Mul; Set V8
+	Get V7; Get V8; F32x4Add; Set V7
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V8
+	Get R8; I32WrapI64; V128Load $0; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V1; Get V9; F32x4Add; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V3; Get V9; F32x4Add; Set V3
+	Get R8; I32WrapI64; V128Load $64; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V4; Get V9; F32x4Add; Set V4
+	Get R8; I32WrapI64; V128Load $80; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V5; Get V9; F32x4Add; Set V5
+	Get R8; I32WrapI64; V128Load $96; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V6; Get V9; F32x4Add; Set V6
+	Get R8; I32WrapI64; V128Load $112; Set V9
+	Get V8; Get V9; F32x4Mul; Set V8
+	Get V7; Get V8; F32x4Add; Set V7
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R9; I64Const $-4; I64Add; Set R9
+	Get R9; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R9; I64Const $0; I64GtS; If
+	Loop
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R8; I32WrapI64; V128Load $0; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V1; Get V9; F32x4Add; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V3; Get V9; F32x4Add; Set V3
+	Get R8; I32WrapI64; V128Load $64; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V4; Get V9; F32x4Add; Set V4
+	Get R8; I32WrapI64; V128Load $80; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V5; Get V9; F32x4Add; Set V5
+	Get R8; I32WrapI64; V128Load $96; Set V9
+	Get V8; Get V9; F32x4Mul; Set V9
+	Get V6; Get V9; F32x4Add; Set V6
+	Get R8; I32WrapI64; V128Load $112; Set V9
+	Get V8; Get V9; F32x4Mul; Set V8
+	Get V7; Get V8; F32x4Add; Set V7
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R9; I64Const $-1; I64Add; Set R9
+	Get R9; I64Const $0; I64GtS; BrIf $0; End
+	End
+	Get R3; Get R6; I64Add; Set R7
+	Get R7; I32WrapI64; Get V0; V128Store $0, $0
+	Get R7; I32WrapI64; Get V1; V128Store $0, $16
+	Get R7; I32WrapI64; Get V2; V128Store $0, $32
+	Get R7; I32WrapI64; Get V3; V128Store $0, $48
+	Get R7; I32WrapI64; Get V4; V128Store $0, $64
+	Get R7; I32WrapI64; Get V5; V128Store $0, $80
+	Get R7; I32WrapI64; Get V6; V128Store $0, $96
+	Get R7; I32WrapI64; Get V7; V128Store $0, $112
+	Get R6; I64Const $128; I64Add; Set R6
+	Get R5; I64Const $-128; I64Add; Set R5
+	Get R5; I64Const $127; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $63; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V3
+	End
+	Get R0; Set R7
+	MOVD b+24(FP), R8
+	Get R8; Get R6; I64Add; Set R8
+	MOVD k+72(FP), R9
+	Get R9; I64Const $3; I64GtS; If
+	Loop
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get R8; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I32WrapI64; F32Load $4; F32x4Splat; Set V4
+	Get R8; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I32WrapI64; F32Load $8; F32x4Splat; Set V4
+	Get R8; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I32WrapI64; F32Load $12; F32x4Splat; Set V4
+	Get R8; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R9; I64Const $-4; I64Add; Set R9
+	Get R9; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R9; I64Const $0; I64GtS; If
+	Loop
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get R8; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R8; I32WrapI64; V128Load $32; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R8; I32WrapI64; V128Load $48; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R9; I64Const $-1; I64Add; Set R9
+	Get R9; I64Const $0; I64GtS; BrIf $0; End
+	End
+	Get R3; Get R6; I64Add; Set R7
+	Get R7; I32WrapI64; Get V0; V128Store $0, $0
+	Get R7; I32WrapI64; Get V1; V128Store $0, $16
+	Get R7; I32WrapI64; Get V2; V128Store $0, $32
+	Get R7; I32WrapI64; Get V3; V128Store $0, $48
+	Get R6; I64Const $64; I64Add; Set R6
+	Get R5; I64Const $-64; I64Add; Set R5
+	Get R5; I64Const $63; I64GtS; BrIf $0; End
+	End
 	Get R5; I64Const $31; I64GtS; If
 	Loop
 	V128Const $0, $0; Set V0
@@ -2940,57 +2097,18 @@ TEXT ·gemmVector(SB), NOSPLIT, $0-96
 	MOVD initStride+40(FP), R7
 	Get R7; I64Const $2; I64Shl; Set R7
 	MOVD init+8(FP), R8
-	Get R7; Get R4; I64Mul; Set R7
-	Get R8; Get R7; I64Add; Set R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
 	Get R8; Get R6; I64Add; Set R8
 	Get R8; I32WrapI64; V128Load $0; Set V0
 	Get R8; I32WrapI64; V128Load $16; Set V1
 	End
-	Get R1; Set R7
+	Get R0; Set R7
 	MOVD b+24(FP), R8
 	Get R8; Get R6; I64Add; Set R8
 	MOVD k+72(FP), R9
-	Get R9; I64Const $3; I64GtS; If
-	Loop
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V2
-	Get R8; I32WrapI64; V128Load $0; Set V3
-	Get V2; Get V3; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R8; I32WrapI64; V128Load $16; Set V3
-	Get V2; Get V3; F32x4Mul; Set V2
-	Get V1; Get V2; F32x4Add; Set V1
-	Get R8; Get R3; I64Add; Set R8
-	Get R7; Get R0; I64Add; Set R7
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V2
-	Get R8; I32WrapI64; V128Load $0; Set V3
-	Get V2; Get V3; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R8; I32WrapI64; V128Load $16; Set V3
-	Get V2; Get V3; F32x4Mul; Set V2
-	Get V1; Get V2; F32x4Add; Set V1
-	Get R8; Get R3; I64Add; Set R8
-	Get R7; Get R0; I64Add; Set R7
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V2
-	Get R8; I32WrapI64; V128Load $0; Set V3
-	Get V2; Get V3; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R8; I32WrapI64; V128Load $16; Set V3
-	Get V2; Get V3; F32x4Mul; Set V2
-	Get V1; Get V2; F32x4Add; Set V1
-	Get R8; Get R3; I64Add; Set R8
-	Get R7; Get R0; I64Add; Set R7
-	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V2
-	Get R8; I32WrapI64; V128Load $0; Set V3
-	Get V2; Get V3; F32x4Mul; Set V3
-	Get V0; Get V3; F32x4Add; Set V0
-	Get R8; I32WrapI64; V128Load $16; Set V3
-	Get V2; Get V3; F32x4Mul; Set V2
-	Get V1; Get V2; F32x4Add; Set V1
-	Get R8; Get R3; I64Add; Set R8
-	Get R7; Get R0; I64Add; Set R7
-	Get R9; I64Const $-4; I64Add; Set R9
-	Get R9; I64Const $3; I64GtS; BrIf $0; End
-	End
 	Get R9; I64Const $0; I64GtS; If
 	Loop
 	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V2
@@ -3000,29 +2118,1724 @@ TEXT ·gemmVector(SB), NOSPLIT, $0-96
 	Get R8; I32WrapI64; V128Load $16; Set V3
 	Get V2; Get V3; F32x4Mul; Set V2
 	Get V1; Get V2; F32x4Add; Set V1
-	Get R8; Get R3; I64Add; Set R8
-	Get R7; Get R0; I64Add; Set R7
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I64Const $4; I64Add; Set R7
 	Get R9; I64Const $-1; I64Add; Set R9
 	Get R9; I64Const $0; I64GtS; BrIf $0; End
 	End
-	MOVD dstStride+32(FP), R7
-	Get R7; I64Const $2; I64Shl; Set R7
-	MOVD dst+0(FP), R8
-	Get R7; Get R4; I64Mul; Set R7
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; Get R6; I64Add; Set R8
-	Get R8; I32WrapI64; Get V0; V128Store $0, $0
-	Get R8; I32WrapI64; Get V1; V128Store $0, $16
+	Get R3; Get R6; I64Add; Set R7
+	Get R7; I32WrapI64; Get V0; V128Store $0, $0
+	Get R7; I32WrapI64; Get V1; V128Store $0, $16
 	Get R6; I64Const $32; I64Add; Set R6
 	Get R5; I64Const $-32; I64Add; Set R5
 	Get R5; I64Const $31; I64GtS; BrIf $0; End
 	End
+	Get R5; I64Const $15; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	End
+	Get R0; Set R7
+	MOVD b+24(FP), R8
+	Get R8; Get R6; I64Add; Set R8
+	MOVD k+72(FP), R9
+	Get R9; I64Const $0; I64GtS; If
+	Loop
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V1
+	Get R8; I32WrapI64; V128Load $0; Set V2
+	Get V1; Get V2; F32x4Mul; Set V1
+	Get V0; Get V1; F32x4Add; Set V0
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R9; I64Const $-1; I64Add; Set R9
+	Get R9; I64Const $0; I64GtS; BrIf $0; End
+	End
+	Get R3; Get R6; I64Add; Set R7
+	Get R7; I32WrapI64; Get V0; V128Store $0, $0
+	Get R6; I64Const $16; I64Add; Set R6
+	Get R5; I64Const $-16; I64Add; Set R5
+	Get R5; I64Const $15; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $3; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	MOVD init+8(FP), R7
+	Get R7; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	MOVD init+8(FP), R8
+	MOVD m+64(FP), R9
+	Get R9; Get R4; I64Sub; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R8
+	V128Const $0, $0; Get R8; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
+	End
+	Get R0; Set R7
+	MOVD b+24(FP), R8
+	Get R8; Get R6; I64Add; Set R8
+	MOVD k+72(FP), R9
+	Get R9; I64Const $0; I64GtS; If
+	Loop
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V1
+	V128Const $0, $0; Get R8; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
+	Get V1; Get V2; F32x4Mul; Set V1
+	Get V0; Get V1; F32x4Add; Set V0
+	Get R8; Get R2; I64Add; Set R8
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R9; I64Const $-1; I64Add; Set R9
+	Get R9; I64Const $0; I64GtS; BrIf $0; End
+	End
+	Get R3; Get R6; I64Add; Set R7
+	Get R7; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
+	Get R6; I64Const $4; I64Add; Set R6
+	Get R5; I64Const $-4; I64Add; Set R5
+	Get R5; I64Const $3; I64GtS; BrIf $0; End
+	End
 	MOVD $1, R5
-	Get R2; Get R5; I64Mul; Set R5
-	Get R1; Get R5; I64Add; Set R1
-	Get R4; I64Const $1; I64Add; Set R4
+	Get R1; Get R5; I64Mul; Set R5
+	Get R0; Get R5; I64Add; Set R0
+	MOVD dstStride+32(FP), R5
+	MOVD $4, R6
+	Get R5; Get R6; I64Mul; Set R5
+	Get R3; Get R5; I64Add; Set R3
+	Get R4; I64Const $-1; I64Add; Set R4
+	Get R4; I64Const $0; I64GtS; BrIf $0; End
+	End
+	RET
+
+TEXT ·gemmVector(SB), NOSPLIT, $0-96
+	MOVD aStep+88(FP), R0
+	Get R0; I64Const $2; I64Shl; Set R0
+	MOVD a+16(FP), R1
+	MOVD aStride+48(FP), R2
+	Get R2; I64Const $2; I64Shl; Set R2
+	MOVD bStride+56(FP), R3
+	Get R3; I64Const $2; I64Shl; Set R3
+	MOVD dst+0(FP), R4
 	MOVD m+64(FP), R5
-	Get R5; Get R4; I64Sub; Set R5
+	Get R5; I64Const $5; I64GtS; If
+	Loop
+	MOVD n+80(FP), R6
+	Get R6; I64Const $2; I64Shl; Set R6
+	MOVD $0, R7
+	Get R6; I64Const $31; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $0, $0; Set V7
+	V128Const $0, $0; Set V8
+	V128Const $0, $0; Set V9
+	V128Const $0, $0; Set V10
+	V128Const $0, $0; Set V11
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R12
+	Get R12; Get R8; I64Add; Set R13
+	Get R13; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V1
+	Get R10; I32WrapI64; V128Load $0; Set V2
+	Get R10; I32WrapI64; V128Load $16; Set V3
+	Get R11; I32WrapI64; V128Load $0; Set V4
+	Get R11; I32WrapI64; V128Load $16; Set V5
+	Get R12; I32WrapI64; V128Load $0; Set V6
+	Get R12; I32WrapI64; V128Load $16; Set V7
+	Get R13; I32WrapI64; V128Load $0; Set V8
+	Get R13; I32WrapI64; V128Load $16; Set V9
+	Get R8; I32WrapI64; V128Load $0; Set V10
+	Get R8; I32WrapI64; V128Load $16; Set V11
+	End
+	Get R1; Set R8
+	Get R8; Get R2; I64Add; Set R9
+	Get R9; Get R2; I64Add; Set R10
+	Get R10; Get R2; I64Add; Set R11
+	Get R11; Get R2; I64Add; Set R12
+	Get R12; Get R2; I64Add; Set R13
+	MOVD b+24(FP), R14
+	Get R14; Get R7; I64Add; Set R14
+	MOVD k+72(FP), R15
+	Get R15; I64Const $3; I64GtS; If
+	Loop
+	Get R14; I32WrapI64; V128Load $0; Set V12
+	Get R14; I32WrapI64; V128Load $16; Set V13
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V0; Get V15; F32x4Add; Set V0
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V1; Get V14; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V2; Get V15; F32x4Add; Set V2
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V3; Get V14; F32x4Add; Set V3
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V4; Get V15; F32x4Add; Set V4
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V5; Get V14; F32x4Add; Set V5
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V6; Get V15; F32x4Add; Set V6
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V7; Get V14; F32x4Add; Set V7
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V8; Get V15; F32x4Add; Set V8
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V9; Get V14; F32x4Add; Set V9
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V12
+	Get V10; Get V12; F32x4Add; Set V10
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V11; Get V14; F32x4Add; Set V11
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R14; I32WrapI64; V128Load $0; Set V12
+	Get R14; I32WrapI64; V128Load $16; Set V13
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V0; Get V15; F32x4Add; Set V0
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V1; Get V14; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V2; Get V15; F32x4Add; Set V2
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V3; Get V14; F32x4Add; Set V3
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V4; Get V15; F32x4Add; Set V4
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V5; Get V14; F32x4Add; Set V5
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V6; Get V15; F32x4Add; Set V6
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V7; Get V14; F32x4Add; Set V7
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V8; Get V15; F32x4Add; Set V8
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V9; Get V14; F32x4Add; Set V9
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V12
+	Get V10; Get V12; F32x4Add; Set V10
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V11; Get V14; F32x4Add; Set V11
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R14; I32WrapI64; V128Load $0; Set V12
+	Get R14; I32WrapI64; V128Load $16; Set V13
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V0; Get V15; F32x4Add; Set V0
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V1; Get V14; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V2; Get V15; F32x4Add; Set V2
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V3; Get V14; F32x4Add; Set V3
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V4; Get V15; F32x4Add; Set V4
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V5; Get V14; F32x4Add; Set V5
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V6; Get V15; F32x4Add; Set V6
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V7; Get V14; F32x4Add; Set V7
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V8; Get V15; F32x4Add; Set V8
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V9; Get V14; F32x4Add; Set V9
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V12
+	Get V10; Get V12; F32x4Add; Set V10
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V11; Get V14; F32x4Add; Set V11
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R14; I32WrapI64; V128Load $0; Set V12
+	Get R14; I32WrapI64; V128Load $16; Set V13
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V0; Get V15; F32x4Add; Set V0
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V1; Get V14; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V2; Get V15; F32x4Add; Set V2
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V3; Get V14; F32x4Add; Set V3
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V4; Get V15; F32x4Add; Set V4
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V5; Get V14; F32x4Add; Set V5
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V6; Get V15; F32x4Add; Set V6
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V7; Get V14; F32x4Add; Set V7
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V8; Get V15; F32x4Add; Set V8
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V9; Get V14; F32x4Add; Set V9
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V12
+	Get V10; Get V12; F32x4Add; Set V10
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V11; Get V14; F32x4Add; Set V11
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R15; I64Const $-4; I64Add; Set R15
+	Get R15; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R15; I64Const $0; I64GtS; If
+	Loop
+	Get R14; I32WrapI64; V128Load $0; Set V12
+	Get R14; I32WrapI64; V128Load $16; Set V13
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V0; Get V15; F32x4Add; Set V0
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V1; Get V14; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V2; Get V15; F32x4Add; Set V2
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V3; Get V14; F32x4Add; Set V3
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V4; Get V15; F32x4Add; Set V4
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V5; Get V14; F32x4Add; Set V5
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V6; Get V15; F32x4Add; Set V6
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V7; Get V14; F32x4Add; Set V7
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V15
+	Get V8; Get V15; F32x4Add; Set V8
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V9; Get V14; F32x4Add; Set V9
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V14
+	Get V14; Get V12; F32x4Mul; Set V12
+	Get V10; Get V12; F32x4Add; Set V10
+	Get V14; Get V13; F32x4Mul; Set V14
+	Get V11; Get V14; F32x4Add; Set V11
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R15; I64Const $-1; I64Add; Set R15
+	Get R15; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R4; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R12
+	Get R12; Get R8; I64Add; Set R13
+	Get R13; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; Get V0; V128Store $0, $0
+	Get R9; I32WrapI64; Get V1; V128Store $0, $16
+	Get R10; I32WrapI64; Get V2; V128Store $0, $0
+	Get R10; I32WrapI64; Get V3; V128Store $0, $16
+	Get R11; I32WrapI64; Get V4; V128Store $0, $0
+	Get R11; I32WrapI64; Get V5; V128Store $0, $16
+	Get R12; I32WrapI64; Get V6; V128Store $0, $0
+	Get R12; I32WrapI64; Get V7; V128Store $0, $16
+	Get R13; I32WrapI64; Get V8; V128Store $0, $0
+	Get R13; I32WrapI64; Get V9; V128Store $0, $16
+	Get R8; I32WrapI64; Get V10; V128Store $0, $0
+	Get R8; I32WrapI64; Get V11; V128Store $0, $16
+	Get R7; I64Const $32; I64Add; Set R7
+	Get R6; I64Const $-32; I64Add; Set R6
+	Get R6; I64Const $31; I64GtS; BrIf $0; End
+	End
+	Get R6; I64Const $15; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R12
+	Get R12; Get R8; I64Add; Set R13
+	Get R13; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get R10; I32WrapI64; V128Load $0; Set V1
+	Get R11; I32WrapI64; V128Load $0; Set V2
+	Get R12; I32WrapI64; V128Load $0; Set V3
+	Get R13; I32WrapI64; V128Load $0; Set V4
+	Get R8; I32WrapI64; V128Load $0; Set V5
+	End
+	Get R1; Set R8
+	Get R8; Get R2; I64Add; Set R9
+	Get R9; Get R2; I64Add; Set R10
+	Get R10; Get R2; I64Add; Set R11
+	Get R11; Get R2; I64Add; Set R12
+	Get R12; Get R2; I64Add; Set R13
+	MOVD b+24(FP), R14
+	Get R14; Get R7; I64Add; Set R14
+	MOVD k+72(FP), R15
+	Get R15; I64Const $3; I64GtS; If
+	Loop
+	Get R14; I32WrapI64; V128Load $0; Set V6
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V1; Get V7; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V2; Get V7; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V3; Get V7; F32x4Add; Set V3
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V4; Get V7; F32x4Add; Set V4
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V5; Get V7; F32x4Add; Set V5
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R14; I32WrapI64; V128Load $0; Set V6
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V1; Get V7; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V2; Get V7; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V3; Get V7; F32x4Add; Set V3
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V4; Get V7; F32x4Add; Set V4
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V5; Get V7; F32x4Add; Set V5
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R14; I32WrapI64; V128Load $0; Set V6
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V1; Get V7; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V2; Get V7; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V3; Get V7; F32x4Add; Set V3
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V4; Get V7; F32x4Add; Set V4
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V5; Get V7; F32x4Add; Set V5
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R14; I32WrapI64; V128Load $0; Set V6
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V1; Get V7; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V2; Get V7; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V3; Get V7; F32x4Add; Set V3
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V4; Get V7; F32x4Add; Set V4
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V5; Get V7; F32x4Add; Set V5
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R15; I64Const $-4; I64Add; Set R15
+	Get R15; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R15; I64Const $0; I64GtS; If
+	Loop
+	Get R14; I32WrapI64; V128Load $0; Set V6
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V1; Get V7; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V2; Get V7; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V3; Get V7; F32x4Add; Set V3
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V4; Get V7; F32x4Add; Set V4
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V5; Get V7; F32x4Add; Set V5
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R15; I64Const $-1; I64Add; Set R15
+	Get R15; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R4; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R12
+	Get R12; Get R8; I64Add; Set R13
+	Get R13; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; Get V0; V128Store $0, $0
+	Get R10; I32WrapI64; Get V1; V128Store $0, $0
+	Get R11; I32WrapI64; Get V2; V128Store $0, $0
+	Get R12; I32WrapI64; Get V3; V128Store $0, $0
+	Get R13; I32WrapI64; Get V4; V128Store $0, $0
+	Get R8; I32WrapI64; Get V5; V128Store $0, $0
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R6; I64Const $-16; I64Add; Set R6
+	Get R6; I64Const $15; I64GtS; BrIf $0; End
+	End
+	Get R6; I64Const $3; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R12
+	Get R12; Get R8; I64Add; Set R13
+	Get R13; Get R8; I64Add; Set R8
+	V128Const $0, $0; Get R9; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
+	V128Const $0, $0; Get R10; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V1
+	V128Const $0, $0; Get R11; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
+	V128Const $0, $0; Get R12; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V3
+	V128Const $0, $0; Get R13; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V4
+	V128Const $0, $0; Get R8; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V5
+	End
+	Get R1; Set R8
+	Get R8; Get R2; I64Add; Set R9
+	Get R9; Get R2; I64Add; Set R10
+	Get R10; Get R2; I64Add; Set R11
+	Get R11; Get R2; I64Add; Set R12
+	Get R12; Get R2; I64Add; Set R13
+	MOVD b+24(FP), R14
+	Get R14; Get R7; I64Add; Set R14
+	MOVD k+72(FP), R15
+	Get R15; I64Const $0; I64GtS; If
+	Loop
+	V128Const $0, $0; Get R14; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V6
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V1; Get V7; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V2; Get V7; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V3; Get V7; F32x4Add; Set V3
+	Get R12; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V4; Get V7; F32x4Add; Set V4
+	Get R13; I32WrapI64; F32Load $0; F32x4Splat; Set V7
+	Get V7; Get V6; F32x4Mul; Set V7
+	Get V5; Get V7; F32x4Add; Set V5
+	Get R14; Get R3; I64Add; Set R14
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; Get R0; I64Add; Set R12
+	Get R13; Get R0; I64Add; Set R13
+	Get R15; I64Const $-1; I64Add; Set R15
+	Get R15; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R4; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R12
+	Get R12; Get R8; I64Add; Set R13
+	Get R13; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
+	Get R10; I32WrapI64; Get V1; F32x4ExtractLane $0, $0; F32Store $0
+	Get R11; I32WrapI64; Get V2; F32x4ExtractLane $0, $0; F32Store $0
+	Get R12; I32WrapI64; Get V3; F32x4ExtractLane $0, $0; F32Store $0
+	Get R13; I32WrapI64; Get V4; F32x4ExtractLane $0, $0; F32Store $0
+	Get R8; I32WrapI64; Get V5; F32x4ExtractLane $0, $0; F32Store $0
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R6; I64Const $-4; I64Add; Set R6
+	Get R6; I64Const $3; I64GtS; BrIf $0; End
+	End
+	MOVD $6, R6
+	Get R2; Get R6; I64Mul; Set R6
+	Get R1; Get R6; I64Add; Set R1
+	MOVD dstStride+32(FP), R6
+	MOVD $24, R7
+	Get R6; Get R7; I64Mul; Set R6
+	Get R4; Get R6; I64Add; Set R4
+	Get R5; I64Const $-6; I64Add; Set R5
+	Get R5; I64Const $5; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $3; I64GtS; If
+	Loop
+	MOVD n+80(FP), R6
+	Get R6; I64Const $2; I64Shl; Set R6
+	MOVD $0, R7
+	Get R6; I64Const $31; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $0, $0; Set V7
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V1
+	Get R10; I32WrapI64; V128Load $0; Set V2
+	Get R10; I32WrapI64; V128Load $16; Set V3
+	Get R11; I32WrapI64; V128Load $0; Set V4
+	Get R11; I32WrapI64; V128Load $16; Set V5
+	Get R8; I32WrapI64; V128Load $0; Set V6
+	Get R8; I32WrapI64; V128Load $16; Set V7
+	End
+	Get R1; Set R8
+	Get R8; Get R2; I64Add; Set R9
+	Get R9; Get R2; I64Add; Set R10
+	Get R10; Get R2; I64Add; Set R11
+	MOVD b+24(FP), R12
+	Get R12; Get R7; I64Add; Set R12
+	MOVD k+72(FP), R13
+	Get R13; I64Const $3; I64GtS; If
+	Loop
+	Get R12; I32WrapI64; V128Load $0; Set V8
+	Get R12; I32WrapI64; V128Load $16; Set V9
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V0; Get V11; F32x4Add; Set V0
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V1; Get V10; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V2; Get V11; F32x4Add; Set V2
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V3; Get V10; F32x4Add; Set V3
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V4; Get V11; F32x4Add; Set V4
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V5; Get V10; F32x4Add; Set V5
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V7; Get V10; F32x4Add; Set V7
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; I32WrapI64; V128Load $0; Set V8
+	Get R12; I32WrapI64; V128Load $16; Set V9
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V0; Get V11; F32x4Add; Set V0
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V1; Get V10; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V2; Get V11; F32x4Add; Set V2
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V3; Get V10; F32x4Add; Set V3
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V4; Get V11; F32x4Add; Set V4
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V5; Get V10; F32x4Add; Set V5
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V7; Get V10; F32x4Add; Set V7
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; I32WrapI64; V128Load $0; Set V8
+	Get R12; I32WrapI64; V128Load $16; Set V9
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V0; Get V11; F32x4Add; Set V0
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V1; Get V10; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V2; Get V11; F32x4Add; Set V2
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V3; Get V10; F32x4Add; Set V3
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V4; Get V11; F32x4Add; Set V4
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V5; Get V10; F32x4Add; Set V5
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V7; Get V10; F32x4Add; Set V7
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; I32WrapI64; V128Load $0; Set V8
+	Get R12; I32WrapI64; V128Load $16; Set V9
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V0; Get V11; F32x4Add; Set V0
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V1; Get V10; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V2; Get V11; F32x4Add; Set V2
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V3; Get V10; F32x4Add; Set V3
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V4; Get V11; F32x4Add; Set V4
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V5; Get V10; F32x4Add; Set V5
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V7; Get V10; F32x4Add; Set V7
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R13; I64Const $-4; I64Add; Set R13
+	Get R13; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R13; I64Const $0; I64GtS; If
+	Loop
+	Get R12; I32WrapI64; V128Load $0; Set V8
+	Get R12; I32WrapI64; V128Load $16; Set V9
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V0; Get V11; F32x4Add; Set V0
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V1; Get V10; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V2; Get V11; F32x4Add; Set V2
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V3; Get V10; F32x4Add; Set V3
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V4; Get V11; F32x4Add; Set V4
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V5; Get V10; F32x4Add; Set V5
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V7; Get V10; F32x4Add; Set V7
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R13; I64Const $-1; I64Add; Set R13
+	Get R13; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R4; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; Get V0; V128Store $0, $0
+	Get R9; I32WrapI64; Get V1; V128Store $0, $16
+	Get R10; I32WrapI64; Get V2; V128Store $0, $0
+	Get R10; I32WrapI64; Get V3; V128Store $0, $16
+	Get R11; I32WrapI64; Get V4; V128Store $0, $0
+	Get R11; I32WrapI64; Get V5; V128Store $0, $16
+	Get R8; I32WrapI64; Get V6; V128Store $0, $0
+	Get R8; I32WrapI64; Get V7; V128Store $0, $16
+	Get R7; I64Const $32; I64Add; Set R7
+	Get R6; I64Const $-32; I64Add; Set R6
+	Get R6; I64Const $31; I64GtS; BrIf $0; End
+	End
+	Get R6; I64Const $15; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get R10; I32WrapI64; V128Load $0; Set V1
+	Get R11; I32WrapI64; V128Load $0; Set V2
+	Get R8; I32WrapI64; V128Load $0; Set V3
+	End
+	Get R1; Set R8
+	Get R8; Get R2; I64Add; Set R9
+	Get R9; Get R2; I64Add; Set R10
+	Get R10; Get R2; I64Add; Set R11
+	MOVD b+24(FP), R12
+	Get R12; Get R7; I64Add; Set R12
+	MOVD k+72(FP), R13
+	Get R13; I64Const $3; I64GtS; If
+	Loop
+	Get R12; I32WrapI64; V128Load $0; Set V4
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; I32WrapI64; V128Load $0; Set V4
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; I32WrapI64; V128Load $0; Set V4
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R12; I32WrapI64; V128Load $0; Set V4
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R13; I64Const $-4; I64Add; Set R13
+	Get R13; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R13; I64Const $0; I64GtS; If
+	Loop
+	Get R12; I32WrapI64; V128Load $0; Set V4
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R13; I64Const $-1; I64Add; Set R13
+	Get R13; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R4; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; Get V0; V128Store $0, $0
+	Get R10; I32WrapI64; Get V1; V128Store $0, $0
+	Get R11; I32WrapI64; Get V2; V128Store $0, $0
+	Get R8; I32WrapI64; Get V3; V128Store $0, $0
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R6; I64Const $-16; I64Add; Set R6
+	Get R6; I64Const $15; I64GtS; BrIf $0; End
+	End
+	Get R6; I64Const $3; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R8
+	V128Const $0, $0; Get R9; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
+	V128Const $0, $0; Get R10; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V1
+	V128Const $0, $0; Get R11; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
+	V128Const $0, $0; Get R8; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V3
+	End
+	Get R1; Set R8
+	Get R8; Get R2; I64Add; Set R9
+	Get R9; Get R2; I64Add; Set R10
+	Get R10; Get R2; I64Add; Set R11
+	MOVD b+24(FP), R12
+	Get R12; Get R7; I64Add; Set R12
+	MOVD k+72(FP), R13
+	Get R13; I64Const $0; I64GtS; If
+	Loop
+	V128Const $0, $0; Get R12; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V4
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R10; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R12; Get R3; I64Add; Set R12
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; Get R0; I64Add; Set R10
+	Get R11; Get R0; I64Add; Set R11
+	Get R13; I64Const $-1; I64Add; Set R13
+	Get R13; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R4; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R10
+	Get R10; Get R8; I64Add; Set R11
+	Get R11; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
+	Get R10; I32WrapI64; Get V1; F32x4ExtractLane $0, $0; F32Store $0
+	Get R11; I32WrapI64; Get V2; F32x4ExtractLane $0, $0; F32Store $0
+	Get R8; I32WrapI64; Get V3; F32x4ExtractLane $0, $0; F32Store $0
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R6; I64Const $-4; I64Add; Set R6
+	Get R6; I64Const $3; I64GtS; BrIf $0; End
+	End
+	MOVD $4, R6
+	Get R2; Get R6; I64Mul; Set R6
+	Get R1; Get R6; I64Add; Set R1
+	MOVD dstStride+32(FP), R6
+	MOVD $16, R7
+	Get R6; Get R7; I64Mul; Set R6
+	Get R4; Get R6; I64Add; Set R4
+	Get R5; I64Const $-4; I64Add; Set R5
+	Get R5; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $1; I64GtS; If
+	Loop
+	MOVD n+80(FP), R6
+	Get R6; I64Const $2; I64Shl; Set R6
+	MOVD $0, R7
+	Get R6; I64Const $63; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $0, $0; Set V7
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V1
+	Get R9; I32WrapI64; V128Load $32; Set V2
+	Get R9; I32WrapI64; V128Load $48; Set V3
+	Get R8; I32WrapI64; V128Load $0; Set V4
+	Get R8; I32WrapI64; V128Load $16; Set V5
+	Get R8; I32WrapI64; V128Load $32; Set V6
+	Get R8; I32WrapI64; V128Load $48; Set V7
+	End
+	Get R1; Set R8
+	Get R8; Get R2; I64Add; Set R9
+	MOVD b+24(FP), R10
+	Get R10; Get R7; I64Add; Set R10
+	MOVD k+72(FP), R11
+	Get R11; I64Const $3; I64GtS; If
+	Loop
+	Get R10; I32WrapI64; V128Load $0; Set V8
+	Get R10; I32WrapI64; V128Load $16; Set V9
+	Get R10; I32WrapI64; V128Load $32; Set V10
+	Get R10; I32WrapI64; V128Load $48; Set V11
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R10; Get R3; I64Add; Set R10
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; I32WrapI64; V128Load $0; Set V8
+	Get R10; I32WrapI64; V128Load $16; Set V9
+	Get R10; I32WrapI64; V128Load $32; Set V10
+	Get R10; I32WrapI64; V128Load $48; Set V11
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R10; Get R3; I64Add; Set R10
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; I32WrapI64; V128Load $0; Set V8
+	Get R10; I32WrapI64; V128Load $16; Set V9
+	Get R10; I32WrapI64; V128Load $32; Set V10
+	Get R10; I32WrapI64; V128Load $48; Set V11
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R10; Get R3; I64Add; Set R10
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R10; I32WrapI64; V128Load $0; Set V8
+	Get R10; I32WrapI64; V128Load $16; Set V9
+	Get R10; I32WrapI64; V128Load $32; Set V10
+	Get R10; I32WrapI64; V128Load $48; Set V11
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R10; Get R3; I64Add; Set R10
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R11; I64Const $-4; I64Add; Set R11
+	Get R11; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R11; I64Const $0; I64GtS; If
+	Loop
+	Get R10; I32WrapI64; V128Load $0; Set V8
+	Get R10; I32WrapI64; V128Load $16; Set V9
+	Get R10; I32WrapI64; V128Load $32; Set V10
+	Get R10; I32WrapI64; V128Load $48; Set V11
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R10; Get R3; I64Add; Set R10
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R11; I64Const $-1; I64Add; Set R11
+	Get R11; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R4; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; Get V0; V128Store $0, $0
+	Get R9; I32WrapI64; Get V1; V128Store $0, $16
+	Get R9; I32WrapI64; Get V2; V128Store $0, $32
+	Get R9; I32WrapI64; Get V3; V128Store $0, $48
+	Get R8; I32WrapI64; Get V4; V128Store $0, $0
+	Get R8; I32WrapI64; Get V5; V128Store $0, $16
+	Get R8; I32WrapI64; Get V6; V128Store $0, $32
+	Get R8; I32WrapI64; Get V7; V128Store $0, $48
+	Get R7; I64Const $64; I64Add; Set R7
+	Get R6; I64Const $-64; I64Add; Set R6
+	Get R6; I64Const $63; I64GtS; BrIf $0; End
+	End
+	Get R6; I64Const $31; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V1
+	Get R8; I32WrapI64; V128Load $0; Set V2
+	Get R8; I32WrapI64; V128Load $16; Set V3
+	End
+	Get R1; Set R8
+	Get R8; Get R2; I64Add; Set R9
+	MOVD b+24(FP), R10
+	Get R10; Get R7; I64Add; Set R10
+	MOVD k+72(FP), R11
+	Get R11; I64Const $0; I64GtS; If
+	Loop
+	Get R10; I32WrapI64; V128Load $0; Set V4
+	Get R10; I32WrapI64; V128Load $16; Set V5
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V6
+	Get V6; Get V4; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get V6; Get V5; F32x4Mul; Set V6
+	Get V1; Get V6; F32x4Add; Set V1
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V6
+	Get V6; Get V4; F32x4Mul; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get V6; Get V5; F32x4Mul; Set V6
+	Get V3; Get V6; F32x4Add; Set V3
+	Get R10; Get R3; I64Add; Set R10
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R11; I64Const $-1; I64Add; Set R11
+	Get R11; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R4; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; Get V0; V128Store $0, $0
+	Get R9; I32WrapI64; Get V1; V128Store $0, $16
+	Get R8; I32WrapI64; Get V2; V128Store $0, $0
+	Get R8; I32WrapI64; Get V3; V128Store $0, $16
+	Get R7; I64Const $32; I64Add; Set R7
+	Get R6; I64Const $-32; I64Add; Set R6
+	Get R6; I64Const $31; I64GtS; BrIf $0; End
+	End
+	Get R6; I64Const $15; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get R8; I32WrapI64; V128Load $0; Set V1
+	End
+	Get R1; Set R8
+	Get R8; Get R2; I64Add; Set R9
+	MOVD b+24(FP), R10
+	Get R10; Get R7; I64Add; Set R10
+	MOVD k+72(FP), R11
+	Get R11; I64Const $0; I64GtS; If
+	Loop
+	Get R10; I32WrapI64; V128Load $0; Set V2
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V0; Get V3; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V1; Get V3; F32x4Add; Set V1
+	Get R10; Get R3; I64Add; Set R10
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R11; I64Const $-1; I64Add; Set R11
+	Get R11; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R4; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; Get V0; V128Store $0, $0
+	Get R8; I32WrapI64; Get V1; V128Store $0, $0
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R6; I64Const $-16; I64Add; Set R6
+	Get R6; I64Const $15; I64GtS; BrIf $0; End
+	End
+	Get R6; I64Const $3; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R8
+	V128Const $0, $0; Get R9; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
+	V128Const $0, $0; Get R8; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V1
+	End
+	Get R1; Set R8
+	Get R8; Get R2; I64Add; Set R9
+	MOVD b+24(FP), R10
+	Get R10; Get R7; I64Add; Set R10
+	MOVD k+72(FP), R11
+	Get R11; I64Const $0; I64GtS; If
+	Loop
+	V128Const $0, $0; Get R10; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V0; Get V3; F32x4Add; Set V0
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V1; Get V3; F32x4Add; Set V1
+	Get R10; Get R3; I64Add; Set R10
+	Get R8; Get R0; I64Add; Set R8
+	Get R9; Get R0; I64Add; Set R9
+	Get R11; I64Const $-1; I64Add; Set R11
+	Get R11; I64Const $0; I64GtS; BrIf $0; End
+	End
+	MOVD dstStride+32(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R4; Get R7; I64Add; Set R9
+	Get R9; Get R8; I64Add; Set R8
+	Get R9; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
+	Get R8; I32WrapI64; Get V1; F32x4ExtractLane $0, $0; F32Store $0
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R6; I64Const $-4; I64Add; Set R6
+	Get R6; I64Const $3; I64GtS; BrIf $0; End
+	End
+	MOVD $2, R6
+	Get R2; Get R6; I64Mul; Set R6
+	Get R1; Get R6; I64Add; Set R1
+	MOVD dstStride+32(FP), R6
+	MOVD $8, R7
+	Get R6; Get R7; I64Mul; Set R6
+	Get R4; Get R6; I64Add; Set R4
+	Get R5; I64Const $-2; I64Add; Set R5
+	Get R5; I64Const $1; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $0; I64GtS; If
+	Loop
+	MOVD n+80(FP), R6
+	Get R6; I64Const $2; I64Shl; Set R6
+	MOVD $0, R7
+	Get R6; I64Const $63; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V1
+	Get R9; I32WrapI64; V128Load $32; Set V2
+	Get R9; I32WrapI64; V128Load $48; Set V3
+	End
+	Get R1; Set R8
+	MOVD b+24(FP), R9
+	Get R9; Get R7; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Get R10; I64Const $3; I64GtS; If
+	Loop
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get R9; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; V128Load $32; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R9; I32WrapI64; V128Load $48; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	Get R9; Get R3; I64Add; Set R9
+	Get R8; Get R0; I64Add; Set R8
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get R9; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; V128Load $32; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R9; I32WrapI64; V128Load $48; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	Get R9; Get R3; I64Add; Set R9
+	Get R8; Get R0; I64Add; Set R8
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get R9; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; V128Load $32; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R9; I32WrapI64; V128Load $48; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	Get R9; Get R3; I64Add; Set R9
+	Get R8; Get R0; I64Add; Set R8
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get R9; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; V128Load $32; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R9; I32WrapI64; V128Load $48; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	Get R9; Get R3; I64Add; Set R9
+	Get R8; Get R0; I64Add; Set R8
+	Get R10; I64Const $-4; I64Add; Set R10
+	Get R10; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R10; I64Const $0; I64GtS; If
+	Loop
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V4
+	Get R9; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; V128Load $32; Set V5
+	Get V4; Get V5; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R9; I32WrapI64; V128Load $48; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	Get R9; Get R3; I64Add; Set R9
+	Get R8; Get R0; I64Add; Set R8
+	Get R10; I64Const $-1; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	End
+	Get R4; Get R7; I64Add; Set R8
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R8; I32WrapI64; Get V1; V128Store $0, $16
+	Get R8; I32WrapI64; Get V2; V128Store $0, $32
+	Get R8; I32WrapI64; Get V3; V128Store $0, $48
+	Get R7; I64Const $64; I64Add; Set R7
+	Get R6; I64Const $-64; I64Add; Set R6
+	Get R6; I64Const $63; I64GtS; BrIf $0; End
+	End
+	Get R6; I64Const $31; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V1
+	End
+	Get R1; Set R8
+	MOVD b+24(FP), R9
+	Get R9; Get R7; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Get R10; I64Const $0; I64GtS; If
+	Loop
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V2
+	Get R9; I32WrapI64; V128Load $0; Set V3
+	Get V2; Get V3; F32x4Mul; Set V3
+	Get V0; Get V3; F32x4Add; Set V0
+	Get R9; I32WrapI64; V128Load $16; Set V3
+	Get V2; Get V3; F32x4Mul; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R9; Get R3; I64Add; Set R9
+	Get R8; Get R0; I64Add; Set R8
+	Get R10; I64Const $-1; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	End
+	Get R4; Get R7; I64Add; Set R8
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R8; I32WrapI64; Get V1; V128Store $0, $16
+	Get R7; I64Const $32; I64Add; Set R7
+	Get R6; I64Const $-32; I64Add; Set R6
+	Get R6; I64Const $31; I64GtS; BrIf $0; End
+	End
+	Get R6; I64Const $15; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	End
+	Get R1; Set R8
+	MOVD b+24(FP), R9
+	Get R9; Get R7; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Get R10; I64Const $0; I64GtS; If
+	Loop
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V1
+	Get R9; I32WrapI64; V128Load $0; Set V2
+	Get V1; Get V2; F32x4Mul; Set V1
+	Get V0; Get V1; F32x4Add; Set V0
+	Get R9; Get R3; I64Add; Set R9
+	Get R8; Get R0; I64Add; Set R8
+	Get R10; I64Const $-1; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	End
+	Get R4; Get R7; I64Add; Set R8
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R6; I64Const $-16; I64Add; Set R6
+	Get R6; I64Const $15; I64GtS; BrIf $0; End
+	End
+	Get R6; I64Const $3; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	MOVD init+8(FP), R8
+	Get R8; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	MOVD init+8(FP), R9
+	MOVD m+64(FP), R10
+	Get R10; Get R5; I64Sub; Set R10
+	Get R10; Get R8; I64Mul; Set R10
+	Get R9; Get R10; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	V128Const $0, $0; Get R9; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V0
+	End
+	Get R1; Set R8
+	MOVD b+24(FP), R9
+	Get R9; Get R7; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Get R10; I64Const $0; I64GtS; If
+	Loop
+	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V1
+	V128Const $0, $0; Get R9; I32WrapI64; F32Load $0; F32x4ReplaceLane $0, $0; Set V2
+	Get V1; Get V2; F32x4Mul; Set V1
+	Get V0; Get V1; F32x4Add; Set V0
+	Get R9; Get R3; I64Add; Set R9
+	Get R8; Get R0; I64Add; Set R8
+	Get R10; I64Const $-1; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	End
+	Get R4; Get R7; I64Add; Set R8
+	Get R8; I32WrapI64; Get V0; F32x4ExtractLane $0, $0; F32Store $0
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R6; I64Const $-4; I64Add; Set R6
+	Get R6; I64Const $3; I64GtS; BrIf $0; End
+	End
+	MOVD $1, R6
+	Get R2; Get R6; I64Mul; Set R6
+	Get R1; Get R6; I64Add; Set R1
+	MOVD dstStride+32(FP), R6
+	MOVD $4, R7
+	Get R6; Get R7; I64Mul; Set R6
+	Get R4; Get R6; I64Add; Set R4
+	Get R5; I64Const $-1; I64Add; Set R5
 	Get R5; I64Const $0; I64GtS; BrIf $0; End
 	End
 	RET

@@ -7,7 +7,7 @@ import "math"
 
 // Gemm sets the m×n matrix dst to init + a·b, where a is m×k and b is k×n.
 // init may be dst itself, or a single row with a stride of zero, or empty for
-// zeros. It is fast when n is a multiple of 16.
+// zeros. It is fastest when n is a multiple of 16.
 func Gemm(dst, init, a, b Mat, m, k, n int) {
 	gemm(dst, init, a.Data, a.Stride, 1, b, m, k, n)
 }
@@ -21,7 +21,7 @@ func GemmT(dst, a, b Mat, m, k, n int) {
 }
 
 func gemm(dst, init Mat, a []float32, aRow, aCol int, b Mat, m, k, n int) {
-	if !Enabled || m <= 0 || k <= 0 || n <= 0 || n%16 != 0 {
+	if !Enabled || m <= 0 || k <= 0 || n <= 0 {
 		gemmGo(dst, init, a, aRow, aCol, b, m, k, n)
 		return
 	}

@@ -18,5 +18,14 @@ func Name() string {
 	return map[string]string{"amd64": "AVX2", "arm64": "NEON", "wasm": "WebAssembly SIMD"}[runtime.GOARCH]
 }
 
+// Woven returns the column at which a matrix must have output j, so that packing two
+// vectors of its sums half by half leaves the outputs in order.
+func Woven(j int) int {
+	if runtime.GOARCH != "amd64" {
+		return j
+	}
+	return j&^12 | j&4<<1 | j&8>>1
+}
+
 // inVectors reports whether a kernel that takes multiples of eight can take n.
 func inVectors(n int) bool { return Enabled && n > 0 && n%8 == 0 }

@@ -90,13 +90,7 @@ func multiplyPairs(k *Kernel, rows, count, columns int, weights, in Int, rowByte
 	}
 	k.Repeat(inputs, 4, func() {
 		for pair := range 2 {
-			splats := each(rows, func(r int) Vec { return k.Splat(in.At(r*rowBytes + 4*pair)) })
-			for v := range count / k.Lanes {
-				w := k.Load(weights.At(4*pair*columns + v*k.Bytes))
-				for r, x := range splats {
-					sums[r][v].Add(x, w)
-				}
-			}
+			k.MultiplyPair(sums, weights.At(4*pair*columns), func(r int) Address { return in.At(r*rowBytes + 4*pair) })
 		}
 		weights.Advance(8 * columns)
 		in.Advance(8)

@@ -10,8 +10,8 @@ type product struct {
 	// aStep is the distance between a's columns, or the zero Int where they lie side by side.
 	a, aStride, aStep Int
 	bStride           Int
-	// row counts the rows that are done, and column the bytes of the current ones.
-	row, column Int
+	// dst is the first row that is not done, and rowsLeft counts from there. column counts its bytes that are done.
+	dst, rowsLeft, column Int
 }
 
 func products(p *kernel.Package) {
@@ -24,52 +24,49 @@ func products(p *kernel.Package) {
 		if k.Registers > 16 {
 			vectors[4], vectors[2] = 4, 8
 		}
-		p.run([]int{4, 3, 2, 1}, func(rows int) (widths []int) {
-			for width := vectors[rows] * k.Bytes; width >= 16; width /= 2 {
-				widths = append(widths, width)
-			}
-			return append(widths, 4)
-		})
+		p.run([]int{4, 3, 2, 1}, func(rows int) []int { return halvings(k, vectors[rows]) })
 	})
 	p.Define("gemmVector"+arguments+", aStep int)", func(k *Kernel) {
 		p := &product{Kernel: k, addTerm: Vec.MulAdd, aStep: stride(k, "aStep")}
-		width := 2 * (k.Registers / 15) * k.Bytes
-		p.run([]int{6, 4, 1}, func(int) []int { return []int{width} })
+		p.run([]int{6, 4, 2, 1}, func(rows int) []int { return halvings(k, map[int]int{6: 2, 4: 2, 2: 4, 1: 4}[rows]*(k.Registers/15)) })
 	})
+}
+
+// halvings returns the widths of tiles, in bytes, from so many vectors down to one float.
+func halvings(k *Kernel, vectors int) (widths []int) {
+	for width := vectors * k.Bytes; width >= 16; width /= 2 {
+		widths = append(widths, width)
+	}
+	return append(widths, 4)
 }
 
 // run covers dst with tiles of the given heights, and widths in bytes, the largest first.
 func (p *product) run(heights []int, widths func(rows int) []int) {
-	p.a, p.aStride, p.bStride, p.row = p.Arg("a"), stride(p.Kernel, "aStride"), stride(p.Kernel, "bStride"), p.Int(0)
+	p.a, p.aStride, p.bStride = p.Arg("a"), stride(p.Kernel, "aStride"), stride(p.Kernel, "bStride")
+	p.dst, p.rowsLeft = p.Arg("dst"), p.Arg("m")
 	for _, rows := range heights {
-		more := func() kernel.Condition { return p.Arg("m").Sub(p.row).Over(rows - 1) }
-		p.If(more(), func() {
-			p.Do(func() kernel.Condition {
-				left := stride(p.Kernel, "n")
-				p.column = p.Int(0)
-				for _, width := range widths(rows) {
-					p.Each(left, width, func() {
-						p.tile(rows, width)
-						p.column.Advance(width)
-					})
-				}
-				p.a.Step(p.aStride.Mul(p.Int(rows)))
-				p.row.Advance(rows)
-				return more()
-			})
+		p.Each(p.rowsLeft, rows, func() {
+			left := stride(p.Kernel, "n")
+			p.column = p.Int(0)
+			for _, width := range widths(rows) {
+				p.Each(left, width, func() {
+					p.tile(rows, width)
+					p.column.Advance(width)
+				})
+			}
+			p.a.Step(p.aStride.Mul(p.Int(rows)))
+			p.dst.Step(p.Arg("dstStride").Mul(p.Int(4 * rows)))
 		})
 	}
 }
 
-// eachSum visits the sums of a tile with their places in the matrix of the given name.
-func (p *product) eachSum(name string, sums [][]Vec, visit func(sum Vec, at Address)) {
-	stride := stride(p.Kernel, name+"Stride")
-	at := p.Arg(name).Add(stride.Mul(p.row)).Add(p.column)
-	for _, row := range sums {
+// eachSum visits the sums of a tile with their places in a matrix that has the tile's first row at first.
+func (p *product) eachSum(first, stride Int, sums [][]Vec, visit func(sum Vec, at Address)) {
+	rows, _ := rowsOf(p.Kernel, first.Add(p.column), stride, len(sums))
+	for r, row := range sums {
 		for i, sum := range row {
-			visit(sum, at.At(i*p.Bytes))
+			visit(sum, rows[r].Plus(i*p.Bytes))
 		}
-		at = at.Add(stride)
 	}
 }
 
@@ -80,7 +77,9 @@ func (p *product) tile(rows, width int) {
 		sums = append(sums, each(vectors, func(int) Vec { return p.Zero() }))
 	}
 	p.If(p.Arg("init").IsNot(0), func() {
-		p.eachSum("init", sums, func(sum Vec, at Address) { sum.Set(p.LoadPart(at, part)) })
+		stride := stride(p.Kernel, "initStride")
+		first := p.Arg("init").Add(p.Arg("m").Sub(p.rowsLeft).Mul(stride))
+		p.eachSum(first, stride, sums, func(sum Vec, at Address) { sum.Set(p.LoadPart(at, part)) })
 	})
 	factors, pointers := rowsOf(p.Kernel, p.a.Copy(), p.aStride, rows)
 	b := p.Arg("b").Add(p.column)
@@ -101,11 +100,11 @@ func (p *product) tile(rows, width int) {
 		}
 	}
 	left := p.Arg("k")
-	if width > 4 {
+	if width > 4 && (rows > 2 || width > 32) { // the rest are rare, and not worth their code
 		p.Each(left, 4, terms(4))
 	}
 	p.Each(left, 1, terms(1))
-	p.eachSum("dst", sums, func(sum Vec, at Address) { sum.StorePart(at, part) })
+	p.eachSum(p.dst, stride(p.Kernel, "dstStride"), sums, func(sum Vec, at Address) { sum.StorePart(at, part) })
 }
 
 // term adds one column of a times one row of b. It is the i-th since a's pointers have moved.
