@@ -49,14 +49,6 @@ var stripBases = sync.OnceValue(func() (bases [sizes]simd.Mat) {
 	return bases
 })
 
-// preResponse holds what the pre-filter adds to the inner and to the outer sample before an
-// edge, for each unit of the inner and of the outer difference across it.
-var preResponse = func() (r [2][2]float32) {
-	_, _, r[0][0], r[1][0] = lapped.Pre.Apply(0, -1, 0, 0)
-	_, _, r[0][1], r[1][1] = lapped.Pre.Apply(-1, 0, 0, 0)
-	return r
-}()
-
 // moveTo starts on a superblock. Those of a tile must come in raster order.
 func (a *analyser) moveTo(root node, tile image.Rectangle) {
 	if root.x == tile.Min.X {

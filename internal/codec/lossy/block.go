@@ -11,21 +11,23 @@ import (
 
 // blockState is the block that is being coded.
 type blockState struct {
+	// The vectors come first, to stay aligned.
+	transform   lapped.Transform
+	sum         coefficients
+	residuals   [3]residual
+	predictions [3 * intra.MaxCorner]float32
+	projected   corner
+	surround
+
 	shape         *shape
 	near          [4]*record
 	step, perStep float32
-	surround
-	borderEnergy [3]float32
-	mode         int
-	predictions  [3 * intra.MaxCorner]float32
-	lastChange   float32 // of a gain
-	residuals    [3]residual
-	context      model.Block
-	record       record
-
-	raw       [3 * intra.Depth * superblock]float32
-	sum       coefficients
-	transform lapped.Transform
+	side          borderSide
+	borderEnergy  [3]float32
+	mode          int
+	lastChange    float32 // of a gain
+	context       model.Block
+	record        record
 }
 
 // A residual holds the DCT coefficients that one plane's levels stand for.
@@ -33,7 +35,8 @@ type blockState struct {
 type residual struct {
 	values     coefficients
 	rows, cols int
-	energy     float32 // of the levels, in squared steps
+	energy     float32    // of the levels, in squared steps
+	_          [3]float32 // keeps the next one aligned
 }
 
 // wildEnergy is far beyond any picture's. Stopping there keeps infinities out of the arithmetic.
@@ -91,7 +94,7 @@ func (t *tile) codeBlock(n node) {
 			levels = t.choices.levels(p, mode)
 		}
 		b.dequantise(p, t.coder.Levels(&b.context, p, levels), mode)
-		b.reconstruct(t.canvas.Plane(p, n.x, n.y), p, gains[:p])
+		b.reconstruct(t.canvas.Plane(p, n.x, n.y), p, gains)
 	}
 	for p := range t.Planes {
 		r := &b.residuals[p]
@@ -125,44 +128,68 @@ func (b *blockState) dequantise(p int, levels []quant.Level, mode *intra.Mode) {
 		return
 	}
 	var secondary corner
-	used := 0 // of secondary
-	r.rows, r.cols = sh.cornerH, sh.cornerW
+	used, rows, cols, energy := 0, sh.cornerH, sh.cornerW, float32(0) // used counts into secondary
+	weights, cornerSide := sh.weights[p], uint8(0)
+	if b.mode != 0 {
+		cornerSide = intra.MaxSide
+	}
 	for _, l := range levels {
 		u, v, value := int(l.U), int(l.V), float32(l.Value)
-		r.energy += float32(value * value)
-		if at := v*sh.cornerW + u; b.mode != 0 && u|v < intra.MaxSide {
-			secondary[at], used = value*b.step, max(used, at+1)
+		energy += float32(value * value)
+		if value *= b.step; l.U|l.V < cornerSide {
+			at := v*sh.cornerW + u
+			secondary[at%len(secondary)], used = value, max(used, at+1)
 			continue
 		}
-		r.values[v*sh.w+u] = value * b.step
-		r.rows, r.cols = max(r.rows, v+1), max(r.cols, u+1)
+		at := v*sh.w + u
+		if weights != nil {
+			value *= weights[at]
+		}
+		r.values[at] = value
+		rows, cols = max(rows, v+1), max(cols, u+1)
 	}
-	if used > 0 {
-		mode.Secondary.Project(b.sum[:], secondary[:(used+15)&^15])
-		sh.putCorner(r.values[:], b.sum[:])
+	r.rows, r.cols, r.energy = rows, cols, energy
+	if used == 0 {
+		return
 	}
-	if weights := sh.weights[p]; weights != nil {
-		values := r.values[:r.rows*sh.w]
-		simd.Mul(values, values, weights)
+	projected := b.projected[:sh.cornerLength]
+	mode.Secondary.Project(projected, secondary[:(used+7)&^7])
+	if weights != nil {
+		simd.Mul(projected, projected, sh.cornerWeights[p][:])
 	}
+	sh.putCorner(&r.values, &b.projected)
 }
 
 // reconstruct adds up a plane's residual, its cross-plane and its intra prediction, and writes the samples to dst.
-func (b *blockState) reconstruct(dst simd.Mat, p int, gains []float32) {
-	sh := b.shape
-	rows, cols := sh.cornerH, sh.cornerW
-	for q := range p + 1 {
-		if r := &b.residuals[q]; q == p || gains[q] != 0 {
+func (b *blockState) reconstruct(dst simd.Mat, p int, gains [2]float32) {
+	sh, own := b.shape, &b.residuals[p]
+	rows, cols := max(sh.cornerH, own.rows), max(sh.cornerW, own.cols)
+	for from, gain := range gains[:p] {
+		if r := &b.residuals[from]; gain != 0 {
 			rows, cols = max(rows, r.rows), max(cols, r.cols)
 		}
 	}
-	sum := b.sum[:rows*sh.w]
+	if simd.Enabled {
+		var first *float32
+		if p > 0 {
+			first = &b.residuals[0].values[0]
+		}
+		combineVector(&b.sum[0], &own.values[0], first, &b.residuals[1].values[0], &b.prediction(p)[0],
+			rows*sh.w, sh.cornerLength/intra.MaxSide, sh.cornerStride, gains[0], gains[1])
+	} else {
+		b.combineGo(p, rows, gains)
+	}
+	b.transform.Inverse(lapped.Plane(dst), b.sum[:], sh.w, sh.h, cols, rows)
+}
+
+// combineGo writes the first rows of a plane's coefficients to b.sum.
+func (b *blockState) combineGo(p, rows int, gains [2]float32) {
+	sum := b.sum[:rows*b.shape.w]
 	copy(sum, b.residuals[p].values[:])
-	for from, gain := range gains {
+	for from, gain := range gains[:p] {
 		if r := &b.residuals[from]; gain != 0 && r.rows > 0 {
-			simd.AddScaled(sum[:r.rows*sh.w], sum, r.values[:], gain)
+			simd.AddScaled(sum[:r.rows*b.shape.w], sum, r.values[:], gain)
 		}
 	}
-	sh.addCorner(sum, b.prediction(p), 1)
-	b.transform.Inverse(lapped.Plane(dst), sum, sh.w, sh.h, cols, rows)
+	b.shape.addCorner(&b.sum, b.prediction(p), 1)
 }

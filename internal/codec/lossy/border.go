@@ -40,15 +40,15 @@ func (s *surround) centre(sh *shape, planes int, hasTop, hasLeft bool) {
 			mean = plane.MidLuma * (sh.across.flat * sh.down.flat)
 		}
 		s.mean[p] = float32(mean)
-		for _, line := range [...][]float32{outer, inner} {
-			line[0] -= s.mean[p]
-			line[left] -= s.mean[p]
-			if !hasTop {
-				clear(line[:left])
-			}
-			if !hasLeft {
-				clear(line[left:])
-			}
+		outer[0], inner[0] = outer[0]-s.mean[p], inner[0]-s.mean[p]
+		outer[left], inner[left] = outer[left]-s.mean[p], inner[left]-s.mean[p]
+		if !hasTop {
+			clear(outer[:left])
+			clear(inner[:left])
+		}
+		if !hasLeft {
+			clear(outer[left:])
+			clear(inner[left:])
 		}
 	}
 }
@@ -56,13 +56,7 @@ func (s *surround) centre(sh *shape, planes int, hasTop, hasLeft bool) {
 // predict writes the corners that a mode predicts for the planes from first up to end.
 func (s *surround) predict(dst *[3 * intra.MaxCorner]float32, sh *shape, m *intra.Mode, first, end int) {
 	for p := first; p < end; p++ {
-		var padded [intra.MaxBorder]float32
-		border := s.border[p]
-		if n := intra.PaddedBorder(len(border)); n > len(border) {
-			copy(padded[:], border)
-			border = padded[:n]
-		}
-		m.Predictor.Project(dst[p*intra.MaxCorner:], border)
+		m.Predictor.Project(dst[p*intra.MaxCorner:], s.border[p])
 		dst[p*intra.MaxCorner] += s.mean[p]
 	}
 }
@@ -76,41 +70,72 @@ func (s *surround) predict(dst *[3 * intra.MaxCorner]float32, sh *shape, m *intr
 func (t *tile) readBorder(n node) {
 	b, c := &t.block, &t.canvas
 	sh, lines := b.shape, b.lines(b.shape)
-	raw := simd.Mat{Data: b.raw[:], Stride: superblock}
 	hasTop, hasLeft := n.y > c.Rect.Min.Y, n.x > c.Rect.Min.X
+	e, corner := &b.side, c.Offset(0, n.x, n.y)
+	e.planes, e.planeStride, e.dstStride = t.Planes, c.PlaneStride, lines.Stride
 	if hasTop {
-		for i := range intra.Depth * t.Planes {
-			p, y := i/intra.Depth, n.y-intra.Depth+i%intra.Depth
-			at := c.Offset(p, n.x, y)
-			line := raw.Row(i, n.w)
-			copy(line, c.Samples[at:])
-			lapEnds(line, c.Samples, at, 1, n.left > n.top, n.right > n.top && n.x+n.w < c.Rect.Max.X)
-		}
-		simd.MatMul(lines, raw, sh.topBasis, intra.Depth*t.Planes, n.w, sh.cornerW)
+		e.n, e.step, e.lineStep = n.w, 1, c.Stride
+		e.lapStart, e.lapEnd = oneIf(n.left > n.top), oneIf(n.right > n.top && n.x+n.w < c.Rect.Max.X)
+		e.transform(lines.Data, c.Samples, corner-intra.Depth*c.Stride, sh.topBasis)
 	}
 	if hasLeft {
-		for p := range t.Planes {
-			at := c.Offset(p, n.x-intra.Depth, n.y)
-			outer, inner := raw.Row(2*p, n.h), raw.Row(2*p+1, n.h)
-			for y := range outer {
-				pair := c.Samples[at+y*c.Stride:][:2]
-				outer[y], inner[y] = pair[0], pair[1]
-			}
-			start, end := n.top > n.left, n.bottom > n.left && n.y+n.h < c.Rect.Max.Y
-			lapEnds(outer, c.Samples, at, c.Stride, start, end)
-			lapEnds(inner, c.Samples, at+1, c.Stride, start, end)
-		}
-		simd.MatMul(lines.At(0, sh.cornerW), raw, sh.leftBasis, intra.Depth*t.Planes, n.h, sh.cornerH)
+		e.n, e.step, e.lineStep = n.h, c.Stride, 1
+		e.lapStart, e.lapEnd = oneIf(n.top > n.left), oneIf(n.bottom > n.left && n.y+n.h < c.Rect.Max.Y)
+		e.transform(lines.Data[sh.cornerW:], c.Samples, corner-intra.Depth, sh.leftBasis)
 	}
 	b.centre(sh, t.Planes, hasTop, hasLeft)
 }
 
-// lapEnds pre-filters the ends of line, which is a copy of samples from at on.
-func lapEnds(line, samples []float32, at, stride int, start, end bool) {
-	if start {
-		_, _, line[0], line[1] = lapped.Pre.Apply(samples[at-2*stride], samples[at-stride], line[0], line[1])
+func oneIf(b bool) int {
+	if b {
+		return 1
 	}
-	if n := len(line); end {
-		line[n-2], line[n-1], _, _ = lapped.Pre.Apply(line[n-2], line[n-1], samples[at+n*stride], samples[at+(n+1)*stride])
+	return 0
+}
+
+// A borderSide says where the lines of a border's side lie on a canvas: two for each plane, of n samples.
+type borderSide struct {
+	planes, n                   int
+	step, lineStep, planeStride int
+	// lapStart and lapEnd are 1 if that end is to be pre-filtered.
+	lapStart, lapEnd int
+	dstStride        int
+}
+
+// transform writes a row of dst for each line, the first of which starts at samples[at].
+func (e *borderSide) transform(dst, samples []float32, at int, basis simd.Mat) {
+	if !simd.Enabled {
+		e.transformGo(dst, samples, at, basis)
+		return
+	}
+	_ = samples[at-2*e.lapStart*e.step]
+	_ = samples[at+(e.planes-1)*e.planeStride+e.lineStep+(e.n-1+2*e.lapEnd)*e.step]
+	borderVector(e, &dst[0], &samples[at], &basis.Data[0], &preResponse)
+}
+
+func (e *borderSide) transformGo(dst, samples []float32, at int, basis simd.Mat) {
+	var storage [superblock]float32
+	line := storage[:e.n]
+	for i := range intra.Depth * e.planes {
+		start := at + i/intra.Depth*e.planeStride + i%intra.Depth*e.lineStep
+		sample := func(j int) float32 { return samples[start+j*e.step] }
+		for j := range line {
+			line[j] = sample(j)
+		}
+		if e.lapStart != 0 {
+			_, _, line[0], line[1] = lapped.Pre.Apply(sample(-2), sample(-1), line[0], line[1])
+		}
+		if n := e.n; e.lapEnd != 0 {
+			line[n-2], line[n-1], _, _ = lapped.Pre.Apply(line[n-2], line[n-1], sample(n), sample(n+1))
+		}
+		simd.MatMul(simd.Mat{Data: dst[i*e.dstStride:]}, simd.Mat{Data: line}, basis, 1, e.n, basis.Stride)
 	}
 }
+
+// preResponse holds what the pre-filter adds to the inner and to the outer sample before an
+// edge, for each unit of the inner and of the outer difference across it.
+var preResponse = func() (r [2][2]float32) {
+	_, _, r[0][0], r[1][0] = lapped.Pre.Apply(0, -1, 0, 0)
+	_, _, r[0][1], r[1][1] = lapped.Pre.Apply(-1, 0, 0, 0)
+	return r
+}()

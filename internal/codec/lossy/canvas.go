@@ -28,10 +28,10 @@ func (c *canvas) cellsAt(x, y int) []restore.Cell {
 	return c.cells[(y-c.Rect.Min.Y)/restore.Stride*c.cellStride()+(x-c.Rect.Min.X)/restore.Stride:]
 }
 
-// copyFrom fills in the part that c shares with src.
-func (c *canvas) copyFrom(src *canvas) {
-	r := c.Rect.Intersect(src.Rect)
-	c.CopyFrom(&src.Canvas)
+// copyFrom fills in the part of r that c and src share.
+func (c *canvas) copyFrom(src *canvas, r image.Rectangle) {
+	r = r.Intersect(c.Rect).Intersect(src.Rect)
+	c.CopyFrom(&src.Canvas, r)
 	for y := r.Min.Y; y < r.Max.Y; y += restore.Stride {
 		copy(c.cellsAt(r.Min.X, y)[:r.Dx()/restore.Stride], src.cellsAt(r.Min.X, y))
 	}

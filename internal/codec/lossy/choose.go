@@ -72,7 +72,7 @@ func (c *chooser) mode(n node) int {
 	b := &c.t.block
 	var originals [3]corner
 	for p := range c.t.Planes {
-		b.shape.takeCorner(originals[p][:], c.targets[p][:])
+		b.shape.takeCorner(&originals[p], &c.targets[p])
 	}
 	direction := intra.Direction(originals[0][:], b.shape.cornerW, b.shape.cornerH)
 	var tried [intra.Modes]bool
@@ -113,14 +113,16 @@ func (c *chooser) beginPlane(p int) {
 	if p == 0 && c.training != nil && c.training.Block != nil && !c.trial.running {
 		c.report()
 	}
-	b.shape.addCorner(c.target(p), b.prediction(p), -1)
+	b.shape.addCorner(&c.targets[p], b.prediction(p), -1)
 }
 
 // report shows the block's luma to the trainer.
 func (c *chooser) report() {
 	b := &c.t.block
 	border, original := make([]float32, b.shape.borderLength), make([]float32, b.shape.cornerLength)
-	b.shape.takeCorner(original, c.target(0))
+	var whole corner
+	b.shape.takeCorner(&whole, &c.targets[0])
+	copy(original, whole[:])
 	original[0] -= b.mean[0]
 	simd.AddScaled(border, zeros[:], b.border[0], b.perStep)
 	simd.AddScaled(original, zeros[:], original, b.perStep)
@@ -166,9 +168,9 @@ func (c *chooser) levels(p int, mode *intra.Mode) (levels []quant.Level) {
 	simd.AddScaled(z, zeros[:], z, b.perStep)
 	if b.mode != 0 {
 		var plain, secondary corner
-		sh.takeCorner(plain[:], z)
+		sh.takeCorner(&plain, &c.targets[p])
 		mode.Forward(secondary[:], plain[:])
-		sh.putCorner(z, secondary[:])
+		sh.putCorner(&c.targets[p], &secondary)
 	}
 	ratio := b.step * c.perIdeal
 	weight := ratio * ratio / quant.Lambda

@@ -53,12 +53,13 @@ func (e *encoder) Encode(ctx context.Context, quality float64) (*plane.Stream, e
 		}
 		t := workers[id]
 		t.coder.StartEncoding()
-		if !t.code(i, math.MaxInt) {
+		t.canvas.resize(p.tile(i), p.Planes)
+		if !t.code(math.MaxInt, nil) {
 			return errors.New("the picture has samples far out of range")
 		}
 		stream.Tiles[i] = t.coder.Finish()
 		if !p.Light() {
-			postFilterSuperblocks(&t.canvas)
+			postFilterSuperblocks(&t.canvas, t.canvas.Rect.Min.Y, t.canvas.Rect.Max.Y)
 			if training := e.training; training == nil {
 				fits[i] = t.probe(p, t.choices.search.input, &t.canvas)
 			} else if training.Tile != nil {

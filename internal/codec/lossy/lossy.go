@@ -16,6 +16,8 @@ import (
 	"github.com/lpcodec/lpcodec/transform/lapped"
 )
 
+//go:generate go run ./gen
+
 const superblock = lapped.MaxSize
 
 // Coding is the plane.Coding of the default transform.

@@ -139,7 +139,7 @@ func TestThreadsChangeNeitherBytesNorPixels(t *testing.T) {
 		if !reflect.DeepEqual(one, many) {
 			t.Errorf("effort %d: the streams differ", effort)
 		}
-		if l := layoutFor(m, 64); !bytes.Equal(decode(t, l, one, plane.Request{Threads: 1}).Pix, decode(t, l, one, plane.Request{Threads: 5}).Pix) {
+		if l := layoutFor(m, 64); !bytes.Equal(decode(t, l, one, plane.Request{Threads: 1}).Pix, decode(t, l, one, plane.Request{Threads: 5 * effort}).Pix) {
 			t.Errorf("effort %d: the pixels differ", effort)
 		}
 	}
@@ -159,12 +159,14 @@ func TestSeamsLeaveNoTrace(t *testing.T) {
 		whole.resize(p.padded(), 3)
 		tile := newTile(p)
 		for i, data := range stream.Tiles {
-			if err := tile.decode(i, data, math.MaxInt); err != nil {
-				t.Fatal(err)
+			tile.canvas.resize(p.tile(i), 3)
+			if tile.coder.StartDecoding(data); !tile.code(math.MaxInt, nil) {
+				t.Fatalf("tile %d does not decode", i)
 			}
-			whole.copyFrom(&tile.canvas)
+			whole.copyFrom(&tile.canvas, whole.Rect)
 		}
-		(&finisher{picture: p, output: plane.NewOutput(want, 3, p.Rotation, 1)}).finish(&whole, want.Bounds())
+		finisher := newFinisher(p, want, 1)
+		finisher.finish(&whole, want.Bounds())
 		if !bytes.Equal(decode(t, l, stream, plane.Request{}).Pix, want.Pix) {
 			t.Errorf("%v: the seams show", size)
 		}

@@ -42,7 +42,7 @@ func (s *search) priceBlock(n node) (cost float32, mode uint8) {
 	}
 	luma := s.transformWithBorder(s.luma[:], s.surround.lines(sh), n, sh)
 	var original, residual corner
-	sh.takeCorner(original[:], luma)
+	sh.takeCorner(&original, (*coefficients)(luma[:len(coefficients{})]))
 	if s.colourful {
 		cost = chromaWeight * s.priceChroma(n, sh, luma, perStep)
 		s.chromaBits = cost
@@ -50,7 +50,7 @@ func (s *search) priceBlock(n node) (cost float32, mode uint8) {
 	s.surround.centre(sh, 1, n.y > s.tile.Min.Y, n.x > s.tile.Min.X)
 	s.surround.predict(&s.predictions, sh, &s.modes[sh.class][0], 0, 1)
 	simd.AddScaled(residual[:sh.cornerLength], original[:], s.predictions[:], -1)
-	sh.putCorner(luma, residual[:])
+	sh.putCorner((*coefficients)(luma[:len(coefficients{})]), &residual)
 	cost += s.estimate(luma, sh, 0, perStep)
 	cost += blockBits + logBits*float32(fixed.Feature(cost/8))/fixed.FeatureOctave
 	if s.effort.directions == 0 {

@@ -32,13 +32,13 @@ func (p *picture) restorable(c *canvas) *restore.Picture {
 	return r
 }
 
-// restore restores the output pixels on a canvas.
-func (p *picture) restore(f *restore.Filter, c *canvas, output image.Rectangle, s restore.Strengths) {
+// positions returns those of restoration that bear on the output pixels, from the corner of a canvas.
+func (p *picture) positions(c *canvas, output image.Rectangle) image.Rectangle {
 	// No window crosses the edge of the picture.
 	positions, limit := alignOut(output, restore.Stride), p.padded().Max.Sub(image.Pt(restore.Stride, restore.Stride))
 	positions.Min = image.Pt(max(positions.Min.X, restore.Stride), max(positions.Min.Y, restore.Stride))
 	positions.Max = image.Pt(min(positions.Max.X, limit.X), min(positions.Max.Y, limit.Y))
-	f.Apply(p.restorable(c), positions.Sub(c.Rect.Min), s)
+	return positions.Sub(c.Rect.Min)
 }
 
 // A strengthFit finds the strengths that take some samples closest to the source, by least squares.
@@ -86,8 +86,8 @@ func (pr *prober) probe(p *picture, input *plane.Input, tile *canvas) (fit stren
 			continue
 		}
 		pr.strip.resize(r.Inset(-restore.Stride), p.Planes)
-		pr.strip.copyFrom(tile)
-		p.restore(&pr.filter, &pr.strip, r, restore.Strengths{restore.FullStrength, restore.FullStrength})
+		pr.strip.copyFrom(tile, tile.Rect)
+		pr.filter.Apply(p.restorable(&pr.strip), p.positions(&pr.strip, r), restore.Strengths{restore.FullStrength, restore.FullStrength})
 		pr.source.resize(r, p.Planes)
 		input.Read(&pr.source.Canvas, p.padded().Max)
 		for y := r.Min.Y; y < r.Max.Y; y++ {

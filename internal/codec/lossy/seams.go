@@ -24,6 +24,8 @@ type seams struct {
 }
 
 type seam struct {
+	patch   image.Point
+	output  image.Rectangle
 	canvas  canvas
 	missing int // tiles
 }
@@ -72,28 +74,23 @@ func (s *seams) output(patch image.Point) (r image.Rectangle) {
 	return r.Intersect(s.region)
 }
 
-// deliver hands a decoded tile to the patches that need it, and finishes those that are complete.
-func (s *seams) deliver(tile *canvas, finish func(c *canvas, output image.Rectangle)) {
-	inside := tile.Rect.Min.Div(s.TileSize).Mul(2)
-	for i := range 9 {
-		patch := inside.Add(image.Pt(i%3-1, i/3-1))
-		output := s.output(patch)
-		if patch == inside || output.Empty() {
-			continue
-		}
-		seam := s.open(patch, output)
-		seam.canvas.copyFrom(tile)
-		if s.arrive(patch, seam) {
-			finish(&seam.canvas, output)
-			s.recycle(seam)
-		}
-	}
-	if output := s.output(inside); !output.Empty() {
-		finish(tile, output)
-	}
+// inside returns the output that a tile can finish on its own canvas.
+func (s *seams) inside(tile image.Rectangle) image.Rectangle {
+	return s.output(tile.Min.Div(s.TileSize).Mul(2))
 }
 
-func (s *seams) open(patch image.Point, output image.Rectangle) *seam {
+// around appends the seams that need a tile.
+func (s *seams) around(list []*seam, tile image.Rectangle) []*seam {
+	inside := tile.Min.Div(s.TileSize).Mul(2)
+	for i := range 9 {
+		if patch := inside.Add(image.Pt(i%3-1, i/3-1)); patch != inside && !s.output(patch).Empty() {
+			list = append(list, s.open(patch))
+		}
+	}
+	return list
+}
+
+func (s *seams) open(patch image.Point) *seam {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.pending[patch] == nil {
@@ -101,21 +98,22 @@ func (s *seams) open(patch image.Point, output image.Rectangle) *seam {
 		if last := len(s.spare) - 1; last >= 0 {
 			fresh, s.spare = s.spare[last], s.spare[:last]
 		}
+		fresh.patch, fresh.output = patch, s.output(patch)
 		fresh.missing = (1 + patch.X%2) * (1 + patch.Y%2)
-		fresh.canvas.resize(alignOut(output, Reach).Inset(-Reach).Intersect(s.padded()), s.Planes)
+		fresh.canvas.resize(alignOut(fresh.output, Reach).Inset(-Reach).Intersect(s.padded()), s.Planes)
 		s.pending[patch] = fresh
 	}
 	return s.pending[patch]
 }
 
 // arrive counts one tile in and reports whether it was the last.
-func (s *seams) arrive(patch image.Point, seam *seam) bool {
+func (s *seams) arrive(seam *seam) bool {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if seam.missing--; seam.missing > 0 {
 		return false
 	}
-	delete(s.pending, patch)
+	delete(s.pending, seam.patch)
 	return true
 }
 

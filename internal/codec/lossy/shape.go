@@ -2,6 +2,7 @@ package lossy
 
 import (
 	"sync"
+	"unsafe"
 
 	"github.com/lpcodec/lpcodec/internal/codec/lossy/intra"
 	"github.com/lpcodec/lpcodec/internal/codec/model"
@@ -34,12 +35,14 @@ type shape struct {
 	class                      intra.Class
 	cornerW, cornerH           int
 	borderLength, cornerLength int
+	// cornerStride is the distance in the block between runs of the corner. At a width of 4 they follow each other.
+	cornerStride int
 	// These take a row above or a column on the left to the scale of the block's own coefficients.
 	topBasis, leftBasis simd.Mat
 
 	// weights and their inverses, by plane, are nil when all bands have the same step.
-	weights, inverses [3][]float32
-	cornerInverses    [3]corner
+	weights, inverses             [3][]float32
+	cornerWeights, cornerInverses [3]corner
 	// These are nil in a decoder. analysis takes a row of samples to its coefficients.
 	analysis                   simd.Mat
 	estimator, cornerEstimator model.Estimator
@@ -64,9 +67,14 @@ func (s *shape) build(w, h int, p *picture) {
 	s.axes = [2]*model.Axis{model.NewAxis(w), model.NewAxis(h)}
 	s.cornerW, s.cornerH = s.class.Corner()
 	s.borderLength, s.cornerLength = s.class.Lengths()
+	s.cornerStride = max(w, intra.MaxSide)
 	s.topBasis, s.leftBasis = s.across.border(s.cornerW, s.down.flat), s.down.border(s.cornerH, s.across.flat)
 	for plane, weights := range p.Weights {
 		s.weights[plane] = weights.Table(quant.Block{Width: w, Height: h})
+		for i := range s.cornerLength {
+			s.cornerWeights[plane][i] = s.weights[plane][i/s.cornerW*w+i%s.cornerW]
+			s.cornerInverses[plane][i] = 1 / s.cornerWeights[plane][i]
+		}
 	}
 	if !p.encoding {
 		return
@@ -78,49 +86,39 @@ func (s *shape) build(w, h int, p *picture) {
 		for i, v := range s.weights[plane] {
 			s.inverses[plane][i] = 1 / v
 		}
-		s.takeCorner(s.cornerInverses[plane][:], s.inverses[plane])
 	}
 }
 
 // A corner holds a block's low-frequency corner, row by row without gaps.
-type corner = [intra.MaxCorner]float32
+type corner [intra.MaxCorner]float32
 
 // coefficients holds one plane of a block, row by row without gaps.
-type coefficients = [superblock * superblock]float32
+type coefficients [superblock * superblock]float32
 
 // takeCorner copies the corner out of a block's coefficients.
-func (s *shape) takeCorner(dst, block []float32) {
-	if s.w == s.cornerW {
-		copy(dst[:s.cornerLength], block)
-		return
-	}
-	for v := range s.cornerH {
-		copyRow(dst[v*intra.MaxSide:], block[v*s.w:])
+func (s *shape) takeCorner(dst *corner, block *coefficients) {
+	for at, from := 0, 0; at < s.cornerLength; at, from = at+intra.MaxSide, from+s.cornerStride {
+		*dst.run(at) = *block.run(from)
 	}
 }
 
 // putCorner is the inverse of takeCorner.
-func (s *shape) putCorner(block, src []float32) {
-	if s.w == s.cornerW {
-		copy(block, src[:s.cornerLength])
-		return
+func (s *shape) putCorner(block *coefficients, src *corner) {
+	for at, to := 0, 0; at < s.cornerLength; at, to = at+intra.MaxSide, to+s.cornerStride {
+		*block.run(to) = *src.run(at)
 	}
-	for v := range s.cornerH {
-		copyRow(block[v*s.w:], src[v*intra.MaxSide:])
-	}
-}
-
-// copyRow copies a row of a full corner. The variable spares a call to memmove.
-func copyRow(dst, src []float32) {
-	row := [intra.MaxSide]float32(src)
-	*(*[intra.MaxSide]float32)(dst) = row
 }
 
 // addCorner adds scale times src to the corner of a block's coefficients.
-func (s *shape) addCorner(block, src []float32, scale float32) {
+func (s *shape) addCorner(block *coefficients, src []float32, scale float32) {
 	var c corner
-	sum := c[:s.cornerLength]
-	s.takeCorner(sum, block)
-	simd.AddScaled(sum, sum, src, scale)
-	s.putCorner(block, sum)
+	s.takeCorner(&c, block)
+	simd.AddScaled(c[:s.cornerLength], c[:], src, scale)
+	s.putCorner(block, &c)
 }
+
+// A run is eight values, and starts on a multiple of that. The masks spare the bounds checks.
+type run = struct{ low, high [4]float32 }
+
+func (c *corner) run(at int) *run       { return (*run)(unsafe.Pointer(&c[at&(len(c)-8)])) }
+func (c *coefficients) run(at int) *run { return (*run)(unsafe.Pointer(&c[at&(len(c)-8)])) }

@@ -63,13 +63,13 @@ const offsetArea = 256
 // canvas fills with the reconstruction. Edges inside a superblock are
 // post-filtered as soon as both sides exist; those round it are left to finish.go.
 type tile struct {
+	block blockState // first, to keep its vectors aligned
 	*picture
 	coder *model.Coder
 	// choices makes the encoder's decisions. It is nil in a decoder.
 	choices *chooser
 	canvas  canvas
 	neighbours
-	block  blockState
 	offset int  // the step offset
 	broken bool // the data is invalid
 }
@@ -78,11 +78,11 @@ func newTile(p *picture) *tile {
 	return &tile{picture: p, coder: model.NewCoder(p.model)}
 }
 
-// code runs the coder, which has been started, over the superblocks of tile i that
-// start above the given row. It reports whether the data was valid.
-func (t *tile) code(i, bottom int) bool {
-	r := t.tile(i)
-	t.canvas.resize(r, t.Planes)
+// code runs the coder, which has been started, over the superblocks of the canvas that
+// start above the given row. It reports whether the data was valid. After each row
+// of them it calls rowDone, if that is set, with their extent.
+func (t *tile) code(bottom int, rowDone func(rows image.Rectangle)) bool {
+	r := t.canvas.Rect
 	t.forget(r)
 	t.offset, t.broken = 0, false
 	for y := r.Min.Y; y < min(r.Max.Y, bottom); y += superblock {
@@ -95,6 +95,9 @@ func (t *tile) code(i, bottom int) bool {
 			if t.broken || t.choices == nil && t.coder.Overrun() {
 				return false
 			}
+		}
+		if rowDone != nil {
+			rowDone(image.Rect(r.Min.X, y, r.Max.X, min(y+superblock, r.Max.Y)))
 		}
 	}
 	return true

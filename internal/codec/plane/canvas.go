@@ -40,13 +40,13 @@ func (c *Canvas) row(x, y int) simd.Mat {
 	return simd.Mat{Data: c.Plane(0, x, y).Data, Stride: c.PlaneStride}
 }
 
-// CopyFrom fills in the part that c shares with src.
-func (c *Canvas) CopyFrom(src *Canvas) {
-	r := c.Rect.Intersect(src.Rect)
-	for p := range c.Planes {
-		to, from := c.Plane(p, r.Min.X, r.Min.Y), src.Plane(p, r.Min.X, r.Min.Y)
-		for y := range r.Dy() {
-			copy(to.Row(y, r.Dx()), from.Row(y, r.Dx()))
+// CopyFrom copies r, which lies in both canvases or is empty.
+func (c *Canvas) CopyFrom(src *Canvas, r image.Rectangle) {
+	for p := 0; p < c.Planes && !r.Empty(); p++ {
+		to, from := c.Offset(p, r.Min.X, r.Min.Y), src.Offset(p, r.Min.X, r.Min.Y)
+		for range r.Dy() {
+			copy(c.Samples[to:to+r.Dx()], src.Samples[from:])
+			to, from = to+c.Stride, from+src.Stride
 		}
 	}
 }

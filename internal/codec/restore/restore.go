@@ -10,7 +10,6 @@ package restore
 import (
 	_ "embed"
 	"errors"
-	"image"
 	"math"
 	"sync"
 
@@ -66,9 +65,11 @@ const (
 const (
 	Hidden   = 32
 	inChroma = Hidden
-	inCells  = inChroma + 24
+	inStep   = inChroma + 24
+	// These follow it: the activity of the cells above on the left and below on the right, and whether the picture is weighted.
+	inFirstActivity, inLastActivity, inWeighted = inStep + 1, inStep + 2, inStep + 3
 	// JoinInputs and JoinKeys count its inputs and embeddings.
-	JoinInputs = inCells + 4
+	JoinInputs = inStep + 4
 	JoinKeys   = 128
 )
 
@@ -116,118 +117,3 @@ var Window = sync.OnceValue(func() *simd.Window {
 	}
 	return simd.NewWindow(&halves)
 })
-
-// A Row holds the analysis of one row of positions.
-type Row struct {
-	Y int
-	// The rest has an entry for each position that is worth restoring.
-	X            []int
-	Units        []float32
-	Coefficients [][2][64]float32 // luma and chroma, in Units
-	// Luma and Join are the inputs of those layers.
-	Luma, Join []fixed.Row
-}
-
-const (
-	// Coefficients are measured in quarter steps, so that gains act on at most
-	// ¾ of a step: a larger coefficient's error is no larger.
-	unitsPerStep = 4
-	// Inside a block with less activity than this there is too little to gain for the time.
-	calmActivity = 64
-)
-
-// Analyse fills the row with the positions on line y from x = from to x = to.
-func (r *Row) Analyse(p *Picture, y, from, to int) {
-	if n := (to-from)/Stride + 1; n > cap(r.X) {
-		*r = Row{0, make([]int, n), make([]float32, n), make([][2][64]float32, n), make([]fixed.Row, n), make([]fixed.Row, n)}
-	}
-	r.Y, r.X = y, r.X[:0]
-	w, stride := Window(), p.Planes[0].Stride
-	above, below := p.Cells[(y/Stride-1)*p.CellStride:], p.Cells[y/Stride*p.CellStride:]
-	offset, unit, perUnit := int8(math.MinInt8), float32(0), float32(0)
-	for x := from; x <= to; x += Stride {
-		// The position lies where four cells meet: a b above c d.
-		i := x / Stride
-		a, b, c, d := above[i-1], above[i], below[i-1], below[i]
-		edges := b.Mode&LeftEdge>>4 | d.Mode&LeftEdge>>3 | c.Mode&TopEdge>>3 | d.Mode&TopEdge>>2
-		if edges == 0 && d.Activity < calmActivity {
-			continue
-		}
-		if d.Offset != offset {
-			offset, unit = d.Offset, p.Step.Offset(int(d.Offset))/unitsPerStep
-			perUnit = 1 / unit
-		}
-		n := len(r.X)
-		r.X, r.Units[n] = append(r.X, x), unit
-		at, join := (y-Stride)*stride+x-Stride, &r.Join[n]
-		w.Analyse(&r.Coefficients[n][0], r.Luma[n][:], p.Planes[0].Data[at:], nil, stride, perUnit)
-		r.Luma[n][0] = 0 // brightness says nothing about the error
-		if len(p.Planes) > 1 {
-			w.Analyse(&r.Coefficients[n][1], join[inChroma:], p.Planes[1].Data[at:], p.Planes[2].Data[at:], stride, perUnit)
-			join[inChroma], join[inChroma+4] = 0, 0
-		} else {
-			clear(join[inChroma:])
-		}
-		join[inCells], join[inCells+1], join[inCells+2] = fixed.StepFeature(p.Step, int(offset)), 4*int16(a.Activity), 4*int16(d.Activity)
-		if join[inCells+3] = 0; p.Weighted {
-			join[inCells+3] = 256
-		}
-		keys := join[fixed.Keys:]
-		keys[0], keys[1], keys[2], keys[3] = int16(edges), 16+int16(d.Mode&15), 32+int16(a.Shape), 64+int16(d.Shape)
-	}
-}
-
-// Synthesise adds to p the corrections that gains, for luma and for chroma, make of the row.
-func (r *Row) Synthesise(p *Picture, first int, luma, chroma []fixed.Row, s Strengths) {
-	const scale = 1.0 / (256 * FullStrength)
-	w, stride := Window(), p.Planes[0].Stride
-	for i := range luma {
-		n := first + i
-		at := (r.Y-Stride)*stride + r.X[n] - Stride
-		if s[0] != 0 {
-			w.Synthesise(p.Planes[0].Data[at:], nil, stride, &r.Coefficients[n][0], (*[64]int16)(&luma[i]), r.Units[n]*(scale*float32(s[0])))
-		}
-		if len(p.Planes) > 1 && s[1] != 0 {
-			w.Synthesise(p.Planes[1].Data[at:], p.Planes[2].Data[at:], stride, &r.Coefficients[n][1], (*[64]int16)(&chroma[i]), r.Units[n]*(scale*float32(s[1])))
-		}
-	}
-}
-
-// A Filter holds scratch memory, so each goroutine needs its own.
-type Filter struct {
-	rows                 [2]Row
-	hidden, luma, chroma [16]fixed.Row
-}
-
-// Apply restores p in place, using the positions in and on the edge of the given
-// rectangle, whose windows must lie within p. Samples inside the rectangle come
-// out as they would from any larger one.
-func (f *Filter) Apply(p *Picture, positions image.Rectangle, s Strengths) {
-	if positions.Dx() < 0 || positions.Dy() < 0 {
-		return
-	}
-	// A row overlaps the next, so it is corrected only once that has been read.
-	current, next := &f.rows[0], &f.rows[1]
-	current.Analyse(p, positions.Min.Y, positions.Min.X, positions.Max.X)
-	for y := positions.Min.Y; y <= positions.Max.Y; y += Stride {
-		if y < positions.Max.Y {
-			next.Analyse(p, y+Stride, positions.Min.X, positions.Max.X)
-		}
-		f.correct(p, current, s)
-		current, next = next, current
-	}
-}
-
-func (f *Filter) correct(p *Picture, r *Row, s Strengths) {
-	layers := network()
-	for first := 0; first < len(r.X); first += len(f.hidden) {
-		n := min(len(f.hidden), len(r.X)-first)
-		layers[LumaLayer].Apply(r.Join[first:], r.Luma[first:first+n])
-		layers[JoinLayer].Apply(f.hidden[:], r.Join[first:first+n])
-		layers[LumaGains].Apply(f.luma[:], f.hidden[:n])
-		if len(p.Planes) > 1 {
-			layers[ChromaGains].Apply(f.chroma[:], f.hidden[:n])
-		}
-		r.Synthesise(p, first, f.luma[:n], f.chroma[:n], s)
-	}
-}

@@ -19,15 +19,16 @@ func TestTheFrameIsTight(t *testing.T) {
 	for i := range in {
 		in[i] = rng.Float32()
 	}
-	var coefficients [64]float32
-	var magnitudes, ones [64]int16
-	for i := range ones {
-		ones[i] = 1
+	var coefficients [1]simd.Bands
+	var magnitudes, ones [1]simd.Activations
+	for i := range ones[0] {
+		ones[0][i] = 1
 	}
 	for y := 0; y <= side-simd.WindowSide; y += Stride {
 		for x := 0; x <= side-simd.WindowSide; x += Stride {
-			Window().Analyse(&coefficients, magnitudes[:], in[y*side+x:], nil, side, 0.25)
-			Window().Synthesise(out[y*side+x:], nil, side, &coefficients, &ones, 4)
+			sites := []simd.Site{{X: int32(x), Unit: 4, PerUnit: 0.25}}
+			Window().Analyse(coefficients[:], magnitudes[:], 0, sites, in[y*side:], nil, side)
+			Window().Synthesise(out[y*side:], nil, side, sites, coefficients[:], ones[:], 1)
 		}
 	}
 	for i, want := range in {

@@ -62,10 +62,10 @@ func lapRowsVector(s *float32, stride, n int, f *[2][2]float32)
 func lapColumnsVector(s *float32, stride, n int, f *[2][2]float32)
 
 //go:noescape
-func windowAnalyseVector(w *Window, coefficients *[64]float32, words *int16, a, b *float32, stride int, scale float32)
+func windowAnalyseVector(w *Window, coefficients *Bands, words *int16, sites *Site, n int, a, b *float32, stride int, scale float32)
 
 //go:noescape
-func windowSynthesiseVector(w *Window, coefficients *[64]float32, words *int16, a, b *float32, stride int, scale float32)
+func windowSynthesiseVector(w *Window, coefficients *Bands, words *int16, sites *Site, n int, a, b *float32, stride int, scale float32)
 
 //go:noescape
 func toFloats1Vector(pixels *byte, gray *float32, n int)

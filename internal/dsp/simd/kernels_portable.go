@@ -82,11 +82,11 @@ func lapColumnsVector(s *float32, stride, n int, f *[2][2]float32) {
 	panic("unreachable")
 }
 
-func windowAnalyseVector(w *Window, coefficients *[64]float32, words *int16, a, b *float32, stride int, scale float32) {
+func windowAnalyseVector(w *Window, coefficients *Bands, words *int16, sites *Site, n int, a, b *float32, stride int, scale float32) {
 	panic("unreachable")
 }
 
-func windowSynthesiseVector(w *Window, coefficients *[64]float32, words *int16, a, b *float32, stride int, scale float32) {
+func windowSynthesiseVector(w *Window, coefficients *Bands, words *int16, sites *Site, n int, a, b *float32, stride int, scale float32) {
 	panic("unreachable")
 }
 

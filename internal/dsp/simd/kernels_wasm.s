@@ -4630,9 +4630,9 @@ TEXT ·projectVector(SB), NOSPLIT, $128-48
 	MOVD n+24(FP), R2
 	Loop
 	Get R0; I32WrapI64; V128Load $0; Set V2
+	Get R0; I32WrapI64; V128Load $16; Set V3
 	Get V2; Get V0; F32x4Mul; Set V2
 	Get V2; F32x4Nearest; I32x4TruncSatF32x4S; Set V2
-	Get R0; I32WrapI64; V128Load $16; Set V3
 	Get V3; Get V0; F32x4Mul; Set V3
 	Get V3; F32x4Nearest; I32x4TruncSatF32x4S; Set V3
 	Get V2; Get V3; I16x8NarrowI32x4S; Set V2
@@ -5052,28 +5052,36 @@ TEXT ·lapColumnsVector(SB), NOSPLIT, $0-32
 	Get R2; I64Const $0; I64GtS; BrIf $0; End
 	RET
 
-TEXT ·windowAnalyseVector(SB), 0, $320-52
+TEXT ·windowAnalyseVector(SB), 0, $336-68
 	MOVD w+0(FP), R0
-	MOVD b+32(FP), R1
-	Get R1; I64Const $0; I64Eq; If
-	MOVD a+24(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
-	Get R1; I32WrapI64; V128Load $0; Set V0
-	Get R3; I32WrapI64; V128Load $0; Set V1
-	Get R4; I32WrapI64; V128Load $0; Set V2
-	Get R5; I32WrapI64; V128Load $0; Set V3
-	Get R6; I32WrapI64; V128Load $0; Set V4
-	Get R7; I32WrapI64; V128Load $0; Set V5
-	Get R8; I32WrapI64; V128Load $0; Set V6
-	Get R2; I32WrapI64; V128Load $0; Set V7
+	MOVD coefficients+8(FP), R1
+	MOVD words+16(FP), R2
+	MOVD sites+24(FP), R3
+	MOVD stride+56(FP), R4
+	Get R4; I64Const $2; I64Shl; Set R4
+	MOVD b+48(FP), R5
+	Get R5; I64Const $0; I64Eq; If
+	MOVD n+32(FP), R5
+	Loop
+	MOVD a+40(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
+	Get R6; I32WrapI64; V128Load $0; Set V0
+	Get R7; I32WrapI64; V128Load $0; Set V1
+	Get R8; I32WrapI64; V128Load $0; Set V2
+	Get R9; I32WrapI64; V128Load $0; Set V3
+	Get R10; I32WrapI64; V128Load $0; Set V4
+	Get R11; I32WrapI64; V128Load $0; Set V5
+	Get R12; I32WrapI64; V128Load $0; Set V6
+	Get R13; I32WrapI64; V128Load $0; Set V7
 	Get V0; Get V7; F32x4Add; Set V8
 	Get V0; Get V7; F32x4Sub; Set V0
 	Get V1; Get V6; F32x4Add; Set V7
@@ -5175,24 +5183,25 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get V3; Get V1; F32x4Mul; Set V3
 	Get V0; Get V3; F32x4Add; Set V0
 	Get SP; Get V0; V128Store $0, $64
-	MOVD a+24(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
-	Get R1; I32WrapI64; V128Load $16; Set V0
-	Get R3; I32WrapI64; V128Load $16; Set V1
-	Get R4; I32WrapI64; V128Load $16; Set V2
-	Get R5; I32WrapI64; V128Load $16; Set V3
-	Get R6; I32WrapI64; V128Load $16; Set V7
-	Get R7; I32WrapI64; V128Load $16; Set V8
-	Get R8; I32WrapI64; V128Load $16; Set V9
-	Get R2; I32WrapI64; V128Load $16; Set V10
+	MOVD a+40(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
+	Get R6; I32WrapI64; V128Load $16; Set V0
+	Get R7; I32WrapI64; V128Load $16; Set V1
+	Get R8; I32WrapI64; V128Load $16; Set V2
+	Get R9; I32WrapI64; V128Load $16; Set V3
+	Get R10; I32WrapI64; V128Load $16; Set V7
+	Get R11; I32WrapI64; V128Load $16; Set V8
+	Get R12; I32WrapI64; V128Load $16; Set V9
+	Get R13; I32WrapI64; V128Load $16; Set V10
 	Get V0; Get V10; F32x4Add; Set V11
 	Get V0; Get V10; F32x4Sub; Set V0
 	Get V1; Get V9; F32x4Add; Set V10
@@ -5290,8 +5299,6 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $992; Set V1
 	Get V3; Get V1; F32x4Mul; Set V3
 	Get V0; Get V3; F32x4Add; Set V0
-	MOVD coefficients+8(FP), R1
-	MOVD words+16(FP), R2
 	Get SP; V128Load $0; Set V1
 	Get V1; I64x2ExtendLowI32x4U; Get V4; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V1
 	Get SP; V128Load $0; Set V2
@@ -5392,6 +5399,7 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $864; Set V7
 	Get V4; Get V7; F32x4Mul; Set V4
 	Get V11; Get V4; F32x4Add; Set V11
+	Get SP; Get V11; V128Store $0, $160
 	Get R0; I32WrapI64; V128Load $128; Set V4
 	Get V5; Get V4; F32x4Mul; Set V4
 	Get R0; I32WrapI64; V128Load $160; Set V7
@@ -5416,19 +5424,19 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get V7; Get V8; F32x4Add; Set V7
 	Get R0; I32WrapI64; V128Load $640; Set V8
 	Get V5; Get V8; F32x4Mul; Set V8
-	Get R0; I32WrapI64; V128Load $672; Set V14
-	Get V1; Get V14; F32x4Mul; Set V14
-	Get V8; Get V14; F32x4Add; Set V8
-	Get R0; I32WrapI64; V128Load $704; Set V14
-	Get V3; Get V14; F32x4Mul; Set V14
-	Get V8; Get V14; F32x4Add; Set V8
-	Get R0; I32WrapI64; V128Load $736; Set V14
-	Get V2; Get V14; F32x4Mul; Set V14
-	Get V8; Get V14; F32x4Add; Set V8
-	Get R0; I32WrapI64; V128Load $896; Set V14
-	Get V5; Get V14; F32x4Mul; Set V5
-	Get R0; I32WrapI64; V128Load $928; Set V14
-	Get V1; Get V14; F32x4Mul; Set V1
+	Get R0; I32WrapI64; V128Load $672; Set V11
+	Get V1; Get V11; F32x4Mul; Set V11
+	Get V8; Get V11; F32x4Add; Set V8
+	Get R0; I32WrapI64; V128Load $704; Set V11
+	Get V3; Get V11; F32x4Mul; Set V11
+	Get V8; Get V11; F32x4Add; Set V8
+	Get R0; I32WrapI64; V128Load $736; Set V11
+	Get V2; Get V11; F32x4Mul; Set V11
+	Get V8; Get V11; F32x4Add; Set V8
+	Get R0; I32WrapI64; V128Load $896; Set V11
+	Get V5; Get V11; F32x4Mul; Set V5
+	Get R0; I32WrapI64; V128Load $928; Set V11
+	Get V1; Get V11; F32x4Mul; Set V1
 	Get V5; Get V1; F32x4Add; Set V5
 	Get R0; I32WrapI64; V128Load $960; Set V1
 	Get V3; Get V1; F32x4Mul; Set V3
@@ -5436,18 +5444,20 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $992; Set V1
 	Get V2; Get V1; F32x4Mul; Set V2
 	Get V5; Get V2; F32x4Add; Set V5
-	F32Load scale+48(FP); F32x4Splat; Set V1
+	Get R3; I32WrapI64; F32Load $8; F32x4Splat; Set V1
 	V128Const $4575657222473777152, $4575657222473777152; Set V2
 	V128Const $9223372034707292159, $9223372034707292159; Set V3
-	Get SP; V128Load $128; Set V14
-	Get V14; Get V1; F32x4Mul; Set V14
-	Get R1; I32WrapI64; Get V14; V128Store $0, $0
-	Get V3; Get V14; V128And; Set V14
-	Get V14; Get V2; F32x4Add; Set V14
-	Get V14; Get V2; I32x4Sub; Set V14
-	Get V14; I32Const $16; I32x4ShrU; Set V14
-	Get V14; Get V14; I16x8NarrowI32x4S; Set V14
-	Get R2; I32WrapI64; Get V14; F64x2ExtractLane $0, $0; F64Store $0
+	Get SP; V128Load $128; Set V11
+	Get V11; Get V1; F32x4Mul; Set V11
+	Get R1; I32WrapI64; Get V11; V128Store $0, $0
+	Get V3; Get V11; V128And; Set V11
+	Get V11; Get V2; F32x4Add; Set V11
+	Get V11; Get V2; I32x4Sub; Set V11
+	Get V11; I32Const $16; I32x4ShrU; Set V11
+	V128Const $-4294967296, $-1; Set V14
+	Get V11; Get V14; V128And; Set V11
+	Get V11; Get V11; I16x8NarrowI32x4S; Set V11
+	Get R2; I32WrapI64; Get V11; F64x2ExtractLane $0, $0; F64Store $0
 	Get V4; Get V1; F32x4Mul; Set V4
 	Get R1; I32WrapI64; Get V4; V128Store $0, $32
 	Get V3; Get V4; V128And; Set V4
@@ -5489,9 +5499,10 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get V4; I32Const $16; I32x4ShrU; Set V4
 	Get V4; Get V4; I16x8NarrowI32x4S; Set V4
 	Get R2; I32WrapI64; Get V4; F64x2ExtractLane $0, $0; F64Store $80
-	Get V11; Get V1; F32x4Mul; Set V11
-	Get R1; I32WrapI64; Get V11; V128Store $0, $192
-	Get V3; Get V11; V128And; Set V4
+	Get SP; V128Load $160; Set V4
+	Get V4; Get V1; F32x4Mul; Set V4
+	Get R1; I32WrapI64; Get V4; V128Store $0, $192
+	Get V3; Get V4; V128And; Set V4
 	Get V4; Get V2; F32x4Add; Set V4
 	Get V4; Get V2; I32x4Sub; Set V4
 	Get V4; I32Const $16; I32x4ShrU; Set V4
@@ -5605,7 +5616,7 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $992; Set V4
 	Get V6; Get V4; F32x4Mul; Set V6
 	Get V15; Get V6; F32x4Add; Set V15
-	F32Load scale+48(FP); F32x4Splat; Set V4
+	Get R3; I32WrapI64; F32Load $8; F32x4Splat; Set V4
 	V128Const $4575657222473777152, $4575657222473777152; Set V6
 	V128Const $9223372034707292159, $9223372034707292159; Set V9
 	Get V0; Get V4; F32x4Mul; Set V0
@@ -5672,27 +5683,35 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get V9; I32Const $16; I32x4ShrU; Set V9
 	Get V9; Get V9; I16x8NarrowI32x4S; Set V9
 	Get R2; I32WrapI64; Get V9; F64x2ExtractLane $0, $0; F64Store $120
+	Get R1; I64Const $256; I64Add; Set R1
+	Get R2; I64Const $128; I64Add; Set R2
+	Get R3; I64Const $12; I64Add; Set R3
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $0; I64GtS; BrIf $0; End
 	End
-	MOVD b+32(FP), R1
-	Get R1; I64Const $0; I64Ne; If
-	MOVD a+24(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
-	Get R1; I32WrapI64; V128Load $0; Set V0
-	Get R3; I32WrapI64; V128Load $0; Set V1
-	Get R4; I32WrapI64; V128Load $0; Set V2
-	Get R5; I32WrapI64; V128Load $0; Set V3
-	Get R6; I32WrapI64; V128Load $0; Set V4
-	Get R7; I32WrapI64; V128Load $0; Set V5
-	Get R8; I32WrapI64; V128Load $0; Set V6
-	Get R2; I32WrapI64; V128Load $0; Set V7
+	MOVD b+48(FP), R5
+	Get R5; I64Const $0; I64Ne; If
+	MOVD n+32(FP), R5
+	Loop
+	MOVD a+40(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
+	Get R6; I32WrapI64; V128Load $0; Set V0
+	Get R7; I32WrapI64; V128Load $0; Set V1
+	Get R8; I32WrapI64; V128Load $0; Set V2
+	Get R9; I32WrapI64; V128Load $0; Set V3
+	Get R10; I32WrapI64; V128Load $0; Set V4
+	Get R11; I32WrapI64; V128Load $0; Set V5
+	Get R12; I32WrapI64; V128Load $0; Set V6
+	Get R13; I32WrapI64; V128Load $0; Set V7
 	Get V0; Get V7; F32x4Add; Set V8
 	Get V0; Get V7; F32x4Sub; Set V0
 	Get V1; Get V6; F32x4Add; Set V7
@@ -5712,7 +5731,7 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $96; Set V9
 	Get V5; Get V9; F32x4Mul; Set V9
 	Get V4; Get V9; F32x4Add; Set V4
-	Get SP; Get V4; V128Store $0, $160
+	Get SP; Get V4; V128Store $0, $176
 	Get R0; I32WrapI64; V128Load $256; Set V4
 	Get V8; Get V4; F32x4Mul; Set V8
 	Get R0; I32WrapI64; V128Load $288; Set V4
@@ -5724,7 +5743,7 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $352; Set V4
 	Get V5; Get V4; F32x4Mul; Set V5
 	Get V8; Get V5; F32x4Add; Set V8
-	Get SP; Get V8; V128Store $0, $176
+	Get SP; Get V8; V128Store $0, $192
 	Get R0; I32WrapI64; V128Load $128; Set V4
 	Get V0; Get V4; F32x4Mul; Set V4
 	Get R0; I32WrapI64; V128Load $160; Set V5
@@ -5736,7 +5755,7 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $224; Set V5
 	Get V3; Get V5; F32x4Mul; Set V5
 	Get V4; Get V5; F32x4Add; Set V4
-	Get SP; Get V4; V128Store $0, $192
+	Get SP; Get V4; V128Store $0, $208
 	Get R0; I32WrapI64; V128Load $384; Set V4
 	Get V0; Get V4; F32x4Mul; Set V0
 	Get R0; I32WrapI64; V128Load $416; Set V4
@@ -5748,25 +5767,26 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $480; Set V1
 	Get V3; Get V1; F32x4Mul; Set V3
 	Get V0; Get V3; F32x4Add; Set V0
-	Get SP; Get V0; V128Store $0, $208
-	MOVD b+32(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
-	Get R1; I32WrapI64; V128Load $0; Set V0
-	Get R3; I32WrapI64; V128Load $0; Set V1
-	Get R4; I32WrapI64; V128Load $0; Set V2
-	Get R5; I32WrapI64; V128Load $0; Set V3
-	Get R6; I32WrapI64; V128Load $0; Set V4
-	Get R7; I32WrapI64; V128Load $0; Set V5
-	Get R8; I32WrapI64; V128Load $0; Set V6
-	Get R2; I32WrapI64; V128Load $0; Set V7
+	Get SP; Get V0; V128Store $0, $224
+	MOVD b+48(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
+	Get R6; I32WrapI64; V128Load $0; Set V0
+	Get R7; I32WrapI64; V128Load $0; Set V1
+	Get R8; I32WrapI64; V128Load $0; Set V2
+	Get R9; I32WrapI64; V128Load $0; Set V3
+	Get R10; I32WrapI64; V128Load $0; Set V4
+	Get R11; I32WrapI64; V128Load $0; Set V5
+	Get R12; I32WrapI64; V128Load $0; Set V6
+	Get R13; I32WrapI64; V128Load $0; Set V7
 	Get V0; Get V7; F32x4Add; Set V8
 	Get V0; Get V7; F32x4Sub; Set V0
 	Get V1; Get V6; F32x4Add; Set V7
@@ -5786,7 +5806,7 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $96; Set V9
 	Get V5; Get V9; F32x4Mul; Set V9
 	Get V4; Get V9; F32x4Add; Set V4
-	Get SP; Get V4; V128Store $0, $224
+	Get SP; Get V4; V128Store $0, $240
 	Get R0; I32WrapI64; V128Load $256; Set V4
 	Get V8; Get V4; F32x4Mul; Set V8
 	Get R0; I32WrapI64; V128Load $288; Set V4
@@ -5798,7 +5818,7 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $352; Set V4
 	Get V5; Get V4; F32x4Mul; Set V5
 	Get V8; Get V5; F32x4Add; Set V8
-	Get SP; Get V8; V128Store $0, $240
+	Get SP; Get V8; V128Store $0, $256
 	Get R0; I32WrapI64; V128Load $128; Set V4
 	Get V0; Get V4; F32x4Mul; Set V4
 	Get R0; I32WrapI64; V128Load $160; Set V5
@@ -5821,25 +5841,26 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $480; Set V1
 	Get V3; Get V1; F32x4Mul; Set V3
 	Get V0; Get V3; F32x4Add; Set V0
-	Get SP; Get V0; V128Store $0, $256
-	MOVD a+24(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
-	Get R1; I32WrapI64; V128Load $16; Set V0
-	Get R3; I32WrapI64; V128Load $16; Set V1
-	Get R4; I32WrapI64; V128Load $16; Set V2
-	Get R5; I32WrapI64; V128Load $16; Set V3
-	Get R6; I32WrapI64; V128Load $16; Set V5
-	Get R7; I32WrapI64; V128Load $16; Set V6
-	Get R8; I32WrapI64; V128Load $16; Set V7
-	Get R2; I32WrapI64; V128Load $16; Set V8
+	Get SP; Get V0; V128Store $0, $272
+	MOVD a+40(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
+	Get R6; I32WrapI64; V128Load $16; Set V0
+	Get R7; I32WrapI64; V128Load $16; Set V1
+	Get R8; I32WrapI64; V128Load $16; Set V2
+	Get R9; I32WrapI64; V128Load $16; Set V3
+	Get R10; I32WrapI64; V128Load $16; Set V5
+	Get R11; I32WrapI64; V128Load $16; Set V6
+	Get R12; I32WrapI64; V128Load $16; Set V7
+	Get R13; I32WrapI64; V128Load $16; Set V8
 	Get V0; Get V8; F32x4Add; Set V9
 	Get V0; Get V8; F32x4Sub; Set V0
 	Get V1; Get V7; F32x4Add; Set V8
@@ -5892,24 +5913,25 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $480; Set V1
 	Get V3; Get V1; F32x4Mul; Set V3
 	Get V0; Get V3; F32x4Add; Set V0
-	MOVD b+32(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
-	Get R1; I32WrapI64; V128Load $16; Set V1
-	Get R3; I32WrapI64; V128Load $16; Set V2
-	Get R4; I32WrapI64; V128Load $16; Set V3
-	Get R5; I32WrapI64; V128Load $16; Set V7
-	Get R6; I32WrapI64; V128Load $16; Set V8
-	Get R7; I32WrapI64; V128Load $16; Set V10
-	Get R8; I32WrapI64; V128Load $16; Set V11
-	Get R2; I32WrapI64; V128Load $16; Set V12
+	MOVD b+48(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
+	Get R6; I32WrapI64; V128Load $16; Set V1
+	Get R7; I32WrapI64; V128Load $16; Set V2
+	Get R8; I32WrapI64; V128Load $16; Set V3
+	Get R9; I32WrapI64; V128Load $16; Set V7
+	Get R10; I32WrapI64; V128Load $16; Set V8
+	Get R11; I32WrapI64; V128Load $16; Set V10
+	Get R12; I32WrapI64; V128Load $16; Set V11
+	Get R13; I32WrapI64; V128Load $16; Set V12
 	Get V1; Get V12; F32x4Add; Set V13
 	Get V1; Get V12; F32x4Sub; Set V1
 	Get V2; Get V11; F32x4Add; Set V12
@@ -5929,7 +5951,7 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $96; Set V14
 	Get V10; Get V14; F32x4Mul; Set V14
 	Get V8; Get V14; F32x4Add; Set V8
-	Get SP; Get V8; V128Store $0, $272
+	Get SP; Get V8; V128Store $0, $288
 	Get R0; I32WrapI64; V128Load $256; Set V8
 	Get V13; Get V8; F32x4Mul; Set V13
 	Get R0; I32WrapI64; V128Load $288; Set V8
@@ -5963,19 +5985,17 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $480; Set V2
 	Get V7; Get V2; F32x4Mul; Set V7
 	Get V1; Get V7; F32x4Add; Set V1
-	MOVD coefficients+8(FP), R1
-	MOVD words+16(FP), R2
-	Get SP; V128Load $160; Set V2
-	Get SP; V128Load $192; Set V3
+	Get SP; V128Load $176; Set V2
+	Get SP; V128Load $208; Set V3
 	Get V2; I64x2ExtendLowI32x4U; Get V3; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V2
-	Get SP; V128Load $160; Set V3
-	Get SP; V128Load $192; Set V7
+	Get SP; V128Load $176; Set V3
+	Get SP; V128Load $208; Set V7
 	Get V3; I64x2ExtendHighI32x4U; Get V7; I64x2ExtendHighI32x4U; I32Const $32; I64x2Shl; V128Or; Set V3
-	Get SP; V128Load $176; Set V7
-	Get SP; V128Load $208; Set V10
+	Get SP; V128Load $192; Set V7
+	Get SP; V128Load $224; Set V10
 	Get V7; I64x2ExtendLowI32x4U; Get V10; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V7
-	Get SP; V128Load $176; Set V10
-	Get SP; V128Load $208; Set V11
+	Get SP; V128Load $192; Set V10
+	Get SP; V128Load $224; Set V11
 	Get V10; I64x2ExtendHighI32x4U; Get V11; I64x2ExtendHighI32x4U; I32Const $32; I64x2Shl; V128Or; Set V10
 	Get V2; Get V7; F64x2ExtractLane $0, $0; F64x2ReplaceLane $0, $1; Set V11
 	Get V7; Get V2; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V2
@@ -5989,25 +6009,25 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get V6; Get V10; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V10
 	Get V5; Get V9; F64x2ExtractLane $0, $0; F64x2ReplaceLane $0, $1; Set V6
 	Get V9; Get V5; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V5
-	Get SP; V128Load $224; Set V9
+	Get SP; V128Load $240; Set V9
 	Get V9; I64x2ExtendLowI32x4U; Get V4; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V9
-	Get SP; V128Load $224; Set V12
+	Get SP; V128Load $240; Set V12
 	Get V12; I64x2ExtendHighI32x4U; Get V4; I64x2ExtendHighI32x4U; I32Const $32; I64x2Shl; V128Or; Set V12
-	Get SP; V128Load $240; Set V4
-	Get SP; V128Load $256; Set V14
+	Get SP; V128Load $256; Set V4
+	Get SP; V128Load $272; Set V14
 	Get V4; I64x2ExtendLowI32x4U; Get V14; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V4
-	Get SP; V128Load $240; Set V14
-	Get SP; V128Load $256; Set V15
+	Get SP; V128Load $256; Set V14
+	Get SP; V128Load $272; Set V15
 	Get V14; I64x2ExtendHighI32x4U; Get V15; I64x2ExtendHighI32x4U; I32Const $32; I64x2Shl; V128Or; Set V14
 	Get V9; Get V4; F64x2ExtractLane $0, $0; F64x2ReplaceLane $0, $1; Set V15
 	Get V4; Get V9; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V9
 	Get V12; Get V14; F64x2ExtractLane $0, $0; F64x2ReplaceLane $0, $1; Set V4
-	Get SP; Get V4; V128Store $0, $304
+	Get SP; Get V4; V128Store $0, $320
 	Get V14; Get V12; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V12
-	Get SP; Get V12; V128Store $0, $288
-	Get SP; V128Load $272; Set V4
+	Get SP; Get V12; V128Store $0, $304
+	Get SP; V128Load $288; Set V4
 	Get V4; I64x2ExtendLowI32x4U; Get V8; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V4
-	Get SP; V128Load $272; Set V12
+	Get SP; V128Load $288; Set V12
 	Get V12; I64x2ExtendHighI32x4U; Get V8; I64x2ExtendHighI32x4U; I32Const $32; I64x2Shl; V128Or; Set V12
 	Get V13; I64x2ExtendLowI32x4U; Get V1; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V8
 	Get V13; I64x2ExtendHighI32x4U; Get V1; I64x2ExtendHighI32x4U; I32Const $32; I64x2Shl; V128Or; Set V13
@@ -6067,7 +6087,7 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $480; Set V2
 	Get V3; Get V2; F32x4Mul; Set V3
 	Get V11; Get V3; F32x4Add; Set V11
-	F32Load scale+48(FP); F32x4Splat; Set V2
+	Get R3; I32WrapI64; F32Load $8; F32x4Splat; Set V2
 	V128Const $4575657222473777152, $4575657222473777152; Set V3
 	V128Const $9223372034707292159, $9223372034707292159; Set V6
 	Get V0; Get V2; F32x4Mul; Set V0
@@ -6076,6 +6096,8 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get V0; Get V3; F32x4Add; Set V0
 	Get V0; Get V3; I32x4Sub; Set V0
 	Get V0; I32Const $16; I32x4ShrU; Set V0
+	V128Const $-4294967296, $-1; Set V7
+	Get V0; Get V7; V128And; Set V0
 	Get V0; Get V0; I16x8NarrowI32x4S; Set V0
 	Get R2; I32WrapI64; Get V0; F64x2ExtractLane $0, $0; F64Store $0
 	Get V5; Get V2; F32x4Mul; Set V5
@@ -6088,31 +6110,25 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R2; I32WrapI64; Get V0; F64x2ExtractLane $0, $0; F64Store $16
 	Get V13; Get V2; F32x4Mul; Set V13
 	Get R1; I32WrapI64; Get V13; V128Store $0, $64
-	Get V6; Get V13; V128And; Set V0
-	Get V0; Get V3; F32x4Add; Set V0
-	Get V0; Get V3; I32x4Sub; Set V0
-	Get V0; I32Const $16; I32x4ShrU; Set V0
-	Get V0; Get V0; I16x8NarrowI32x4S; Set V0
-	Get R2; I32WrapI64; Get V0; F64x2ExtractLane $0, $0; F64Store $32
-	Get V11; Get V2; F32x4Mul; Set V11
-	Get R1; I32WrapI64; Get V11; V128Store $0, $96
-	Get V6; Get V11; V128And; Set V6
+	Get V6; Get V13; V128And; Set V6
 	Get V6; Get V3; F32x4Add; Set V6
 	Get V6; Get V3; I32x4Sub; Set V6
 	Get V6; I32Const $16; I32x4ShrU; Set V6
 	Get V6; Get V6; I16x8NarrowI32x4S; Set V6
-	Get R2; I32WrapI64; Get V6; F64x2ExtractLane $0, $0; F64Store $48
+	Get R2; I32WrapI64; Get V6; F64x2ExtractLane $0, $0; F64Store $32
+	Get V11; Get V2; F32x4Mul; Set V11
+	Get R1; I32WrapI64; Get V11; V128Store $0, $96
 	Get V15; Get V12; F32x4Add; Set V0
 	Get V15; Get V12; F32x4Sub; Set V15
 	Get V9; Get V8; F32x4Add; Set V2
 	Get V9; Get V8; F32x4Sub; Set V9
-	Get SP; V128Load $304; Set V3
+	Get SP; V128Load $320; Set V3
 	Get V3; Get V4; F32x4Add; Set V3
-	Get SP; V128Load $304; Set V5
+	Get SP; V128Load $320; Set V5
 	Get V5; Get V4; F32x4Sub; Set V5
-	Get SP; V128Load $288; Set V4
+	Get SP; V128Load $304; Set V4
 	Get V4; Get V1; F32x4Add; Set V4
-	Get SP; V128Load $288; Set V6
+	Get SP; V128Load $304; Set V6
 	Get V6; Get V1; F32x4Sub; Set V6
 	Get R0; I32WrapI64; V128Load $0; Set V1
 	Get V0; Get V1; F32x4Mul; Set V1
@@ -6158,7 +6174,7 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R0; I32WrapI64; V128Load $480; Set V3
 	Get V6; Get V3; F32x4Mul; Set V6
 	Get V15; Get V6; F32x4Add; Set V15
-	F32Load scale+48(FP); F32x4Splat; Set V3
+	Get R3; I32WrapI64; F32Load $8; F32x4Splat; Set V3
 	V128Const $4575657222473777152, $4575657222473777152; Set V4
 	V128Const $9223372034707292159, $9223372034707292159; Set V5
 	Get V1; Get V3; F32x4Mul; Set V1
@@ -6167,6 +6183,8 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get V1; Get V4; F32x4Add; Set V1
 	Get V1; Get V4; I32x4Sub; Set V1
 	Get V1; I32Const $16; I32x4ShrU; Set V1
+	V128Const $-4294967296, $-1; Set V6
+	Get V1; Get V6; V128And; Set V1
 	Get V1; Get V1; I16x8NarrowI32x4S; Set V1
 	Get R2; I32WrapI64; Get V1; F64x2ExtractLane $0, $0; F64Store $8
 	Get V2; Get V3; F32x4Mul; Set V2
@@ -6179,30 +6197,36 @@ TEXT ·windowAnalyseVector(SB), 0, $320-52
 	Get R2; I32WrapI64; Get V1; F64x2ExtractLane $0, $0; F64Store $24
 	Get V0; Get V3; F32x4Mul; Set V0
 	Get R1; I32WrapI64; Get V0; V128Store $0, $80
-	Get V5; Get V0; V128And; Set V0
-	Get V0; Get V4; F32x4Add; Set V0
-	Get V0; Get V4; I32x4Sub; Set V0
-	Get V0; I32Const $16; I32x4ShrU; Set V0
-	Get V0; Get V0; I16x8NarrowI32x4S; Set V0
-	Get R2; I32WrapI64; Get V0; F64x2ExtractLane $0, $0; F64Store $40
-	Get V15; Get V3; F32x4Mul; Set V15
-	Get R1; I32WrapI64; Get V15; V128Store $0, $112
-	Get V5; Get V15; V128And; Set V5
+	Get V5; Get V0; V128And; Set V5
 	Get V5; Get V4; F32x4Add; Set V5
 	Get V5; Get V4; I32x4Sub; Set V5
 	Get V5; I32Const $16; I32x4ShrU; Set V5
 	Get V5; Get V5; I16x8NarrowI32x4S; Set V5
-	Get R2; I32WrapI64; Get V5; F64x2ExtractLane $0, $0; F64Store $56
+	Get R2; I32WrapI64; Get V5; F64x2ExtractLane $0, $0; F64Store $40
+	Get V15; Get V3; F32x4Mul; Set V15
+	Get R1; I32WrapI64; Get V15; V128Store $0, $112
+	Get R1; I64Const $256; I64Add; Set R1
+	Get R2; I64Const $128; I64Add; Set R2
+	Get R3; I64Const $12; I64Add; Set R3
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $0; I64GtS; BrIf $0; End
 	End
 	RET
 
-TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
+TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-68
 	MOVD w+0(FP), R0
-	MOVD b+32(FP), R1
-	Get R1; I64Const $0; I64Eq; If
 	MOVD coefficients+8(FP), R1
 	MOVD words+16(FP), R2
-	F32Load scale+48(FP); F32x4Splat; Set V0
+	MOVD sites+24(FP), R3
+	MOVD stride+56(FP), R4
+	Get R4; I64Const $2; I64Shl; Set R4
+	MOVD b+48(FP), R5
+	Get R5; I64Const $0; I64Eq; If
+	MOVD n+32(FP), R5
+	Loop
+	Get R3; I32WrapI64; F32Load $4; F32x4Splat; Set V0
+	F32Load scale+64(FP); F32x4Splat; Set V1
+	Get V0; Get V1; F32x4Mul; Set V0
 	V128Const $4629700418014806016, $4629700418014806016; Set V1
 	V128Const $-9223372034707292160, $-9223372034707292160; Set V2
 	Get V1; Get V2; V128Xor; Set V2
@@ -6362,7 +6386,9 @@ TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
 	Get V3; Get V4; F32x4Add; Set V2
 	Get V3; Get V4; F32x4Sub; Set V3
 	Get SP; Get V3; V128Store $0, $48
-	F32Load scale+48(FP); F32x4Splat; Set V3
+	Get R3; I32WrapI64; F32Load $4; F32x4Splat; Set V3
+	F32Load scale+64(FP); F32x4Splat; Set V4
+	Get V3; Get V4; F32x4Mul; Set V3
 	V128Const $4629700418014806016, $4629700418014806016; Set V4
 	V128Const $-9223372034707292160, $-9223372034707292160; Set V5
 	Get V4; Get V5; V128Xor; Set V5
@@ -6562,16 +6588,17 @@ TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
 	Get V7; Get V4; F64x2ExtractLane $0, $0; F64x2ReplaceLane $0, $1; Set V5
 	Get V4; Get V7; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V7
 	Get SP; Get V7; V128Store $0, $80
-	MOVD a+24(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
+	MOVD a+40(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
 	Get R0; I32WrapI64; V128Load $0; Set V4
 	Get V2; Get V4; F32x4Mul; Set V4
 	Get R0; I32WrapI64; V128Load $32; Set V7
@@ -6672,40 +6699,41 @@ TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
 	Get V13; Get V12; F32x4Sub; Set V13
 	Get V2; Get V8; F32x4Add; Set V9
 	Get V2; Get V8; F32x4Sub; Set V2
-	Get R1; I32WrapI64; V128Load $0; Set V8
+	Get R6; I32WrapI64; V128Load $0; Set V8
 	Get V1; Get V8; F32x4Add; Set V1
-	Get R1; I32WrapI64; Get V1; V128Store $0, $0
-	Get R3; I32WrapI64; V128Load $0; Set V1
+	Get R6; I32WrapI64; Get V1; V128Store $0, $0
+	Get R7; I32WrapI64; V128Load $0; Set V1
 	Get V0; Get V1; F32x4Add; Set V0
-	Get R3; I32WrapI64; Get V0; V128Store $0, $0
-	Get R4; I32WrapI64; V128Load $0; Set V0
-	Get V6; Get V0; F32x4Add; Set V6
-	Get R4; I32WrapI64; Get V6; V128Store $0, $0
-	Get R5; I32WrapI64; V128Load $0; Set V0
-	Get V9; Get V0; F32x4Add; Set V9
-	Get R5; I32WrapI64; Get V9; V128Store $0, $0
-	Get R6; I32WrapI64; V128Load $0; Set V0
-	Get V2; Get V0; F32x4Add; Set V2
-	Get R6; I32WrapI64; Get V2; V128Store $0, $0
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get V13; Get V0; F32x4Add; Set V13
-	Get R7; I32WrapI64; Get V13; V128Store $0, $0
+	Get R7; I32WrapI64; Get V0; V128Store $0, $0
 	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get V6; Get V0; F32x4Add; Set V6
+	Get R8; I32WrapI64; Get V6; V128Store $0, $0
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get V9; Get V0; F32x4Add; Set V9
+	Get R9; I32WrapI64; Get V9; V128Store $0, $0
+	Get R10; I32WrapI64; V128Load $0; Set V0
+	Get V2; Get V0; F32x4Add; Set V2
+	Get R10; I32WrapI64; Get V2; V128Store $0, $0
+	Get R11; I32WrapI64; V128Load $0; Set V0
+	Get V13; Get V0; F32x4Add; Set V13
+	Get R11; I32WrapI64; Get V13; V128Store $0, $0
+	Get R12; I32WrapI64; V128Load $0; Set V0
 	Get V7; Get V0; F32x4Add; Set V7
-	Get R8; I32WrapI64; Get V7; V128Store $0, $0
-	Get R2; I32WrapI64; V128Load $0; Set V0
+	Get R12; I32WrapI64; Get V7; V128Store $0, $0
+	Get R13; I32WrapI64; V128Load $0; Set V0
 	Get V4; Get V0; F32x4Add; Set V4
-	Get R2; I32WrapI64; Get V4; V128Store $0, $0
-	MOVD a+24(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
+	Get R13; I32WrapI64; Get V4; V128Store $0, $0
+	MOVD a+40(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
 	Get R0; I32WrapI64; V128Load $0; Set V0
 	Get V10; Get V0; F32x4Mul; Set V0
 	Get R0; I32WrapI64; V128Load $32; Set V1
@@ -6814,36 +6842,43 @@ TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
 	Get V2; Get V5; F32x4Sub; Set V2
 	Get V10; Get V11; F32x4Add; Set V5
 	Get V10; Get V11; F32x4Sub; Set V10
-	Get R1; I32WrapI64; V128Load $16; Set V7
+	Get R6; I32WrapI64; V128Load $16; Set V7
 	Get V6; Get V7; F32x4Add; Set V6
-	Get R1; I32WrapI64; Get V6; V128Store $0, $16
-	Get R3; I32WrapI64; V128Load $16; Set V6
+	Get R6; I32WrapI64; Get V6; V128Store $0, $16
+	Get R7; I32WrapI64; V128Load $16; Set V6
 	Get V3; Get V6; F32x4Add; Set V3
-	Get R3; I32WrapI64; Get V3; V128Store $0, $16
-	Get R4; I32WrapI64; V128Load $16; Set V3
+	Get R7; I32WrapI64; Get V3; V128Store $0, $16
+	Get R8; I32WrapI64; V128Load $16; Set V3
 	Get V4; Get V3; F32x4Add; Set V4
-	Get R4; I32WrapI64; Get V4; V128Store $0, $16
-	Get R5; I32WrapI64; V128Load $16; Set V3
+	Get R8; I32WrapI64; Get V4; V128Store $0, $16
+	Get R9; I32WrapI64; V128Load $16; Set V3
 	Get V5; Get V3; F32x4Add; Set V5
-	Get R5; I32WrapI64; Get V5; V128Store $0, $16
-	Get R6; I32WrapI64; V128Load $16; Set V3
+	Get R9; I32WrapI64; Get V5; V128Store $0, $16
+	Get R10; I32WrapI64; V128Load $16; Set V3
 	Get V10; Get V3; F32x4Add; Set V10
-	Get R6; I32WrapI64; Get V10; V128Store $0, $16
-	Get R7; I32WrapI64; V128Load $16; Set V3
+	Get R10; I32WrapI64; Get V10; V128Store $0, $16
+	Get R11; I32WrapI64; V128Load $16; Set V3
 	Get V2; Get V3; F32x4Add; Set V2
-	Get R7; I32WrapI64; Get V2; V128Store $0, $16
-	Get R8; I32WrapI64; V128Load $16; Set V2
+	Get R11; I32WrapI64; Get V2; V128Store $0, $16
+	Get R12; I32WrapI64; V128Load $16; Set V2
 	Get V1; Get V2; F32x4Add; Set V1
-	Get R8; I32WrapI64; Get V1; V128Store $0, $16
-	Get R2; I32WrapI64; V128Load $16; Set V1
+	Get R12; I32WrapI64; Get V1; V128Store $0, $16
+	Get R13; I32WrapI64; V128Load $16; Set V1
 	Get V0; Get V1; F32x4Add; Set V0
-	Get R2; I32WrapI64; Get V0; V128Store $0, $16
+	Get R13; I32WrapI64; Get V0; V128Store $0, $16
+	Get R1; I64Const $256; I64Add; Set R1
+	Get R2; I64Const $128; I64Add; Set R2
+	Get R3; I64Const $12; I64Add; Set R3
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $0; I64GtS; BrIf $0; End
 	End
-	MOVD b+32(FP), R1
-	Get R1; I64Const $0; I64Ne; If
-	MOVD coefficients+8(FP), R1
-	MOVD words+16(FP), R2
-	F32Load scale+48(FP); F32x4Splat; Set V0
+	MOVD b+48(FP), R5
+	Get R5; I64Const $0; I64Ne; If
+	MOVD n+32(FP), R5
+	Loop
+	Get R3; I32WrapI64; F32Load $4; F32x4Splat; Set V0
+	F32Load scale+64(FP); F32x4Splat; Set V1
+	Get V0; Get V1; F32x4Mul; Set V0
 	V128Const $4629700418014806016, $4629700418014806016; Set V1
 	V128Const $-9223372034707292160, $-9223372034707292160; Set V2
 	Get V1; Get V2; V128Xor; Set V2
@@ -6925,7 +6960,9 @@ TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
 	Get V2; Get V8; F32x4Sub; Set V2
 	Get V3; Get V4; F32x4Add; Set V5
 	Get V3; Get V4; F32x4Sub; Set V3
-	F32Load scale+48(FP); F32x4Splat; Set V4
+	Get R3; I32WrapI64; F32Load $4; F32x4Splat; Set V4
+	F32Load scale+64(FP); F32x4Splat; Set V7
+	Get V4; Get V7; F32x4Mul; Set V4
 	V128Const $4629700418014806016, $4629700418014806016; Set V7
 	V128Const $-9223372034707292160, $-9223372034707292160; Set V8
 	Get V7; Get V8; V128Xor; Set V8
@@ -7047,16 +7084,17 @@ TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
 	Get SP; Get V3; V128Store $0, $208
 	Get V7; Get V9; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V9
 	Get SP; Get V9; V128Store $0, $176
-	MOVD a+24(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
+	MOVD a+40(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
 	Get R0; I32WrapI64; V128Load $0; Set V3
 	Get V5; Get V3; F32x4Mul; Set V3
 	Get R0; I32WrapI64; V128Load $32; Set V4
@@ -7105,40 +7143,41 @@ TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
 	Get V7; Get V9; F32x4Sub; Set V7
 	Get V5; Get V10; F32x4Add; Set V9
 	Get V5; Get V10; F32x4Sub; Set V5
-	Get R1; I32WrapI64; V128Load $0; Set V10
+	Get R6; I32WrapI64; V128Load $0; Set V10
 	Get V6; Get V10; F32x4Add; Set V6
-	Get R1; I32WrapI64; Get V6; V128Store $0, $0
-	Get R3; I32WrapI64; V128Load $0; Set V6
+	Get R6; I32WrapI64; Get V6; V128Store $0, $0
+	Get R7; I32WrapI64; V128Load $0; Set V6
 	Get V0; Get V6; F32x4Add; Set V0
-	Get R3; I32WrapI64; Get V0; V128Store $0, $0
-	Get R4; I32WrapI64; V128Load $0; Set V0
-	Get V8; Get V0; F32x4Add; Set V8
-	Get R4; I32WrapI64; Get V8; V128Store $0, $0
-	Get R5; I32WrapI64; V128Load $0; Set V0
-	Get V9; Get V0; F32x4Add; Set V9
-	Get R5; I32WrapI64; Get V9; V128Store $0, $0
-	Get R6; I32WrapI64; V128Load $0; Set V0
-	Get V5; Get V0; F32x4Add; Set V5
-	Get R6; I32WrapI64; Get V5; V128Store $0, $0
-	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get V7; Get V0; F32x4Add; Set V7
-	Get R7; I32WrapI64; Get V7; V128Store $0, $0
+	Get R7; I32WrapI64; Get V0; V128Store $0, $0
 	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get V8; Get V0; F32x4Add; Set V8
+	Get R8; I32WrapI64; Get V8; V128Store $0, $0
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get V9; Get V0; F32x4Add; Set V9
+	Get R9; I32WrapI64; Get V9; V128Store $0, $0
+	Get R10; I32WrapI64; V128Load $0; Set V0
+	Get V5; Get V0; F32x4Add; Set V5
+	Get R10; I32WrapI64; Get V5; V128Store $0, $0
+	Get R11; I32WrapI64; V128Load $0; Set V0
+	Get V7; Get V0; F32x4Add; Set V7
+	Get R11; I32WrapI64; Get V7; V128Store $0, $0
+	Get R12; I32WrapI64; V128Load $0; Set V0
 	Get V4; Get V0; F32x4Add; Set V4
-	Get R8; I32WrapI64; Get V4; V128Store $0, $0
-	Get R2; I32WrapI64; V128Load $0; Set V0
+	Get R12; I32WrapI64; Get V4; V128Store $0, $0
+	Get R13; I32WrapI64; V128Load $0; Set V0
 	Get V3; Get V0; F32x4Add; Set V3
-	Get R2; I32WrapI64; Get V3; V128Store $0, $0
-	MOVD b+32(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
+	Get R13; I32WrapI64; Get V3; V128Store $0, $0
+	MOVD b+48(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
 	Get R0; I32WrapI64; V128Load $0; Set V0
 	Get V14; Get V0; F32x4Mul; Set V0
 	Get R0; I32WrapI64; V128Load $32; Set V3
@@ -7191,40 +7230,41 @@ TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
 	Get V4; Get V7; F32x4Sub; Set V4
 	Get V14; Get V1; F32x4Add; Set V7
 	Get V14; Get V1; F32x4Sub; Set V14
-	Get R1; I32WrapI64; V128Load $0; Set V1
-	Get V8; Get V1; F32x4Add; Set V8
-	Get R1; I32WrapI64; Get V8; V128Store $0, $0
-	Get R3; I32WrapI64; V128Load $0; Set V1
-	Get V5; Get V1; F32x4Add; Set V5
-	Get R3; I32WrapI64; Get V5; V128Store $0, $0
-	Get R4; I32WrapI64; V128Load $0; Set V1
-	Get V6; Get V1; F32x4Add; Set V6
-	Get R4; I32WrapI64; Get V6; V128Store $0, $0
-	Get R5; I32WrapI64; V128Load $0; Set V1
-	Get V7; Get V1; F32x4Add; Set V7
-	Get R5; I32WrapI64; Get V7; V128Store $0, $0
 	Get R6; I32WrapI64; V128Load $0; Set V1
-	Get V14; Get V1; F32x4Add; Set V14
-	Get R6; I32WrapI64; Get V14; V128Store $0, $0
+	Get V8; Get V1; F32x4Add; Set V8
+	Get R6; I32WrapI64; Get V8; V128Store $0, $0
 	Get R7; I32WrapI64; V128Load $0; Set V1
-	Get V4; Get V1; F32x4Add; Set V4
-	Get R7; I32WrapI64; Get V4; V128Store $0, $0
+	Get V5; Get V1; F32x4Add; Set V5
+	Get R7; I32WrapI64; Get V5; V128Store $0, $0
 	Get R8; I32WrapI64; V128Load $0; Set V1
+	Get V6; Get V1; F32x4Add; Set V6
+	Get R8; I32WrapI64; Get V6; V128Store $0, $0
+	Get R9; I32WrapI64; V128Load $0; Set V1
+	Get V7; Get V1; F32x4Add; Set V7
+	Get R9; I32WrapI64; Get V7; V128Store $0, $0
+	Get R10; I32WrapI64; V128Load $0; Set V1
+	Get V14; Get V1; F32x4Add; Set V14
+	Get R10; I32WrapI64; Get V14; V128Store $0, $0
+	Get R11; I32WrapI64; V128Load $0; Set V1
+	Get V4; Get V1; F32x4Add; Set V4
+	Get R11; I32WrapI64; Get V4; V128Store $0, $0
+	Get R12; I32WrapI64; V128Load $0; Set V1
 	Get V3; Get V1; F32x4Add; Set V3
-	Get R8; I32WrapI64; Get V3; V128Store $0, $0
-	Get R2; I32WrapI64; V128Load $0; Set V1
+	Get R12; I32WrapI64; Get V3; V128Store $0, $0
+	Get R13; I32WrapI64; V128Load $0; Set V1
 	Get V0; Get V1; F32x4Add; Set V0
-	Get R2; I32WrapI64; Get V0; V128Store $0, $0
-	MOVD a+24(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
+	Get R13; I32WrapI64; Get V0; V128Store $0, $0
+	MOVD a+40(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
 	Get R0; I32WrapI64; V128Load $0; Set V0
 	Get V2; Get V0; F32x4Mul; Set V0
 	Get R0; I32WrapI64; V128Load $32; Set V1
@@ -7277,40 +7317,41 @@ TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
 	Get V3; Get V6; F32x4Sub; Set V3
 	Get V2; Get V12; F32x4Add; Set V6
 	Get V2; Get V12; F32x4Sub; Set V2
-	Get R1; I32WrapI64; V128Load $16; Set V8
+	Get R6; I32WrapI64; V128Load $16; Set V8
 	Get V7; Get V8; F32x4Add; Set V7
-	Get R1; I32WrapI64; Get V7; V128Store $0, $16
-	Get R3; I32WrapI64; V128Load $16; Set V7
+	Get R6; I32WrapI64; Get V7; V128Store $0, $16
+	Get R7; I32WrapI64; V128Load $16; Set V7
 	Get V4; Get V7; F32x4Add; Set V4
-	Get R3; I32WrapI64; Get V4; V128Store $0, $16
-	Get R4; I32WrapI64; V128Load $16; Set V4
+	Get R7; I32WrapI64; Get V4; V128Store $0, $16
+	Get R8; I32WrapI64; V128Load $16; Set V4
 	Get V5; Get V4; F32x4Add; Set V5
-	Get R4; I32WrapI64; Get V5; V128Store $0, $16
-	Get R5; I32WrapI64; V128Load $16; Set V4
+	Get R8; I32WrapI64; Get V5; V128Store $0, $16
+	Get R9; I32WrapI64; V128Load $16; Set V4
 	Get V6; Get V4; F32x4Add; Set V6
-	Get R5; I32WrapI64; Get V6; V128Store $0, $16
-	Get R6; I32WrapI64; V128Load $16; Set V4
+	Get R9; I32WrapI64; Get V6; V128Store $0, $16
+	Get R10; I32WrapI64; V128Load $16; Set V4
 	Get V2; Get V4; F32x4Add; Set V2
-	Get R6; I32WrapI64; Get V2; V128Store $0, $16
-	Get R7; I32WrapI64; V128Load $16; Set V2
+	Get R10; I32WrapI64; Get V2; V128Store $0, $16
+	Get R11; I32WrapI64; V128Load $16; Set V2
 	Get V3; Get V2; F32x4Add; Set V3
-	Get R7; I32WrapI64; Get V3; V128Store $0, $16
-	Get R8; I32WrapI64; V128Load $16; Set V2
+	Get R11; I32WrapI64; Get V3; V128Store $0, $16
+	Get R12; I32WrapI64; V128Load $16; Set V2
 	Get V1; Get V2; F32x4Add; Set V1
-	Get R8; I32WrapI64; Get V1; V128Store $0, $16
-	Get R2; I32WrapI64; V128Load $16; Set V1
+	Get R12; I32WrapI64; Get V1; V128Store $0, $16
+	Get R13; I32WrapI64; V128Load $16; Set V1
 	Get V0; Get V1; F32x4Add; Set V0
-	Get R2; I32WrapI64; Get V0; V128Store $0, $16
-	MOVD b+32(FP), R1
-	MOVD stride+40(FP), R2
-	Get R2; I64Const $2; I64Shl; Set R2
-	Get R1; Get R2; I64Add; Set R3
-	Get R3; Get R2; I64Add; Set R4
-	Get R4; Get R2; I64Add; Set R5
-	Get R5; Get R2; I64Add; Set R6
-	Get R6; Get R2; I64Add; Set R7
-	Get R7; Get R2; I64Add; Set R8
-	Get R8; Get R2; I64Add; Set R2
+	Get R13; I32WrapI64; Get V0; V128Store $0, $16
+	MOVD b+48(FP), R6
+	Get R3; I32WrapI64; I64Load32S $0; Set R7
+	Get R6; Get R7; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; Get R4; I64Add; Set R7
+	Get R7; Get R4; I64Add; Set R8
+	Get R8; Get R4; I64Add; Set R9
+	Get R9; Get R4; I64Add; Set R10
+	Get R10; Get R4; I64Add; Set R11
+	Get R11; Get R4; I64Add; Set R12
+	Get R12; Get R4; I64Add; Set R13
 	Get R0; I32WrapI64; V128Load $0; Set V0
 	Get SP; V128Load $224; Set V1
 	Get V1; Get V0; F32x4Mul; Set V1
@@ -7375,30 +7416,35 @@ TEXT ·windowSynthesiseVector(SB), NOSPLIT, $256-52
 	Get V3; Get V7; F32x4Sub; Set V3
 	Get V4; Get V8; F32x4Add; Set V7
 	Get V4; Get V8; F32x4Sub; Set V4
-	Get R1; I32WrapI64; V128Load $16; Set V8
+	Get R6; I32WrapI64; V128Load $16; Set V8
 	Get V0; Get V8; F32x4Add; Set V0
-	Get R1; I32WrapI64; Get V0; V128Store $0, $16
-	Get R3; I32WrapI64; V128Load $16; Set V0
-	Get V5; Get V0; F32x4Add; Set V5
-	Get R3; I32WrapI64; Get V5; V128Store $0, $16
-	Get R4; I32WrapI64; V128Load $16; Set V0
-	Get V6; Get V0; F32x4Add; Set V6
-	Get R4; I32WrapI64; Get V6; V128Store $0, $16
-	Get R5; I32WrapI64; V128Load $16; Set V0
-	Get V7; Get V0; F32x4Add; Set V7
-	Get R5; I32WrapI64; Get V7; V128Store $0, $16
-	Get R6; I32WrapI64; V128Load $16; Set V0
-	Get V4; Get V0; F32x4Add; Set V4
-	Get R6; I32WrapI64; Get V4; V128Store $0, $16
+	Get R6; I32WrapI64; Get V0; V128Store $0, $16
 	Get R7; I32WrapI64; V128Load $16; Set V0
-	Get V3; Get V0; F32x4Add; Set V3
-	Get R7; I32WrapI64; Get V3; V128Store $0, $16
+	Get V5; Get V0; F32x4Add; Set V5
+	Get R7; I32WrapI64; Get V5; V128Store $0, $16
 	Get R8; I32WrapI64; V128Load $16; Set V0
+	Get V6; Get V0; F32x4Add; Set V6
+	Get R8; I32WrapI64; Get V6; V128Store $0, $16
+	Get R9; I32WrapI64; V128Load $16; Set V0
+	Get V7; Get V0; F32x4Add; Set V7
+	Get R9; I32WrapI64; Get V7; V128Store $0, $16
+	Get R10; I32WrapI64; V128Load $16; Set V0
+	Get V4; Get V0; F32x4Add; Set V4
+	Get R10; I32WrapI64; Get V4; V128Store $0, $16
+	Get R11; I32WrapI64; V128Load $16; Set V0
+	Get V3; Get V0; F32x4Add; Set V3
+	Get R11; I32WrapI64; Get V3; V128Store $0, $16
+	Get R12; I32WrapI64; V128Load $16; Set V0
 	Get V2; Get V0; F32x4Add; Set V2
-	Get R8; I32WrapI64; Get V2; V128Store $0, $16
-	Get R2; I32WrapI64; V128Load $16; Set V0
+	Get R12; I32WrapI64; Get V2; V128Store $0, $16
+	Get R13; I32WrapI64; V128Load $16; Set V0
 	Get V1; Get V0; F32x4Add; Set V1
-	Get R2; I32WrapI64; Get V1; V128Store $0, $16
+	Get R13; I32WrapI64; Get V1; V128Store $0, $16
+	Get R1; I64Const $256; I64Add; Set R1
+	Get R2; I64Const $128; I64Add; Set R2
+	Get R3; I64Const $12; I64Add; Set R3
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $0; I64GtS; BrIf $0; End
 	End
 	RET
 

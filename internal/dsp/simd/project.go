@@ -21,7 +21,7 @@ const (
 )
 
 // Project sets dst to x times the first len(x) rows of m; len(x) is a multiple of
-// 16, at most 64. It works in integers, which is several times faster than MatMul
+// 8, at most 64. It works in integers, which is several times faster than MatMul
 // and good to about 13 bits: x is scaled by the power of two that takes its largest
 // magnitude into [4096, 8192) and rounded, ties to even. Sums wrap at 32 bits.
 func (m *WordMatrix) Project(dst, x []float32) {

@@ -34,32 +34,66 @@ func NewWindow(halves *[WindowSide][WindowSide / 2]float32) *Window {
 	return w
 }
 
-// Analyse writes scale times the coefficients of the square at a, and about
-// 128·log2(1 + magnitude) for each. If b is not nil, it is the second of a pair of planes.
-func (w *Window) Analyse(coefficients *[64]float32, magnitudes []int16, a, b []float32, stride int, scale float32) {
-	if _ = a[7*stride+7]; b != nil {
-		_, _ = b[7*stride+7], magnitudes[31]
-	} else {
-		_ = magnitudes[63]
-	}
-	if !Enabled {
-		w.analyseGo(coefficients, magnitudes, a, b, stride, scale)
-		return
-	}
-	windowAnalyseVector(w, coefficients, &magnitudes[0], &a[0], unsafe.SliceData(b), stride, scale)
+// A Site is one square of a row: where it starts, and the unit of its coefficients with the inverse of that.
+type Site struct {
+	X             int32
+	Unit, PerUnit float32
 }
 
-// Synthesise is the adjoint of Analyse. It adds to the square what comes of the
-// coefficients, each held to ±WindowLimit and then multiplied by its gain and by scale.
-func (w *Window) Synthesise(a, b []float32, stride int, coefficients *[64]float32, gains *[64]int16, scale float32) {
-	if _ = a[7*stride+7]; b != nil {
-		_ = b[7*stride+7]
+// Bands holds the coefficients of a square, or of those of a pair of planes in its first half.
+type Bands [64]float32
+
+// pairMagnitudes is how many of a pair's bands have their magnitudes written.
+const pairMagnitudes = 24
+
+func magnitudesOf(second []float32) int {
+	if second != nil {
+		return pairMagnitudes
 	}
-	if !Enabled {
-		w.synthesiseGo(a, b, stride, coefficients, gains, scale)
+	return len(Bands{})
+}
+
+// checkSites makes sure that the squares of some sites, in rising order, lie in the planes.
+func checkSites(sites []Site, a, b []float32, stride int) {
+	last := 7*stride + 7 + int(sites[len(sites)-1].X)
+	if _, _ = a[sites[0].X], a[last]; b != nil {
+		_ = b[last]
+	}
+}
+
+// Analyse writes the coefficients of each site's square in a, in its unit. If b is not nil,
+// it is the second of a pair of planes. It also writes about 128·log2(1 + magnitude) to
+// each row from the given column on: for all 64 bands or a pair's first 24, and 0 for the means.
+func (w *Window) Analyse(coefficients []Bands, rows []Activations, column int, sites []Site, a, b []float32, stride int) {
+	if len(sites) == 0 {
 		return
 	}
-	windowSynthesiseVector(w, coefficients, &gains[0], &a[0], unsafe.SliceData(b), stride, scale)
+	checkSites(sites, a, b, stride)
+	_, _ = coefficients[len(sites)-1], rows[len(sites)-1][column:][magnitudesOf(b)-1]
+	if Enabled {
+		windowAnalyseVector(w, &coefficients[0], &rows[0][column], &sites[0], len(sites), &a[0], unsafe.SliceData(b), stride, 0)
+		return
+	}
+	for i, s := range sites {
+		w.analyseGo(&coefficients[i], rows[i][column:], a, b, stride, s)
+	}
+}
+
+// Synthesise is the adjoint of Analyse. It adds to each square in turn what comes of the coefficients,
+// each held to ±WindowLimit and then multiplied by its gain and by the unit times scale.
+func (w *Window) Synthesise(a, b []float32, stride int, sites []Site, coefficients []Bands, gains []Activations, scale float32) {
+	if len(sites) == 0 {
+		return
+	}
+	checkSites(sites, a, b, stride)
+	_, _ = coefficients[len(sites)-1], gains[len(sites)-1]
+	if Enabled {
+		windowSynthesiseVector(w, &coefficients[0], &gains[0][0], &sites[0], len(sites), &a[0], unsafe.SliceData(b), stride, scale)
+		return
+	}
+	for i, s := range sites {
+		w.synthesiseGo(a, b, stride, s, &coefficients[i], &gains[i], scale)
+	}
 }
 
 // filter applies the first bands filters to eight samples.
@@ -87,15 +121,15 @@ func (w *Window) unfilter(src []float32, stride, bands int) (samples [WindowSide
 	return samples
 }
 
-func windowPlanes(a, b []float32) (planes [2][]float32, count, bands int) {
+func windowPlanes(a, b []float32, s Site) (planes [2][]float32, count, bands int) {
 	if b == nil {
-		return [2][]float32{a}, 1, WindowSide
+		return [2][]float32{a[s.X:]}, 1, WindowSide
 	}
-	return [2][]float32{a, b}, 2, WindowSide / 2
+	return [2][]float32{a[s.X:], b[s.X:]}, 2, WindowSide / 2
 }
 
-func (w *Window) analyseGo(coefficients *[64]float32, magnitudes []int16, a, b []float32, stride int, scale float32) {
-	planes, count, bands := windowPlanes(a, b)
+func (w *Window) analyseGo(coefficients *Bands, magnitudes []int16, a, b []float32, stride int, s Site) {
+	planes, count, bands := windowPlanes(a, b, s)
 	var columns [64]float32
 	for x := range WindowSide {
 		for p, plane := range planes[:count] {
@@ -106,13 +140,17 @@ func (w *Window) analyseGo(coefficients *[64]float32, magnitudes []int16, a, b [
 		w.filter(coefficients[lane:], 8, columns[lane:], 8, bands)
 	}
 	for i := range coefficients[:8*bands] {
-		coefficients[i] *= scale
-		magnitudes[i] = int16((math.Float32bits(1+Abs(coefficients[i])) - oneBits) >> 16)
+		coefficients[i] *= s.PerUnit
 	}
+	for i, c := range coefficients[:magnitudesOf(b)] {
+		magnitudes[i] = int16((math.Float32bits(1+Abs(c)) - oneBits) >> 16)
+	}
+	magnitudes[0], magnitudes[4*(count-1)] = 0, 0
 }
 
-func (w *Window) synthesiseGo(a, b []float32, stride int, coefficients *[64]float32, gains *[64]int16, scale float32) {
-	planes, count, bands := windowPlanes(a, b)
+func (w *Window) synthesiseGo(a, b []float32, stride int, s Site, coefficients *Bands, gains *Activations, scale float32) {
+	scale *= s.Unit
+	planes, count, bands := windowPlanes(a, b, s)
 	var scaled, columns [64]float32
 	for i, c := range coefficients[:8*bands] {
 		scaled[i] = min(max(c, -WindowLimit), WindowLimit) * (float32(gains[i]) * scale)

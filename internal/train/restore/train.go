@@ -97,7 +97,7 @@ func (t *trainer) load(c *crop, rng *rand.Rand, e *example) {
 	for y := range c.rows {
 		r := &c.rows[y]
 		r.Analyse(&e.decoded, c.origin.Y+(y+1)*restore.Stride, c.origin.X+restore.Stride, c.origin.X+cropPositions*restore.Stride)
-		for i := range r.X {
+		for i := range r.Sites {
 			mlp.Load(t.luma.Row(len(t.samples), 64), r.Luma[i][:])
 			mlp.Load(t.layers[restore.LumaLayer].Out.Row(len(t.samples), restore.JoinInputs)[restore.Hidden:], r.Join[i][restore.Hidden:])
 			t.samples = append(t.samples, &r.Join[i])
@@ -106,15 +106,15 @@ func (t *trainer) load(c *crop, rng *rand.Rand, e *example) {
 }
 
 // eachWindow visits the luma window and the chroma pair of every position of a crop, on the residual.
-func (t *trainer) eachWindow(c *crop, visit func(head *mlp.Layer, sample, kind int, a, b []float32, coefficients *[64]float32, step float32)) {
+func (t *trainer) eachWindow(c *crop, visit func(head *mlp.Layer, sample, kind int, a, b []float32, coefficients []simd.Bands, step float32)) {
 	sample := c.first
 	for y := range c.rows {
 		r := &c.rows[y]
-		for i, x := range r.X {
-			at := y*restore.Stride*cropSide + x - restore.Stride - c.origin.X
-			visit(t.layers[restore.LumaGains], sample, 0, t.residual[0][at:], nil, &r.Coefficients[i][0], r.Units[i])
+		for i, site := range r.Sites {
+			at := y*restore.Stride*cropSide + int(site.X) - c.origin.X
+			visit(t.layers[restore.LumaGains], sample, 0, t.residual[0][at:], nil, r.Coefficients[0][i:], site.Unit)
 			if len(c.errors) > 1 {
-				visit(t.layers[restore.ChromaGains], sample, 1, t.residual[1][at:], t.residual[2][at:], &r.Coefficients[i][1], r.Units[i])
+				visit(t.layers[restore.ChromaGains], sample, 1, t.residual[1][at:], t.residual[2][at:], r.Coefficients[1][i:], site.Unit)
 			}
 			sample++
 		}
@@ -124,15 +124,15 @@ func (t *trainer) eachWindow(c *crop, visit func(head *mlp.Layer, sample, kind i
 // correct leaves in t.residual what is still wrong after restoring a crop.
 func (t *trainer) correct(c *crop) {
 	t.residual = [3][cropSide * cropSide]float32{}
-	t.eachWindow(c, func(head *mlp.Layer, sample, kind int, a, b []float32, coefficients *[64]float32, step float32) {
-		var gains [64]int16
+	t.eachWindow(c, func(head *mlp.Layer, sample, kind int, a, b []float32, coefficients []simd.Bands, step float32) {
+		var gains [1]fixed.Row
 		for k, g := range head.Out.Row(sample, head.Out.Stride) {
-			gains[k] = int16(g * gainScale)
+			gains[0][k] = int16(g * gainScale)
 		}
 		for _, band := range meanBands[kind] {
-			gains[band] = 0
+			gains[0][band] = 0
 		}
-		restore.Window().Synthesise(a, b, cropSide, coefficients, &gains, step/gainScale)
+		restore.Window().Synthesise(a, b, cropSide, []simd.Site{{Unit: step}}, coefficients, gains[:], 1.0/gainScale)
 	})
 	const margin, inner = restore.Stride, cropSide - 2*restore.Stride
 	for p, errors := range c.errors {
@@ -153,17 +153,17 @@ func (t *trainer) correct(c *crop) {
 
 // differentiate takes the residual back to the gains.
 func (t *trainer) differentiate(c *crop) {
-	t.eachWindow(c, func(head *mlp.Layer, sample, kind int, a, b []float32, coefficients *[64]float32, step float32) {
-		var analysis [64]float32
-		var unused [64]int16
-		restore.Window().Analyse(&analysis, unused[:], a, b, cropSide, step*c.weight)
+	t.eachWindow(c, func(head *mlp.Layer, sample, kind int, a, b []float32, coefficients []simd.Bands, step float32) {
+		var analysis [1]simd.Bands
+		var unused [1]fixed.Row
+		restore.Window().Analyse(analysis[:], unused[:], 0, []simd.Site{{PerUnit: step * c.weight}}, a, b, cropSide)
 		gradient := head.Gradient.Row(sample, head.Gradient.Stride)
-		for k, v := range coefficients[:len(gradient)] {
+		for k, v := range coefficients[0][:len(gradient)] {
 			if v > simd.WindowLimit || v < -simd.WindowLimit {
-				coefficients[k] = float32(math.Copysign(simd.WindowLimit, float64(v)))
+				coefficients[0][k] = float32(math.Copysign(simd.WindowLimit, float64(v)))
 			}
 		}
-		simd.Mul(gradient, analysis[:], coefficients[:])
+		simd.Mul(gradient, analysis[0][:], coefficients[0][:])
 		for _, band := range meanBands[kind] {
 			gradient[band] = 0
 		}

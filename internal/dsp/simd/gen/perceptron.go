@@ -108,10 +108,14 @@ func project(p *kernel.Package) {
 
 		inputs := k.Local(128)
 		from, to := k.Arg("x"), k.Pointer(inputs)
-		k.Repeat(k.Arg("n"), 2*k.Lanes, func() {
-			k.Load(from.At(0)).Mul(up).Round().Pack(k.Load(from.At(k.Bytes)).Mul(up).Round()).Store(to.At(0))
-			from.Advance(2 * k.Bytes)
-			to.Advance(k.Bytes)
+		k.Repeat(k.Arg("n"), 8, func() {
+			var halves []Vec
+			for _, x := range loadRow(k, from.At(0), 8) {
+				halves = append(halves, x.Mul(up).Round().Halves()...)
+			}
+			halves[0].Pack(halves[1]).Store(to.At(0))
+			from.Advance(32)
+			to.Advance(16)
 		})
 		for _, columns := range []int{64, 32, 16} {
 			k.If(k.Arg("columns").Is(columns), func() {
