@@ -13,6 +13,7 @@ import (
 // A name stands for the folder of that name and all below it.
 var layers = map[string][]string{
 	"": {
+		"internal/dsp/kernel",
 		"internal/parallel internal/textfile internal/wire internal/dsp/simd internal/dsp/memory internal/dsp/exact extend entropy",
 		"bitstream quant internal/dsp/separable internal/dsp/frame",
 		"transform",

@@ -44,6 +44,7 @@ type app struct {
 }
 
 func main() {
+	deferFirstCollection()
 	os.Exit(run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 

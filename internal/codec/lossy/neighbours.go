@@ -38,6 +38,22 @@ func (nb *neighbours) forget(r image.Rectangle) {
 	nb.records = append(nb.records[:0], record{})
 }
 
+// compact drops the records that no later row of superblocks can see, which keeps the rest in the cache.
+func (nb *neighbours) compact() {
+	kept, last := int32(0), int32(0)
+	for i, index := range nb.above { // they rise from left to right, until the missing block beyond the tile
+		if index == 0 {
+			break
+		}
+		if index != last {
+			kept, last = kept+1, index
+			nb.records[kept] = nb.records[index]
+		}
+		nb.above[i] = kept
+	}
+	nb.records = nb.records[:kept+1]
+}
+
 // along returns the cells along the top and the left of a node.
 func (nb *neighbours) along(n node) (above, left []int32) {
 	const cell = lapped.MinSize

@@ -3,6 +3,9 @@ package lossy
 import (
 	"image"
 	"sync"
+
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
+	"github.com/lpcodec/lpcodec/internal/dsp/memory"
 )
 
 // Tiles are coded apart, but the last stages of decoding reach across their
@@ -20,7 +23,9 @@ type seams struct {
 
 	mutex   sync.Mutex
 	pending map[image.Point]*seam // by position in the grid of patches
-	spare   []*seam
+	spare   [4][]*seam            // by kind
+	// slab is memory for further seams. One piece can be a huge page, which is far quicker to map.
+	slab []float32
 }
 
 type seam struct {
@@ -94,16 +99,39 @@ func (s *seams) open(patch image.Point) *seam {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.pending[patch] == nil {
-		fresh := new(seam)
-		if last := len(s.spare) - 1; last >= 0 {
-			fresh, s.spare = s.spare[last], s.spare[:last]
-		}
+		fresh := s.fresh(kindOf(patch))
 		fresh.patch, fresh.output = patch, s.output(patch)
 		fresh.missing = (1 + patch.X%2) * (1 + patch.Y%2)
 		fresh.canvas.resize(alignOut(fresh.output, Reach).Inset(-Reach).Intersect(s.padded()), s.Planes)
 		s.pending[patch] = fresh
 	}
 	return s.pending[patch]
+}
+
+// kindOf tells seams apart by their shape: 1 is upright, 2 level and 3 a crossing.
+func kindOf(patch image.Point) int { return patch.X%2 + patch.Y%2*2 }
+
+// fresh returns a seam with room for any of its kind.
+func (s *seams) fresh(kind int) (unused *seam) {
+	if last := len(s.spare[kind]) - 1; last >= 0 {
+		unused, s.spare[kind] = s.spare[kind][last], s.spare[kind][:last]
+		return unused
+	}
+	side := func(across bool, whole int) int {
+		if across {
+			return 4 * Reach
+		}
+		return min(s.TileSize, whole)
+	}
+	size := s.padded().Size()
+	n := plane.CanvasLength(side(kind&1 != 0, size.X), side(kind&2 != 0, size.Y), s.Planes)
+	if len(s.slab) < n {
+		const hugePage = 2 << 20 / 4
+		s.slab = memory.Alloc[float32](max(n, min(hugePage, size.X*size.Y/2)))
+	}
+	unused = new(seam)
+	unused.canvas.Samples, s.slab = s.slab[:n:n], s.slab[n:]
+	return unused
 }
 
 // arrive counts one tile in and reports whether it was the last.
@@ -120,5 +148,6 @@ func (s *seams) arrive(seam *seam) bool {
 func (s *seams) recycle(seam *seam) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.spare = append(s.spare, seam)
+	kind := kindOf(seam.patch)
+	s.spare[kind] = append(s.spare[kind], seam)
 }

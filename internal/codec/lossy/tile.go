@@ -86,6 +86,7 @@ func (t *tile) code(bottom int, rowDone func(rows image.Rectangle)) bool {
 	t.forget(r)
 	t.offset, t.broken = 0, false
 	for y := r.Min.Y; y < min(r.Max.Y, bottom); y += superblock {
+		t.compact()
 		for x := r.Min.X; x < r.Max.X; x += superblock {
 			root := node{x: x, y: y, w: superblock, h: superblock}
 			if t.choices != nil {

@@ -15,11 +15,22 @@ type Canvas struct {
 	Samples             []float32
 }
 
+// An odd number of cache lines a row keeps columns from sharing cache sets.
+func strides(width, height int) (row, plane int) {
+	row = (width+15)&^15 | 16
+	return row, row*height + 16
+}
+
+// CanvasLength returns how many Samples a canvas needs.
+func CanvasLength(width, height, planes int) int {
+	_, plane := strides(width, height)
+	return planes * plane
+}
+
 // Resize makes the canvas cover r. Its samples are then undefined.
 func (c *Canvas) Resize(r image.Rectangle, planes int) {
-	// An odd number of cache lines a row keeps columns from sharing cache sets.
-	c.Rect, c.Planes, c.Stride = r, planes, (r.Dx()+15)&^15|16
-	c.PlaneStride = c.Stride*r.Dy() + 16
+	c.Rect, c.Planes = r, planes
+	c.Stride, c.PlaneStride = strides(r.Dx(), r.Dy())
 	if n := planes * c.PlaneStride; n > len(c.Samples) {
 		c.Samples = memory.Alloc[float32](n)
 	}

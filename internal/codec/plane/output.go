@@ -13,12 +13,31 @@ type Output struct {
 	scale           int
 	toPixels        simd.Mat
 	pixels, reduced line
+	// direct, if set, is an 8-bit colour picture behind the sink, whose corner is at origin.
+	direct *raster.Image
+	origin image.Point
+}
+
+// A PictureSink is a Sink that only passes rows on to a picture, whose corner is at
+// origin. An Output then writes there itself, which saves a pass over the samples.
+type PictureSink interface {
+	Picture() (m *raster.Image, origin image.Point)
 }
 
 // NewOutput returns an Output on the given colour axes that reduces by scale, as Request.Scale does.
 func NewOutput(dst raster.Sink, planes int, axes Rotation, scale int) *Output {
 	_, toPixels := colourMatrices(planes, axes)
-	return &Output{sink: dst, scale: max(scale, 1), toPixels: toPixels}
+	o := &Output{sink: dst, scale: max(scale, 1), toPixels: toPixels}
+	switch dst := dst.(type) {
+	case *raster.Image:
+		o.direct = dst
+	case PictureSink:
+		o.direct, o.origin = dst.Picture()
+	}
+	if planes != 3 || o.direct != nil && o.direct.Depth != 8 {
+		o.direct = nil
+	}
+	return o
 }
 
 // Write reduces the output pixels of a canvas and hands them to the sink.
@@ -29,6 +48,11 @@ func (o *Output) Write(c *Canvas, output image.Rectangle) {
 		planes := c.row(output.Min.X, y)
 		if o.scale > 1 {
 			planes = o.reduce(c, image.Rect(output.Min.X, y, output.Max.X, min(y+o.scale, output.Max.Y)))
+		}
+		if m := o.direct; m != nil {
+			size := m.PixelSize()
+			simd.PlanesToRGB(m.Row(y/o.scale - o.origin.Y)[(x-o.origin.X)*size:], (*[9]float32)(o.toPixels.Data), planes, n, size)
+			continue
 		}
 		simd.MatMul(o.pixels.Mat, o.toPixels, planes, c.Planes, c.Planes, n)
 		o.sink.WriteRow(rows, x, y/o.scale)

@@ -80,10 +80,16 @@ func toFloats3Vector(pixels *byte, red, green, blue *float32, n int)
 func fromFloats3Vector(pixels *byte, red, green, blue *float32, n int)
 
 //go:noescape
+func fromPlanes3Vector(pixels *byte, red, green, blue *float32, n int, m *[9]float32)
+
+//go:noescape
 func toFloats4Vector(pixels *byte, red, green, blue *float32, n int)
 
 //go:noescape
 func fromFloats4Vector(pixels *byte, red, green, blue *float32, n int)
+
+//go:noescape
+func fromPlanes4Vector(pixels *byte, red, green, blue *float32, n int, m *[9]float32)
 
 //go:noescape
 func packRGBVector(rgb, rgba *byte, n int)

@@ -106,11 +106,19 @@ func fromFloats3Vector(pixels *byte, red, green, blue *float32, n int) {
 	panic("unreachable")
 }
 
+func fromPlanes3Vector(pixels *byte, red, green, blue *float32, n int, m *[9]float32) {
+	panic("unreachable")
+}
+
 func toFloats4Vector(pixels *byte, red, green, blue *float32, n int) {
 	panic("unreachable")
 }
 
 func fromFloats4Vector(pixels *byte, red, green, blue *float32, n int) {
+	panic("unreachable")
+}
+
+func fromPlanes4Vector(pixels *byte, red, green, blue *float32, n int, m *[9]float32) {
 	panic("unreachable")
 }
 

@@ -7530,28 +7530,109 @@ TEXT ·fromFloats3Vector(SB), NOSPLIT, $0-40
 	MOVD n+32(FP), R4
 	Loop
 	Get R1; I32WrapI64; V128Load $0; Set V4
+	Get R2; I32WrapI64; V128Load $0; Set V5
+	Get R3; I32WrapI64; V128Load $0; Set V6
 	Get V1; Get V4; F32x4Pmax; Set V4
 	Get V2; Get V4; F32x4Pmin; Set V4
 	Get V4; Get V3; F32x4Add; Set V4
 	Get V4; I32x4TruncSatF32x4S; Set V4
-	Get R2; I32WrapI64; V128Load $0; Set V5
 	Get V1; Get V5; F32x4Pmax; Set V5
 	Get V2; Get V5; F32x4Pmin; Set V5
 	Get V5; Get V3; F32x4Add; Set V5
 	Get V5; I32x4TruncSatF32x4S; Set V5
 	Get V5; I32Const $8; I32x4Shl; Set V5
 	Get V4; Get V5; V128Or; Set V4
-	Get R3; I32WrapI64; V128Load $0; Set V5
-	Get V1; Get V5; F32x4Pmax; Set V5
-	Get V2; Get V5; F32x4Pmin; Set V5
-	Get V5; Get V3; F32x4Add; Set V5
-	Get V5; I32x4TruncSatF32x4S; Set V5
-	Get V5; I32Const $16; I32x4Shl; Set V5
-	Get V4; Get V5; V128Or; Set V4
+	Get V1; Get V6; F32x4Pmax; Set V6
+	Get V2; Get V6; F32x4Pmin; Set V6
+	Get V6; Get V3; F32x4Add; Set V6
+	Get V6; I32x4TruncSatF32x4S; Set V6
+	Get V6; I32Const $16; I32x4Shl; Set V6
+	Get V4; Get V6; V128Or; Set V4
 	Get V4; Get V0; I8x16Swizzle; Set V4
 	Get R0; I32WrapI64; Get V4; F64x2ExtractLane $0, $0; F64Store $0
 	Get V4; Get V4; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V4
 	Get R0; I32WrapI64; Get V4; F32x4ExtractLane $0, $0; F32Store $8
+	Get R0; I64Const $12; I64Add; Set R0
+	Get R1; I64Const $16; I64Add; Set R1
+	Get R2; I64Const $16; I64Add; Set R2
+	Get R3; I64Const $16; I64Add; Set R3
+	Get R4; I64Const $-4; I64Add; Set R4
+	Get R4; I64Const $0; I64GtS; BrIf $0; End
+	RET
+
+TEXT ·fromPlanes3Vector(SB), NOSPLIT, $48-48
+	MOVD pixels+0(FP), R0
+	MOVD red+8(FP), R1
+	MOVD green+16(FP), R2
+	MOVD blue+24(FP), R3
+	V128Const $650776764766880000, $-9187201952355906550; Set V0
+	Get SP; Get V0; V128Store $0, $0
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $0; F32x4Splat; Set V0
+	Get SP; Get V0; V128Store $0, $16
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $4; F32x4Splat; Set V0
+	Get SP; Get V0; V128Store $0, $32
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $8; F32x4Splat; Set V0
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $12; F32x4Splat; Set V1
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $16; F32x4Splat; Set V2
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $20; F32x4Splat; Set V3
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $24; F32x4Splat; Set V4
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $28; F32x4Splat; Set V5
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $32; F32x4Splat; Set V6
+	V128Const $0, $0; Set V7
+	V128Const $4863606123715821568, $4863606123715821568; Set V8
+	V128Const $4539628425446424576, $4539628425446424576; Set V9
+	MOVD n+32(FP), R4
+	Loop
+	Get R1; I32WrapI64; V128Load $0; Set V10
+	Get R2; I32WrapI64; V128Load $0; Set V11
+	Get R3; I32WrapI64; V128Load $0; Set V12
+	Get SP; V128Load $16; Set V13
+	Get V10; Get V13; F32x4Mul; Set V13
+	Get SP; V128Load $32; Set V14
+	Get V11; Get V14; F32x4Mul; Set V14
+	Get V13; Get V14; F32x4Add; Set V13
+	Get V12; Get V0; F32x4Mul; Set V14
+	Get V13; Get V14; F32x4Add; Set V13
+	Get V10; Get V1; F32x4Mul; Set V14
+	Get V11; Get V2; F32x4Mul; Set V15
+	Get V14; Get V15; F32x4Add; Set V14
+	Get V12; Get V3; F32x4Mul; Set V15
+	Get V14; Get V15; F32x4Add; Set V14
+	Get V10; Get V4; F32x4Mul; Set V10
+	Get V11; Get V5; F32x4Mul; Set V11
+	Get V10; Get V11; F32x4Add; Set V10
+	Get V12; Get V6; F32x4Mul; Set V12
+	Get V10; Get V12; F32x4Add; Set V10
+	Get V7; Get V13; F32x4Pmax; Set V13
+	Get V8; Get V13; F32x4Pmin; Set V13
+	Get V13; Get V9; F32x4Add; Set V13
+	Get V13; I32x4TruncSatF32x4S; Set V13
+	Get V7; Get V14; F32x4Pmax; Set V14
+	Get V8; Get V14; F32x4Pmin; Set V14
+	Get V14; Get V9; F32x4Add; Set V14
+	Get V14; I32x4TruncSatF32x4S; Set V14
+	Get V14; I32Const $8; I32x4Shl; Set V14
+	Get V13; Get V14; V128Or; Set V13
+	Get V7; Get V10; F32x4Pmax; Set V10
+	Get V8; Get V10; F32x4Pmin; Set V10
+	Get V10; Get V9; F32x4Add; Set V10
+	Get V10; I32x4TruncSatF32x4S; Set V10
+	Get V10; I32Const $16; I32x4Shl; Set V10
+	Get V13; Get V10; V128Or; Set V13
+	Get SP; V128Load $0; Set V10
+	Get V13; Get V10; I8x16Swizzle; Set V13
+	Get R0; I32WrapI64; Get V13; F64x2ExtractLane $0, $0; F64Store $0
+	Get V13; Get V13; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V13
+	Get R0; I32WrapI64; Get V13; F32x4ExtractLane $0, $0; F32Store $8
 	Get R0; I64Const $12; I64Add; Set R0
 	Get R1; I64Const $16; I64Add; Set R1
 	Get R2; I64Const $16; I64Add; Set R2
@@ -7600,28 +7681,109 @@ TEXT ·fromFloats4Vector(SB), NOSPLIT, $0-40
 	MOVD n+32(FP), R4
 	Loop
 	Get R1; I32WrapI64; V128Load $0; Set V4
+	Get R2; I32WrapI64; V128Load $0; Set V5
+	Get R3; I32WrapI64; V128Load $0; Set V6
 	Get V0; Get V4; F32x4Pmax; Set V4
 	Get V1; Get V4; F32x4Pmin; Set V4
 	Get V4; Get V2; F32x4Add; Set V4
 	Get V4; I32x4TruncSatF32x4S; Set V4
-	Get R2; I32WrapI64; V128Load $0; Set V5
 	Get V0; Get V5; F32x4Pmax; Set V5
 	Get V1; Get V5; F32x4Pmin; Set V5
 	Get V5; Get V2; F32x4Add; Set V5
 	Get V5; I32x4TruncSatF32x4S; Set V5
 	Get V5; I32Const $8; I32x4Shl; Set V5
 	Get V4; Get V5; V128Or; Set V4
-	Get R3; I32WrapI64; V128Load $0; Set V5
-	Get V0; Get V5; F32x4Pmax; Set V5
-	Get V1; Get V5; F32x4Pmin; Set V5
-	Get V5; Get V2; F32x4Add; Set V5
-	Get V5; I32x4TruncSatF32x4S; Set V5
-	Get V5; I32Const $16; I32x4Shl; Set V5
-	Get V4; Get V5; V128Or; Set V4
+	Get V0; Get V6; F32x4Pmax; Set V6
+	Get V1; Get V6; F32x4Pmin; Set V6
+	Get V6; Get V2; F32x4Add; Set V6
+	Get V6; I32x4TruncSatF32x4S; Set V6
+	Get V6; I32Const $16; I32x4Shl; Set V6
+	Get V4; Get V6; V128Or; Set V4
 	Get R0; I32WrapI64; V128Load $0; Set V5
 	Get V5; Get V3; V128And; Set V5
 	Get V4; Get V5; V128Or; Set V4
 	Get R0; I32WrapI64; Get V4; V128Store $0, $0
+	Get R0; I64Const $16; I64Add; Set R0
+	Get R1; I64Const $16; I64Add; Set R1
+	Get R2; I64Const $16; I64Add; Set R2
+	Get R3; I64Const $16; I64Add; Set R3
+	Get R4; I64Const $-4; I64Add; Set R4
+	Get R4; I64Const $0; I64GtS; BrIf $0; End
+	RET
+
+TEXT ·fromPlanes4Vector(SB), NOSPLIT, $48-48
+	MOVD pixels+0(FP), R0
+	MOVD red+8(FP), R1
+	MOVD green+16(FP), R2
+	MOVD blue+24(FP), R3
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $0; F32x4Splat; Set V0
+	Get SP; Get V0; V128Store $0, $0
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $4; F32x4Splat; Set V0
+	Get SP; Get V0; V128Store $0, $16
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $8; F32x4Splat; Set V0
+	Get SP; Get V0; V128Store $0, $32
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $12; F32x4Splat; Set V0
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $16; F32x4Splat; Set V1
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $20; F32x4Splat; Set V2
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $24; F32x4Splat; Set V3
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $28; F32x4Splat; Set V4
+	MOVD m+40(FP), R4
+	Get R4; I32WrapI64; F32Load $32; F32x4Splat; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $4863606123715821568, $4863606123715821568; Set V7
+	V128Const $4539628425446424576, $4539628425446424576; Set V8
+	V128Const $-72057589759737856, $-72057589759737856; Set V9
+	MOVD n+32(FP), R4
+	Loop
+	Get R1; I32WrapI64; V128Load $0; Set V10
+	Get R2; I32WrapI64; V128Load $0; Set V11
+	Get R3; I32WrapI64; V128Load $0; Set V12
+	Get SP; V128Load $0; Set V13
+	Get V10; Get V13; F32x4Mul; Set V13
+	Get SP; V128Load $16; Set V14
+	Get V11; Get V14; F32x4Mul; Set V14
+	Get V13; Get V14; F32x4Add; Set V13
+	Get SP; V128Load $32; Set V14
+	Get V12; Get V14; F32x4Mul; Set V14
+	Get V13; Get V14; F32x4Add; Set V13
+	Get V10; Get V0; F32x4Mul; Set V14
+	Get V11; Get V1; F32x4Mul; Set V15
+	Get V14; Get V15; F32x4Add; Set V14
+	Get V12; Get V2; F32x4Mul; Set V15
+	Get V14; Get V15; F32x4Add; Set V14
+	Get V10; Get V3; F32x4Mul; Set V10
+	Get V11; Get V4; F32x4Mul; Set V11
+	Get V10; Get V11; F32x4Add; Set V10
+	Get V12; Get V5; F32x4Mul; Set V12
+	Get V10; Get V12; F32x4Add; Set V10
+	Get V6; Get V13; F32x4Pmax; Set V13
+	Get V7; Get V13; F32x4Pmin; Set V13
+	Get V13; Get V8; F32x4Add; Set V13
+	Get V13; I32x4TruncSatF32x4S; Set V13
+	Get V6; Get V14; F32x4Pmax; Set V14
+	Get V7; Get V14; F32x4Pmin; Set V14
+	Get V14; Get V8; F32x4Add; Set V14
+	Get V14; I32x4TruncSatF32x4S; Set V14
+	Get V14; I32Const $8; I32x4Shl; Set V14
+	Get V13; Get V14; V128Or; Set V13
+	Get V6; Get V10; F32x4Pmax; Set V10
+	Get V7; Get V10; F32x4Pmin; Set V10
+	Get V10; Get V8; F32x4Add; Set V10
+	Get V10; I32x4TruncSatF32x4S; Set V10
+	Get V10; I32Const $16; I32x4Shl; Set V10
+	Get V13; Get V10; V128Or; Set V13
+	Get R0; I32WrapI64; V128Load $0; Set V10
+	Get V10; Get V9; V128And; Set V10
+	Get V13; Get V10; V128Or; Set V13
+	Get R0; I32WrapI64; Get V13; V128Store $0, $0
 	Get R0; I64Const $16; I64Add; Set R0
 	Get R1; I64Const $16; I64Add; Set R1
 	Get R2; I64Const $16; I64Add; Set R2

@@ -69,6 +69,27 @@ func FloatsToRGB(dst []byte, r, g, b []float32, size int) {
 	floatsToRGBGo(dst[size*n:], r[n:], g[n:], b[n:], size)
 }
 
+// PlanesToRGB is FloatsToRGB of the product of a 3×3 matrix and three rows of n values, as MatMul gives it.
+func PlanesToRGB(dst []byte, m *[9]float32, planes Mat, n, size int) {
+	x, y, z, dst := planes.Row(0, n), planes.Row(1, n), planes.Row(2, n), dst[:size*n]
+	whole := vectorPixels(n)
+	if whole > 0 && size == 3 {
+		fromPlanes3Vector(&dst[0], &x[0], &y[0], &z[0], whole, m)
+	} else if whole > 0 {
+		fromPlanes4Vector(&dst[0], &x[0], &y[0], &z[0], whole, m)
+	}
+	planesToRGBGo(dst[size*whole:], m, x[whole:], y[whole:], z[whole:], size)
+}
+
+func planesToRGBGo(dst []byte, m *[9]float32, x, y, z []float32, size int) {
+	for i, a := range x {
+		p, b, c := dst[size*i:][:3], y[i], z[i]
+		p[0] = RoundByte(float32(m[0]*a) + float32(m[1]*b) + float32(m[2]*c))
+		p[1] = RoundByte(float32(m[3]*a) + float32(m[4]*b) + float32(m[5]*c))
+		p[2] = RoundByte(float32(m[6]*a) + float32(m[7]*b) + float32(m[8]*c))
+	}
+}
+
 // PackRGB drops every fourth byte of rgba. The slices may start at the same
 // address.
 func PackRGB(rgb, rgba []byte) {

@@ -58,6 +58,8 @@ func TestPixelTwinsAgree(t *testing.T) {
 		sameBytes("FloatsToGray", func(d []byte) { FloatsToGray(d, r) }, func(d []byte) { floatsToGrayGo(d, r) })
 		sameFloats("GrayToFloats", func(d []float32) { GrayToFloats(d[:n], noise) }, func(d []float32) { grayToFloatsGo(d, noise[:n]) })
 		for size := 3; size <= 4; size++ {
+			m, planes := (*[9]float32)(randomMat(rng, 1, 9).Data), Mat{slices.Concat(r, g, b), n}
+			sameBytes("PlanesToRGB", func(d []byte) { PlanesToRGB(d, m, planes, n, size) }, func(d []byte) { planesToRGBGo(d, m, r, g, b, size) })
 			sameBytes("FloatsToRGB", func(d []byte) { FloatsToRGB(d, r, g, b, size) }, func(d []byte) { floatsToRGBGo(d, r, g, b, size) })
 			sameFloats("RGBToFloats",
 				func(d []float32) { RGBToFloats(d[:n], d[n:], d[2*n:], noise, size) },

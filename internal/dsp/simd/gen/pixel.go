@@ -65,14 +65,33 @@ func eachPixel(k *Kernel, pointers []Int, steps []int, body func()) {
 	})
 }
 
+// storer returns the function that rounds the colours of a vector of pixels and stores them.
+func storer(k *Kernel, l layout, size int, colours func(planes []Vec) []Vec) func(Address, []Int) {
+	black, white, half, alpha := k.Zero(), k.Float(255), k.Float(0.5), k.Constant(0xff000000)
+	return func(pixels Address, planes []Int) {
+		var v Vec
+		for i, colour := range colours(each(len(planes), func(i int) Vec { return k.Load(planes[i].At(0)) })) {
+			if rounded := colour.Max(black).Min(white).Add(half).Truncate(); i == 0 {
+				v = rounded
+			} else {
+				v = v.Or(rounded.Shl32(8 * i))
+			}
+		}
+		if size == 4 {
+			v = v.Or(l.load(pixels).And(alpha))
+		}
+		l.store(v, pixels)
+	}
+}
+
 func pixels(p *kernel.Package) {
 	for _, size := range []int{1, 3, 4} {
 		names, planes, steps := []string{"pixels", "red", "green", "blue"}[:1+min(size, 3)], "red, green, blue", []int{size, 4, 4, 4}
 		if size == 1 {
 			names[1], planes = "gray", "gray"
 		}
-		define := func(name string, prepare func(k *Kernel, l layout) func(pixels Address, planes []Int)) {
-			p.Define(fmt.Sprintf("%s%dVector(pixels *byte, %s *float32, n int)", name, size, planes), func(k *Kernel) {
+		define := func(name, more string, prepare func(k *Kernel, l layout) func(pixels Address, planes []Int)) {
+			p.Define(fmt.Sprintf("%s%dVector(pixels *byte, %s *float32, n int%s)", name, size, planes, more), func(k *Kernel) {
 				var pointers []Int
 				for _, name := range names {
 					pointers = append(pointers, k.Arg(name))
@@ -81,7 +100,7 @@ func pixels(p *kernel.Package) {
 				eachPixel(k, pointers, steps, func() { convert(pointers[0].At(0), pointers[1:]) })
 			})
 		}
-		define("toFloats", func(k *Kernel, l layout) func(Address, []Int) {
+		define("toFloats", "", func(k *Kernel, l layout) func(Address, []Int) {
 			low := k.Constant(0xff)
 			return func(pixels Address, planes []Int) {
 				v := l.load(pixels)
@@ -93,19 +112,17 @@ func pixels(p *kernel.Package) {
 				}
 			}
 		})
-		define("fromFloats", func(k *Kernel, l layout) func(Address, []Int) {
-			black, white, half, alpha := k.Zero(), k.Float(255), k.Float(0.5), k.Constant(0xff000000)
-			round := func(plane Int) Vec { return k.Load(plane.At(0)).Max(black).Min(white).Add(half).Truncate() }
-			return func(pixels Address, planes []Int) {
-				v := round(planes[0])
-				for i, plane := range planes[1:] {
-					v = v.Or(round(plane).Shl32(8 + 8*i))
-				}
-				if size == 4 {
-					v = v.Or(l.load(pixels).And(alpha))
-				}
-				l.store(v, pixels)
-			}
+		define("fromFloats", "", func(k *Kernel, l layout) func(Address, []Int) {
+			return storer(k, l, size, func(planes []Vec) []Vec { return planes })
+		})
+		if size == 1 {
+			continue
+		}
+		define("fromPlanes", ", m *[9]float32", func(k *Kernel, l layout) func(Address, []Int) {
+			m := each(9, func(i int) Vec { return k.Splat(k.Arg("m").At(4 * i)) })
+			return storer(k, l, size, func(x []Vec) []Vec {
+				return each(3, func(c int) Vec { return x[0].Mul(m[3*c]).Add(x[1].Mul(m[3*c+1])).Add(x[2].Mul(m[3*c+2])) })
+			})
 		})
 	}
 	p.Define("packRGBVector(rgb, rgba *byte, n int)", func(k *Kernel) {
