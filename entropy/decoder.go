@@ -7,16 +7,22 @@ import (
 
 // A Decoder reads one stream.
 type Decoder struct {
+	// The kernels of internal/codec/model know these by name.
 	cursor Cursor
-	in     []byte // the stream, and a word of zeros
-	length int    // of the stream
-	read   int    // may pass the length
+	words  []uint32 // the stream, and at least a word of zeros
+	length int      // of the stream, in bytes
+	read   int      // in words, which may pass the end
 }
 
 // NewDecoder starts to read a copy of a stream.
 func NewDecoder(stream []byte) *Decoder {
-	d := &Decoder{in: make([]byte, len(stream)+4), length: len(stream)}
-	copy(d.in, stream)
+	d := &Decoder{words: make([]uint32, len(stream)/4+2), length: len(stream)}
+	for i := range len(stream) / 4 {
+		d.words[i] = binary.BigEndian.Uint32(stream[4*i:])
+	}
+	var last [4]byte
+	copy(last[:], stream[len(stream)&^3:])
+	d.words[len(stream)/4] = binary.BigEndian.Uint32(last[:])
 	d.cursor = Cursor{value: d.Refill(d.Refill(Cursor{})).value, width: fullWidth}
 	return d
 }
@@ -57,14 +63,14 @@ func (d *Decoder) Uniform(n int) int {
 
 // Overrun reports whether d has read further than any Encoder's stream of this
 // length reaches. A long loop can ask, to give up early on damaged input.
-func (d *Decoder) Overrun() bool { return d.read > d.length+8 }
+func (d *Decoder) Overrun() bool { return 4*d.read > d.length+8 }
 
 // Ended reports whether the stream can end here, if it was finished in the given way.
 func (d *Decoder) Ended(t Termination) bool {
 	if t == Predictable {
-		return d.cursor.value < d.cursor.width && d.read-spareBytes(d.cursor.width) == d.length
+		return d.cursor.value < d.cursor.width && 4*d.read-spareBytes(d.cursor.width) == d.length
 	}
-	return d.read >= d.length && !d.Overrun()
+	return 4*d.read >= d.length && !d.Overrun()
 }
 
 // A Cursor is the part of a Decoder that changes with every bit. It fits in two
@@ -107,8 +113,8 @@ func (d *Decoder) Refill(c Cursor) Cursor {
 	if c.width>>32 != 0 {
 		return c
 	}
-	word := binary.BigEndian.Uint32(d.in[min(d.read, d.length):])
-	d.read += 4
+	word := d.words[min(d.read, len(d.words)-1)]
+	d.read++
 	return Cursor{c.value<<32 | uint64(word), c.width << 32}
 }
 

@@ -50,14 +50,16 @@ type Coder struct {
 	// gather is nil where the first layer runs on rows of inputs.
 	gather *gatherNet
 
-	lightScan  lightScan
-	lightCoded [3][]quant.Level
+	// vectors is simd.Enabled, but for the tests of the twins.
+	vectors bool
+
+	lightScan lightScan
 }
 
 // NewCoder returns a Coder that is ready for StartEncoding or StartDecoding.
 func NewCoder(m *Model) *Coder {
 	tablesOnce.Do(fillTables)
-	return &Coder{model: m}
+	return &Coder{model: m, vectors: simd.Enabled}
 }
 
 // StartEncoding begins a new stream.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
+	"github.com/lpcodec/lpcodec/quant"
 )
 
 //go:generate go run ./gen
@@ -31,6 +32,9 @@ const (
 	pairsOfEnds     = pairsOfDiagonal + 4
 	pairs           = pairsOfEnds + 2
 )
+
+// level lets the kernels' declarations do without an import.
+type level = quant.Level
 
 // unused is beyond the inputs of every plane.
 const unused = simd.PerceptronRow
@@ -77,10 +81,10 @@ const (
 )
 
 type tailLayers struct {
-	second     [groupOutputs / 2][16][2]int16
-	third      [16 / 2][earlyOutputs][2]int16
-	secondBias [16]int16
-	thirdBias  [16]int16
+	second      [groupOutputs / 2][16][2]int16
+	third, late [16 / 2][earlyOutputs][2]int16
+	secondBias  [16]int16
+	thirdBias   [16]int16
 }
 
 // A gatherNet is a plane's network as the kernels take it.
@@ -115,6 +119,7 @@ func newGatherNet(layers []simd.Perceptron) (net gatherNet) {
 			net.tail.second[in/2][simd.Woven(j)][in%2] = layers[1].Weight(in, j)
 			if in < 16 && j < earlyOutputs {
 				net.tail.third[in/2][j][in%2] = layers[2].Weight(in, j)
+				net.tail.late[in/2][j][in%2] = layers[2].Weight(in, earlyOutputs+j)
 			}
 		}
 	}
@@ -140,8 +145,9 @@ type gathered struct {
 
 	across, down [MaxSide]uint8 // the bands
 	firstRowKey  int
-	places       *[MaxSide]place // on the diagonal
-	allPlaces    *placeTable
+	places       *placeTable
+	// The current diagonal, its first U and its length.
+	d, first, n int
 }
 
 // A place tells where a coefficient's column key and its prediction are.
@@ -174,7 +180,7 @@ func (s *scan) beginGathering() {
 	b, g := s.block, &s.gathered
 	if s.plane == 0 {
 		g.across, g.down, g.firstRowKey = b.Across.band, b.Down.band, rowEmbeddings+b.Down.span
-		g.allPlaces = &placeTables()[bits.Len(uint(b.Across.span))-3][min(b.Mode, 1)]
+		g.places = &placeTables()[bits.Len(uint(b.Across.span))-3][min(b.Mode, 1)]
 	}
 	whole := len(b.Prediction) &^ 7
 	beginVector(s, &b.Near, b.Own, s.plane, unsafe.SliceData(b.Prediction), whole, b.PerStep)

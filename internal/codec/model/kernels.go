@@ -8,4 +8,10 @@ package model
 func beginVector(s *scan, near *[4]*[3]Spectrum, own *[3]Spectrum, plane int, prediction *float32, n int, perStep float32)
 
 //go:noescape
-func gatherVector(s *scan, layer *gatherLayer, groups int, tail *tailLayers, out, logits *int16, d, first, n int) (sum int)
+func gatherVector(c *Coder, layer *gatherLayer, groups int, tail *tailLayers, logits *int16) (sum int)
+
+//go:noescape
+func readPlaneVector(c *Coder, tables *lookups, layer *gatherLayer, tail *tailLayers, levels *level, width, height int) (count int)
+
+//go:noescape
+func readLightVector(c *Coder, tables *lookups, t *lightTable, levels *level) (count int)

@@ -10,6 +10,14 @@ func beginVector(s *scan, near *[4]*[3]Spectrum, own *[3]Spectrum, plane int, pr
 	panic("unreachable")
 }
 
-func gatherVector(s *scan, layer *gatherLayer, groups int, tail *tailLayers, out, logits *int16, d, first, n int) (sum int) {
+func gatherVector(c *Coder, layer *gatherLayer, groups int, tail *tailLayers, logits *int16) (sum int) {
+	panic("unreachable")
+}
+
+func readPlaneVector(c *Coder, tables *lookups, layer *gatherLayer, tail *tailLayers, levels *level, width, height int) (count int) {
+	panic("unreachable")
+}
+
+func readLightVector(c *Coder, tables *lookups, t *lightTable, levels *level) (count int) {
 	panic("unreachable")
 }

@@ -258,24 +258,24 @@ TEXT ·beginVector(SB), NOSPLIT, $0-52
 	End
 	RET
 
-TEXT ·gatherVector(SB), NOSPLIT, $0-80
-	MOVD s+0(FP), R0
+TEXT ·gatherVector(SB), NOSPLIT, $0-48
+	MOVD c+0(FP), R0
 	MOVD layer+8(FP), R1
-	MOVD first+56(FP), R2
+	Get R0; I32WrapI64; I64Load $27768; Set R2
 	Get R0; Get R2; I64Const $1; I64Shl; I64Add; Set R2
-	Get R2; I32WrapI64; I64ExtendI32U; I64Const $3776; I64Add; Set R2
-	MOVD d+48(FP), R3
+	Get R2; I32WrapI64; I64ExtendI32U; I64Const $28368; I64Add; Set R2
+	Get R0; I32WrapI64; I64Load $27760; Set R3
 	MOVD $144, R4
 	Get R3; Get R4; I64Mul; Set R3
 	Get R2; Get R3; I64Add; Set R2
-	Get R0; I32WrapI64; I64Load $62048; Set R3
+	Get R0; I32WrapI64; I64Load $86640; Set R3
 	MOVD $19616, R4
 	Get R3; Get R4; I64Mul; Set R3
 	Get R2; Get R3; I64Add; Set R2
-	MOVD first+56(FP), R3
+	Get R0; I32WrapI64; I64Load $27768; Set R3
 	Get R0; Get R3; I64Const $1; I64Shl; I64Add; Set R3
-	Get R3; I32WrapI64; I64ExtendI32U; I64Const $32; I64Add; Set R3
-	MOVD d+48(FP), R4
+	Get R3; I32WrapI64; I64ExtendI32U; I64Const $24608; I64Add; Set R3
+	Get R0; I32WrapI64; I64Load $27760; Set R4
 	MOVD $1, R5
 	Get R4; Get R5; I64And; Set R4
 	MOVD $576, R5
@@ -283,9 +283,9 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R3; Get R4; I64Add; Set R5
 	Get R3; Get R4; I64Sub; Set R3
 	Get R3; I64Const $576; I64Add; Set R3
-	Get R0; I32WrapI64; I64ExtendI32U; I64Const $1152; I64Add; Set R4
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $25728; I64Add; Set R4
 	V128Const $844437815230467, $844437815230467; Set V0
-	MOVD n+64(FP), R6
+	Get R0; I32WrapI64; I64Load $27776; Set R6
 	Loop
 	Get R2; I32WrapI64; I64ExtendI32U; I64Const $-146; I64Add; Set R7
 	Get R7; I32WrapI64; V128Load $0; Set V1
@@ -327,12 +327,12 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R4; I64Const $16; I64Add; Set R4
 	Get R6; I64Const $-8; I64Add; Set R6
 	Get R6; I64Const $0; I64GtS; BrIf $0; End
-	MOVD out+32(FP), R2
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R2
 	MOVD groups+16(FP), R3
 	Loop
-	Get R0; I32WrapI64; I64Load $62048; Set R4
+	Get R0; I32WrapI64; I64Load $86640; Set R4
 	Get R4; I64Const $0; I64Eq; If
-	Get R0; I32WrapI64; F32Load $62478; F32x4Splat; Set V0
+	Get R0; I32WrapI64; F32Load $87070; F32x4Splat; Set V0
 	Get R1; I32WrapI64; V128Load $2432; Set V1
 	Get V0; Get V1; I32x4DotI16x8S; Set V1
 	Get R1; I32WrapI64; V128Load $2448; Set V2
@@ -349,7 +349,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V0; Get V7; I32x4DotI16x8S; Set V7
 	Get R1; I32WrapI64; V128Load $2544; Set V8
 	Get V0; Get V8; I32x4DotI16x8S; Set V0
-	Get R0; I32WrapI64; F32Load $62502; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87094; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2944; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -374,7 +374,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $3056; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62498; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87090; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2816; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -399,7 +399,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2928; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62494; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87086; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2688; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -424,7 +424,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2800; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62490; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87082; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2560; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -449,17 +449,17 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2672; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; Get V1; V128Store $0, $2560
-	Get R0; I32WrapI64; Get V2; V128Store $0, $2576
-	Get R0; I32WrapI64; Get V3; V128Store $0, $2592
-	Get R0; I32WrapI64; Get V4; V128Store $0, $2608
-	Get R0; I32WrapI64; Get V5; V128Store $0, $2624
-	Get R0; I32WrapI64; Get V6; V128Store $0, $2640
-	Get R0; I32WrapI64; Get V7; V128Store $0, $2656
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2672
-	Get R0; I32WrapI64; I64Load16U $62574; Set R4
+	Get R0; I32WrapI64; Get V1; V128Store $0, $27136
+	Get R0; I32WrapI64; Get V2; V128Store $0, $27152
+	Get R0; I32WrapI64; Get V3; V128Store $0, $27168
+	Get R0; I32WrapI64; Get V4; V128Store $0, $27184
+	Get R0; I32WrapI64; Get V5; V128Store $0, $27200
+	Get R0; I32WrapI64; Get V6; V128Store $0, $27216
+	Get R0; I32WrapI64; Get V7; V128Store $0, $27232
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27248
+	Get R0; I32WrapI64; I64Load16U $87166; Set R4
 	Get R4; I64Const $3; I64Shl; Set R4
-	Get R0; I32WrapI64; I64Load16U $62576; Set R5
+	Get R0; I32WrapI64; I64Load16U $87168; Set R5
 	Get R5; I64Const $3; I64Shl; Set R5
 	Get R1; I32WrapI64; V128Load $3328; Set V0
 	Get R1; Get R4; I64Const $3; I64Shl; I64Add; Set R4
@@ -468,50 +468,56 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; Get R5; I64Const $3; I64Shl; I64Add; Set R5
 	Get R5; I32WrapI64; V128Load $3392; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2688
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27264
 	Get R1; I32WrapI64; V128Load $3344; Set V0
 	Get R4; I32WrapI64; V128Load $3408; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R5; I32WrapI64; V128Load $3408; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2704
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27280
 	Get R1; I32WrapI64; V128Load $3360; Set V0
 	Get R4; I32WrapI64; V128Load $3424; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R5; I32WrapI64; V128Load $3424; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2720
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27296
 	Get R1; I32WrapI64; V128Load $3376; Set V0
 	Get R4; I32WrapI64; V128Load $3440; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R5; I32WrapI64; V128Load $3440; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2736
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27312
 	Get R2; Set R4
-	MOVD first+56(FP), R5
-	MOVD d+48(FP), R6
-	MOVD first+56(FP), R7
-	Get R6; Get R7; I64Sub; Set R6
-	MOVD first+56(FP), R7
-	Get R0; Get R7; I64Const $1; I64Shl; I64Add; Set R7
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $3776; I64Add; Set R7
-	MOVD d+48(FP), R8
-	MOVD $144, R9
-	Get R8; Get R9; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R0; I32WrapI64; I64ExtendI32U; I64Const $1152; I64Add; Set R8
-	Get R0; I32WrapI64; I64Load $3176; Set R9
-	MOVD n+64(FP), R10
-	Get R10; I64Const $0; I64GtS; If
+	MOVD $15, R5
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R0; I32WrapI64; I64Load $27760; Set R7
+	Get R0; I32WrapI64; I64Load $27768; Set R8
+	Get R7; Get R8; I64Sub; Set R7
+	Get R0; I32WrapI64; I64Load $27768; Set R8
+	Get R0; Get R8; I64Const $1; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $28368; I64Add; Set R8
+	Get R0; I32WrapI64; I64Load $27760; Set R9
+	MOVD $144, R10
+	Get R9; Get R10; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $25728; I64Add; Set R9
+	Get R0; I32WrapI64; I64Load $27752; Set R10
+	Get R0; I32WrapI64; I64Load $27760; Set R11
+	Get R5; Get R11; Get R5; Get R11; I64LtS; Select; Set R5
+	MOVD $256, R11
+	Get R5; Get R11; I64Mul; Set R5
+	Get R10; Get R5; I64Add; Set R10
+	Get R0; I32WrapI64; I64Load $27776; Set R5
+	Get R5; I64Const $0; I64GtS; If
 	Loop
-	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load8U $3040; Set R11
-	Get R0; Get R6; I64Const $0; I64Shl; I64Add; Set R12
-	Get R12; I32WrapI64; I64Load8U $3104; Set R12
+	Get R0; Get R6; I64Const $0; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load8U $27616; Set R11
+	Get R0; Get R7; I64Const $0; I64Shl; I64Add; Set R12
+	Get R12; I32WrapI64; I64Load8U $27680; Set R12
 	Get R11; Get R12; I64Const $3; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R11
 	Get R0; Get R11; I64Const $2; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; F32Load $1792; F32x4Splat; Set V0
+	Get R11; I32WrapI64; F32Load $26368; F32x4Splat; Set V0
 	Get R1; I32WrapI64; V128Load $1024; Set V1
 	Get V0; Get V1; I32x4DotI16x8S; Set V1
 	Get R1; I32WrapI64; V128Load $1040; Set V2
@@ -528,7 +534,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V0; Get V7; I32x4DotI16x8S; Set V7
 	Get R1; I32WrapI64; V128Load $1136; Set V8
 	Get V0; Get V8; I32x4DotI16x8S; Set V0
-	Get R11; I32WrapI64; F32Load $2048; F32x4Splat; Set V8
+	Get R11; I32WrapI64; F32Load $26624; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1152; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -553,10 +559,10 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1264; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R9; Get R5; I64Const $2; I64Shl; I64Add; Set R11
+	Get R10; Get R6; I64Const $2; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; I64Load16U $2; Set R11
 	Get R0; Get R11; I64Const $2; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; F32Load $2752; F32x4Splat; Set V8
+	Get R11; I32WrapI64; F32Load $27328; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $896; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -581,7 +587,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1008; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $-438; I64Add; Set R11
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $-438; I64Add; Set R11
 	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $384; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
@@ -607,7 +613,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $496; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $-434; I64Add; Set R11
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $-434; I64Add; Set R11
 	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $512; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
@@ -633,7 +639,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $624; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $-292; I64Add; Set R11
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $-292; I64Add; Set R11
 	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $256; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
@@ -659,7 +665,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $368; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $-148; I64Add; Set R11
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $-148; I64Add; Set R11
 	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $0; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
@@ -685,7 +691,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $112; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $-144; I64Add; Set R11
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $-144; I64Add; Set R11
 	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $128; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
@@ -711,7 +717,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $240; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $640; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -736,7 +742,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $752; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R8; I32WrapI64; F32Load $320; F32x4Splat; Set V8
+	Get R9; I32WrapI64; F32Load $320; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $768; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -761,23 +767,23 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $880; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R9; Get R5; I64Const $2; I64Shl; I64Add; Set R11
+	Get R10; Get R6; I64Const $2; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; I64Load16U $0; Set R11
 	Get R11; I64Const $3; I64Shl; Set R11
-	Get R0; I32WrapI64; I64Load $3168; Set R12
-	Get R12; Get R6; I64Add; Set R12
+	Get R0; I32WrapI64; I64Load $27744; Set R12
+	Get R12; Get R7; I64Add; Set R12
 	Get R12; I64Const $3; I64Shl; Set R12
-	Get R0; I32WrapI64; V128Load $2688; Set V8
+	Get R0; I32WrapI64; V128Load $27264; Set V8
 	Get R1; Get R11; I64Const $3; I64Shl; I64Add; Set R13
 	Get R13; I32WrapI64; V128Load $3392; Set V9
 	Get V8; Get V9; I16x8Add; Set V8
 	Get R1; Get R12; I64Const $3; I64Shl; I64Add; Set R14
 	Get R14; I32WrapI64; V128Load $3392; Set V9
 	Get V8; Get V9; I16x8Add; Set V8
-	Get R0; I32WrapI64; V128Load $2560; Set V9
+	Get R0; I32WrapI64; V128Load $27136; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V1; I32Const $12; I32x4ShrS; Set V1
-	Get R0; I32WrapI64; V128Load $2576; Set V9
+	Get R0; I32WrapI64; V128Load $27152; Set V9
 	Get V2; Get V9; I32x4Add; Set V2
 	Get V2; I32Const $12; I32x4ShrS; Set V2
 	Get V1; Get V2; I16x8NarrowI32x4S; Set V1
@@ -785,15 +791,15 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V2
 	Get V1; Get V2; I16x8MaxS; Set V1
 	Get R4; I32WrapI64; Get V1; V128Store $0, $0
-	Get R0; I32WrapI64; V128Load $2704; Set V1
+	Get R0; I32WrapI64; V128Load $27280; Set V1
 	Get R13; I32WrapI64; V128Load $3408; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
 	Get R14; I32WrapI64; V128Load $3408; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
-	Get R0; I32WrapI64; V128Load $2592; Set V2
+	Get R0; I32WrapI64; V128Load $27168; Set V2
 	Get V3; Get V2; I32x4Add; Set V3
 	Get V3; I32Const $12; I32x4ShrS; Set V3
-	Get R0; I32WrapI64; V128Load $2608; Set V2
+	Get R0; I32WrapI64; V128Load $27184; Set V2
 	Get V4; Get V2; I32x4Add; Set V4
 	Get V4; I32Const $12; I32x4ShrS; Set V4
 	Get V3; Get V4; I16x8NarrowI32x4S; Set V3
@@ -801,17 +807,17 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V1
 	Get V3; Get V1; I16x8MaxS; Set V3
 	Get R4; I32WrapI64; Get V3; V128Store $0, $16
-	Get R0; I32WrapI64; V128Load $2720; Set V1
+	Get R0; I32WrapI64; V128Load $27296; Set V1
 	Get R1; Get R11; I64Const $3; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; V128Load $3424; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
 	Get R1; Get R12; I64Const $3; I64Shl; I64Add; Set R12
 	Get R12; I32WrapI64; V128Load $3424; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
-	Get R0; I32WrapI64; V128Load $2624; Set V2
+	Get R0; I32WrapI64; V128Load $27200; Set V2
 	Get V5; Get V2; I32x4Add; Set V5
 	Get V5; I32Const $12; I32x4ShrS; Set V5
-	Get R0; I32WrapI64; V128Load $2640; Set V2
+	Get R0; I32WrapI64; V128Load $27216; Set V2
 	Get V6; Get V2; I32x4Add; Set V6
 	Get V6; I32Const $12; I32x4ShrS; Set V6
 	Get V5; Get V6; I16x8NarrowI32x4S; Set V5
@@ -819,15 +825,15 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V1
 	Get V5; Get V1; I16x8MaxS; Set V5
 	Get R4; I32WrapI64; Get V5; V128Store $0, $32
-	Get R0; I32WrapI64; V128Load $2736; Set V1
+	Get R0; I32WrapI64; V128Load $27312; Set V1
 	Get R11; I32WrapI64; V128Load $3440; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
 	Get R12; I32WrapI64; V128Load $3440; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
-	Get R0; I32WrapI64; V128Load $2656; Set V2
+	Get R0; I32WrapI64; V128Load $27232; Set V2
 	Get V7; Get V2; I32x4Add; Set V7
 	Get V7; I32Const $12; I32x4ShrS; Set V7
-	Get R0; I32WrapI64; V128Load $2672; Set V2
+	Get R0; I32WrapI64; V128Load $27248; Set V2
 	Get V0; Get V2; I32x4Add; Set V0
 	Get V0; I32Const $12; I32x4ShrS; Set V0
 	Get V7; Get V0; I16x8NarrowI32x4S; Set V7
@@ -835,18 +841,18 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V0
 	Get V7; Get V0; I16x8MaxS; Set V7
 	Get R4; I32WrapI64; Get V7; V128Store $0, $48
-	Get R5; I64Const $1; I64Add; Set R5
-	Get R6; I64Const $-1; I64Add; Set R6
-	Get R7; I64Const $2; I64Add; Set R7
-	Get R8; I64Const $4; I64Add; Set R8
+	Get R6; I64Const $1; I64Add; Set R6
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R8; I64Const $2; I64Add; Set R8
+	Get R9; I64Const $4; I64Add; Set R9
 	Get R4; I64Const $128; I64Add; Set R4
-	Get R10; I64Const $-1; I64Add; Set R10
-	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $0; I64GtS; BrIf $0; End
 	End
 	End
-	Get R0; I32WrapI64; I64Load $62048; Set R4
+	Get R0; I32WrapI64; I64Load $86640; Set R4
 	Get R4; I64Const $1; I64Eq; If
-	Get R0; I32WrapI64; F32Load $62478; F32x4Splat; Set V0
+	Get R0; I32WrapI64; F32Load $87070; F32x4Splat; Set V0
 	Get R1; I32WrapI64; V128Load $2432; Set V1
 	Get V0; Get V1; I32x4DotI16x8S; Set V1
 	Get R1; I32WrapI64; V128Load $2448; Set V2
@@ -863,7 +869,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V0; Get V7; I32x4DotI16x8S; Set V7
 	Get R1; I32WrapI64; V128Load $2544; Set V8
 	Get V0; Get V8; I32x4DotI16x8S; Set V0
-	Get R0; I32WrapI64; F32Load $62522; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87114; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $3072; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -888,7 +894,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $3184; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62502; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87094; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2944; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -913,7 +919,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $3056; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62498; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87090; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2816; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -938,7 +944,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2928; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62494; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87086; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2688; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -963,7 +969,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2800; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62490; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87082; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2560; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -988,17 +994,17 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2672; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; Get V1; V128Store $0, $2560
-	Get R0; I32WrapI64; Get V2; V128Store $0, $2576
-	Get R0; I32WrapI64; Get V3; V128Store $0, $2592
-	Get R0; I32WrapI64; Get V4; V128Store $0, $2608
-	Get R0; I32WrapI64; Get V5; V128Store $0, $2624
-	Get R0; I32WrapI64; Get V6; V128Store $0, $2640
-	Get R0; I32WrapI64; Get V7; V128Store $0, $2656
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2672
-	Get R0; I32WrapI64; I64Load16U $62574; Set R4
+	Get R0; I32WrapI64; Get V1; V128Store $0, $27136
+	Get R0; I32WrapI64; Get V2; V128Store $0, $27152
+	Get R0; I32WrapI64; Get V3; V128Store $0, $27168
+	Get R0; I32WrapI64; Get V4; V128Store $0, $27184
+	Get R0; I32WrapI64; Get V5; V128Store $0, $27200
+	Get R0; I32WrapI64; Get V6; V128Store $0, $27216
+	Get R0; I32WrapI64; Get V7; V128Store $0, $27232
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27248
+	Get R0; I32WrapI64; I64Load16U $87166; Set R4
 	Get R4; I64Const $3; I64Shl; Set R4
-	Get R0; I32WrapI64; I64Load16U $62576; Set R5
+	Get R0; I32WrapI64; I64Load16U $87168; Set R5
 	Get R5; I64Const $3; I64Shl; Set R5
 	Get R1; I32WrapI64; V128Load $3328; Set V0
 	Get R1; Get R4; I64Const $3; I64Shl; I64Add; Set R4
@@ -1007,50 +1013,56 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; Get R5; I64Const $3; I64Shl; I64Add; Set R5
 	Get R5; I32WrapI64; V128Load $3392; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2688
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27264
 	Get R1; I32WrapI64; V128Load $3344; Set V0
 	Get R4; I32WrapI64; V128Load $3408; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R5; I32WrapI64; V128Load $3408; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2704
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27280
 	Get R1; I32WrapI64; V128Load $3360; Set V0
 	Get R4; I32WrapI64; V128Load $3424; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R5; I32WrapI64; V128Load $3424; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2720
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27296
 	Get R1; I32WrapI64; V128Load $3376; Set V0
 	Get R4; I32WrapI64; V128Load $3440; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R5; I32WrapI64; V128Load $3440; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2736
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27312
 	Get R2; Set R4
-	MOVD first+56(FP), R5
-	MOVD d+48(FP), R6
-	MOVD first+56(FP), R7
-	Get R6; Get R7; I64Sub; Set R6
-	MOVD first+56(FP), R7
-	Get R0; Get R7; I64Const $1; I64Shl; I64Add; Set R7
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $3776; I64Add; Set R7
-	MOVD d+48(FP), R8
-	MOVD $144, R9
-	Get R8; Get R9; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R0; I32WrapI64; I64ExtendI32U; I64Const $1152; I64Add; Set R8
-	Get R0; I32WrapI64; I64Load $3176; Set R9
-	MOVD n+64(FP), R10
-	Get R10; I64Const $0; I64GtS; If
+	MOVD $15, R5
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R0; I32WrapI64; I64Load $27760; Set R7
+	Get R0; I32WrapI64; I64Load $27768; Set R8
+	Get R7; Get R8; I64Sub; Set R7
+	Get R0; I32WrapI64; I64Load $27768; Set R8
+	Get R0; Get R8; I64Const $1; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $28368; I64Add; Set R8
+	Get R0; I32WrapI64; I64Load $27760; Set R9
+	MOVD $144, R10
+	Get R9; Get R10; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $25728; I64Add; Set R9
+	Get R0; I32WrapI64; I64Load $27752; Set R10
+	Get R0; I32WrapI64; I64Load $27760; Set R11
+	Get R5; Get R11; Get R5; Get R11; I64LtS; Select; Set R5
+	MOVD $256, R11
+	Get R5; Get R11; I64Mul; Set R5
+	Get R10; Get R5; I64Add; Set R10
+	Get R0; I32WrapI64; I64Load $27776; Set R5
+	Get R5; I64Const $0; I64GtS; If
 	Loop
-	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load8U $3040; Set R11
-	Get R0; Get R6; I64Const $0; I64Shl; I64Add; Set R12
-	Get R12; I32WrapI64; I64Load8U $3104; Set R12
+	Get R0; Get R6; I64Const $0; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load8U $27616; Set R11
+	Get R0; Get R7; I64Const $0; I64Shl; I64Add; Set R12
+	Get R12; I32WrapI64; I64Load8U $27680; Set R12
 	Get R11; Get R12; I64Const $3; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R11
 	Get R0; Get R11; I64Const $2; I64Shl; I64Add; Set R12
-	Get R12; I32WrapI64; F32Load $1792; F32x4Splat; Set V0
+	Get R12; I32WrapI64; F32Load $26368; F32x4Splat; Set V0
 	Get R1; I32WrapI64; V128Load $1024; Set V1
 	Get V0; Get V1; I32x4DotI16x8S; Set V1
 	Get R1; I32WrapI64; V128Load $1040; Set V2
@@ -1067,7 +1079,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V0; Get V7; I32x4DotI16x8S; Set V7
 	Get R1; I32WrapI64; V128Load $1136; Set V8
 	Get V0; Get V8; I32x4DotI16x8S; Set V0
-	Get R12; I32WrapI64; F32Load $2048; F32x4Splat; Set V8
+	Get R12; I32WrapI64; F32Load $26624; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1152; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1093,7 +1105,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
 	Get R0; Get R11; I64Const $2; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; F32Load $2304; F32x4Splat; Set V8
+	Get R11; I32WrapI64; F32Load $26880; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1280; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1118,10 +1130,10 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1392; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R9; Get R5; I64Const $2; I64Shl; I64Add; Set R11
+	Get R10; Get R6; I64Const $2; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; I64Load16U $2; Set R11
 	Get R0; Get R11; I64Const $2; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; F32Load $2752; F32x4Splat; Set V8
+	Get R11; I32WrapI64; F32Load $27328; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $896; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1146,7 +1158,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1008; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $-2; I64Add; Set R11
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $-2; I64Add; Set R11
 	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1408; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
@@ -1172,7 +1184,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1520; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $2; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $2; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1536; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1197,7 +1209,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1648; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $-146; I64Add; Set R11
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $-146; I64Add; Set R11
 	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1664; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
@@ -1223,7 +1235,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1776; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $144; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $144; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1792; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1248,7 +1260,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1904; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $19178; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $19178; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $384; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1273,7 +1285,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $496; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $19182; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $19182; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $512; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1298,7 +1310,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $624; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $19324; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $19324; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $256; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1323,7 +1335,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $368; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $19468; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $19468; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $0; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1348,7 +1360,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $112; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $19472; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $19472; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $128; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1373,7 +1385,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $240; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $640; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1398,7 +1410,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $752; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R8; I32WrapI64; F32Load $320; F32x4Splat; Set V8
+	Get R9; I32WrapI64; F32Load $320; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $768; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1423,23 +1435,23 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $880; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R9; Get R5; I64Const $2; I64Shl; I64Add; Set R11
+	Get R10; Get R6; I64Const $2; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; I64Load16U $0; Set R11
 	Get R11; I64Const $3; I64Shl; Set R11
-	Get R0; I32WrapI64; I64Load $3168; Set R12
-	Get R12; Get R6; I64Add; Set R12
+	Get R0; I32WrapI64; I64Load $27744; Set R12
+	Get R12; Get R7; I64Add; Set R12
 	Get R12; I64Const $3; I64Shl; Set R12
-	Get R0; I32WrapI64; V128Load $2688; Set V8
+	Get R0; I32WrapI64; V128Load $27264; Set V8
 	Get R1; Get R11; I64Const $3; I64Shl; I64Add; Set R13
 	Get R13; I32WrapI64; V128Load $3392; Set V9
 	Get V8; Get V9; I16x8Add; Set V8
 	Get R1; Get R12; I64Const $3; I64Shl; I64Add; Set R14
 	Get R14; I32WrapI64; V128Load $3392; Set V9
 	Get V8; Get V9; I16x8Add; Set V8
-	Get R0; I32WrapI64; V128Load $2560; Set V9
+	Get R0; I32WrapI64; V128Load $27136; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V1; I32Const $12; I32x4ShrS; Set V1
-	Get R0; I32WrapI64; V128Load $2576; Set V9
+	Get R0; I32WrapI64; V128Load $27152; Set V9
 	Get V2; Get V9; I32x4Add; Set V2
 	Get V2; I32Const $12; I32x4ShrS; Set V2
 	Get V1; Get V2; I16x8NarrowI32x4S; Set V1
@@ -1447,15 +1459,15 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V2
 	Get V1; Get V2; I16x8MaxS; Set V1
 	Get R4; I32WrapI64; Get V1; V128Store $0, $0
-	Get R0; I32WrapI64; V128Load $2704; Set V1
+	Get R0; I32WrapI64; V128Load $27280; Set V1
 	Get R13; I32WrapI64; V128Load $3408; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
 	Get R14; I32WrapI64; V128Load $3408; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
-	Get R0; I32WrapI64; V128Load $2592; Set V2
+	Get R0; I32WrapI64; V128Load $27168; Set V2
 	Get V3; Get V2; I32x4Add; Set V3
 	Get V3; I32Const $12; I32x4ShrS; Set V3
-	Get R0; I32WrapI64; V128Load $2608; Set V2
+	Get R0; I32WrapI64; V128Load $27184; Set V2
 	Get V4; Get V2; I32x4Add; Set V4
 	Get V4; I32Const $12; I32x4ShrS; Set V4
 	Get V3; Get V4; I16x8NarrowI32x4S; Set V3
@@ -1463,17 +1475,17 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V1
 	Get V3; Get V1; I16x8MaxS; Set V3
 	Get R4; I32WrapI64; Get V3; V128Store $0, $16
-	Get R0; I32WrapI64; V128Load $2720; Set V1
+	Get R0; I32WrapI64; V128Load $27296; Set V1
 	Get R1; Get R11; I64Const $3; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; V128Load $3424; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
 	Get R1; Get R12; I64Const $3; I64Shl; I64Add; Set R12
 	Get R12; I32WrapI64; V128Load $3424; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
-	Get R0; I32WrapI64; V128Load $2624; Set V2
+	Get R0; I32WrapI64; V128Load $27200; Set V2
 	Get V5; Get V2; I32x4Add; Set V5
 	Get V5; I32Const $12; I32x4ShrS; Set V5
-	Get R0; I32WrapI64; V128Load $2640; Set V2
+	Get R0; I32WrapI64; V128Load $27216; Set V2
 	Get V6; Get V2; I32x4Add; Set V6
 	Get V6; I32Const $12; I32x4ShrS; Set V6
 	Get V5; Get V6; I16x8NarrowI32x4S; Set V5
@@ -1481,15 +1493,15 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V1
 	Get V5; Get V1; I16x8MaxS; Set V5
 	Get R4; I32WrapI64; Get V5; V128Store $0, $32
-	Get R0; I32WrapI64; V128Load $2736; Set V1
+	Get R0; I32WrapI64; V128Load $27312; Set V1
 	Get R11; I32WrapI64; V128Load $3440; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
 	Get R12; I32WrapI64; V128Load $3440; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
-	Get R0; I32WrapI64; V128Load $2656; Set V2
+	Get R0; I32WrapI64; V128Load $27232; Set V2
 	Get V7; Get V2; I32x4Add; Set V7
 	Get V7; I32Const $12; I32x4ShrS; Set V7
-	Get R0; I32WrapI64; V128Load $2672; Set V2
+	Get R0; I32WrapI64; V128Load $27248; Set V2
 	Get V0; Get V2; I32x4Add; Set V0
 	Get V0; I32Const $12; I32x4ShrS; Set V0
 	Get V7; Get V0; I16x8NarrowI32x4S; Set V7
@@ -1497,18 +1509,18 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V0
 	Get V7; Get V0; I16x8MaxS; Set V7
 	Get R4; I32WrapI64; Get V7; V128Store $0, $48
-	Get R5; I64Const $1; I64Add; Set R5
-	Get R6; I64Const $-1; I64Add; Set R6
-	Get R7; I64Const $2; I64Add; Set R7
-	Get R8; I64Const $4; I64Add; Set R8
+	Get R6; I64Const $1; I64Add; Set R6
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R8; I64Const $2; I64Add; Set R8
+	Get R9; I64Const $4; I64Add; Set R9
 	Get R4; I64Const $128; I64Add; Set R4
-	Get R10; I64Const $-1; I64Add; Set R10
-	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $0; I64GtS; BrIf $0; End
 	End
 	End
-	Get R0; I32WrapI64; I64Load $62048; Set R4
+	Get R0; I32WrapI64; I64Load $86640; Set R4
 	Get R4; I64Const $2; I64Eq; If
-	Get R0; I32WrapI64; F32Load $62478; F32x4Splat; Set V0
+	Get R0; I32WrapI64; F32Load $87070; F32x4Splat; Set V0
 	Get R1; I32WrapI64; V128Load $2432; Set V1
 	Get V0; Get V1; I32x4DotI16x8S; Set V1
 	Get R1; I32WrapI64; V128Load $2448; Set V2
@@ -1525,7 +1537,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V0; Get V7; I32x4DotI16x8S; Set V7
 	Get R1; I32WrapI64; V128Load $2544; Set V8
 	Get V0; Get V8; I32x4DotI16x8S; Set V0
-	Get R0; I32WrapI64; F32Load $62522; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87114; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $3072; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1550,7 +1562,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $3184; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62526; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87118; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $3200; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1575,7 +1587,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $3312; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62502; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87094; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2944; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1600,7 +1612,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $3056; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62498; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87090; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2816; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1625,7 +1637,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2928; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62494; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87086; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2688; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1650,7 +1662,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2800; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; F32Load $62490; F32x4Splat; Set V8
+	Get R0; I32WrapI64; F32Load $87082; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2560; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1675,17 +1687,17 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2672; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R0; I32WrapI64; Get V1; V128Store $0, $2560
-	Get R0; I32WrapI64; Get V2; V128Store $0, $2576
-	Get R0; I32WrapI64; Get V3; V128Store $0, $2592
-	Get R0; I32WrapI64; Get V4; V128Store $0, $2608
-	Get R0; I32WrapI64; Get V5; V128Store $0, $2624
-	Get R0; I32WrapI64; Get V6; V128Store $0, $2640
-	Get R0; I32WrapI64; Get V7; V128Store $0, $2656
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2672
-	Get R0; I32WrapI64; I64Load16U $62574; Set R4
+	Get R0; I32WrapI64; Get V1; V128Store $0, $27136
+	Get R0; I32WrapI64; Get V2; V128Store $0, $27152
+	Get R0; I32WrapI64; Get V3; V128Store $0, $27168
+	Get R0; I32WrapI64; Get V4; V128Store $0, $27184
+	Get R0; I32WrapI64; Get V5; V128Store $0, $27200
+	Get R0; I32WrapI64; Get V6; V128Store $0, $27216
+	Get R0; I32WrapI64; Get V7; V128Store $0, $27232
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27248
+	Get R0; I32WrapI64; I64Load16U $87166; Set R4
 	Get R4; I64Const $3; I64Shl; Set R4
-	Get R0; I32WrapI64; I64Load16U $62576; Set R5
+	Get R0; I32WrapI64; I64Load16U $87168; Set R5
 	Get R5; I64Const $3; I64Shl; Set R5
 	Get R1; I32WrapI64; V128Load $3328; Set V0
 	Get R1; Get R4; I64Const $3; I64Shl; I64Add; Set R4
@@ -1694,50 +1706,56 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; Get R5; I64Const $3; I64Shl; I64Add; Set R5
 	Get R5; I32WrapI64; V128Load $3392; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2688
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27264
 	Get R1; I32WrapI64; V128Load $3344; Set V0
 	Get R4; I32WrapI64; V128Load $3408; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R5; I32WrapI64; V128Load $3408; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2704
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27280
 	Get R1; I32WrapI64; V128Load $3360; Set V0
 	Get R4; I32WrapI64; V128Load $3424; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R5; I32WrapI64; V128Load $3424; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2720
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27296
 	Get R1; I32WrapI64; V128Load $3376; Set V0
 	Get R4; I32WrapI64; V128Load $3440; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
 	Get R5; I32WrapI64; V128Load $3440; Set V1
 	Get V0; Get V1; I16x8Add; Set V0
-	Get R0; I32WrapI64; Get V0; V128Store $0, $2736
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27312
 	Get R2; Set R4
-	MOVD first+56(FP), R5
-	MOVD d+48(FP), R6
-	MOVD first+56(FP), R7
-	Get R6; Get R7; I64Sub; Set R6
-	MOVD first+56(FP), R7
-	Get R0; Get R7; I64Const $1; I64Shl; I64Add; Set R7
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $3776; I64Add; Set R7
-	MOVD d+48(FP), R8
-	MOVD $144, R9
-	Get R8; Get R9; I64Mul; Set R8
-	Get R7; Get R8; I64Add; Set R7
-	Get R0; I32WrapI64; I64ExtendI32U; I64Const $1152; I64Add; Set R8
-	Get R0; I32WrapI64; I64Load $3176; Set R9
-	MOVD n+64(FP), R10
-	Get R10; I64Const $0; I64GtS; If
+	MOVD $15, R5
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R0; I32WrapI64; I64Load $27760; Set R7
+	Get R0; I32WrapI64; I64Load $27768; Set R8
+	Get R7; Get R8; I64Sub; Set R7
+	Get R0; I32WrapI64; I64Load $27768; Set R8
+	Get R0; Get R8; I64Const $1; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $28368; I64Add; Set R8
+	Get R0; I32WrapI64; I64Load $27760; Set R9
+	MOVD $144, R10
+	Get R9; Get R10; I64Mul; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $25728; I64Add; Set R9
+	Get R0; I32WrapI64; I64Load $27752; Set R10
+	Get R0; I32WrapI64; I64Load $27760; Set R11
+	Get R5; Get R11; Get R5; Get R11; I64LtS; Select; Set R5
+	MOVD $256, R11
+	Get R5; Get R11; I64Mul; Set R5
+	Get R10; Get R5; I64Add; Set R10
+	Get R0; I32WrapI64; I64Load $27776; Set R5
+	Get R5; I64Const $0; I64GtS; If
 	Loop
-	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load8U $3040; Set R11
-	Get R0; Get R6; I64Const $0; I64Shl; I64Add; Set R12
-	Get R12; I32WrapI64; I64Load8U $3104; Set R12
+	Get R0; Get R6; I64Const $0; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load8U $27616; Set R11
+	Get R0; Get R7; I64Const $0; I64Shl; I64Add; Set R12
+	Get R12; I32WrapI64; I64Load8U $27680; Set R12
 	Get R11; Get R12; I64Const $3; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R11
 	Get R0; Get R11; I64Const $2; I64Shl; I64Add; Set R12
-	Get R12; I32WrapI64; F32Load $1792; F32x4Splat; Set V0
+	Get R12; I32WrapI64; F32Load $26368; F32x4Splat; Set V0
 	Get R1; I32WrapI64; V128Load $1024; Set V1
 	Get V0; Get V1; I32x4DotI16x8S; Set V1
 	Get R1; I32WrapI64; V128Load $1040; Set V2
@@ -1754,7 +1772,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V0; Get V7; I32x4DotI16x8S; Set V7
 	Get R1; I32WrapI64; V128Load $1136; Set V8
 	Get V0; Get V8; I32x4DotI16x8S; Set V0
-	Get R12; I32WrapI64; F32Load $2048; F32x4Splat; Set V8
+	Get R12; I32WrapI64; F32Load $26624; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1152; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1780,7 +1798,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
 	Get R0; Get R11; I64Const $2; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; F32Load $2304; F32x4Splat; Set V8
+	Get R11; I32WrapI64; F32Load $26880; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1280; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1805,10 +1823,10 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1392; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R9; Get R5; I64Const $2; I64Shl; I64Add; Set R11
+	Get R10; Get R6; I64Const $2; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; I64Load16U $2; Set R11
 	Get R0; Get R11; I64Const $2; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; F32Load $2752; F32x4Splat; Set V8
+	Get R11; I32WrapI64; F32Load $27328; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $896; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1833,7 +1851,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1008; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $-2; I64Add; Set R11
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $-2; I64Add; Set R11
 	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1408; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
@@ -1859,7 +1877,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1520; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $2; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $2; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1536; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1884,7 +1902,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1648; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; I64ExtendI32U; I64Const $-146; I64Add; Set R11
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $-146; I64Add; Set R11
 	Get R11; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1664; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
@@ -1910,7 +1928,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1776; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $144; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $144; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1792; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1935,7 +1953,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $1904; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $19614; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $19614; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $1920; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1960,7 +1978,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2032; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $19618; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $19618; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2048; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -1985,7 +2003,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2160; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $19470; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $19470; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2176; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -2010,7 +2028,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2288; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $19760; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $19760; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $2304; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -2035,7 +2053,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $2416; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $38794; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $38794; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $384; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -2060,7 +2078,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $496; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $38798; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $38798; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $512; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -2085,7 +2103,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $624; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $38940; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $38940; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $256; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -2110,7 +2128,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $368; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $39084; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $39084; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $0; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -2135,7 +2153,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $112; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R7; I32WrapI64; F32Load $39088; F32x4Splat; Set V8
+	Get R8; I32WrapI64; F32Load $39088; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $128; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -2160,7 +2178,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $240; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R8; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $640; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -2185,7 +2203,7 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $752; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R8; I32WrapI64; F32Load $320; F32x4Splat; Set V8
+	Get R9; I32WrapI64; F32Load $320; F32x4Splat; Set V8
 	Get R1; I32WrapI64; V128Load $768; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
@@ -2210,23 +2228,23 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get R1; I32WrapI64; V128Load $880; Set V9
 	Get V8; Get V9; I32x4DotI16x8S; Set V8
 	Get V0; Get V8; I32x4Add; Set V0
-	Get R9; Get R5; I64Const $2; I64Shl; I64Add; Set R11
+	Get R10; Get R6; I64Const $2; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; I64Load16U $0; Set R11
 	Get R11; I64Const $3; I64Shl; Set R11
-	Get R0; I32WrapI64; I64Load $3168; Set R12
-	Get R12; Get R6; I64Add; Set R12
+	Get R0; I32WrapI64; I64Load $27744; Set R12
+	Get R12; Get R7; I64Add; Set R12
 	Get R12; I64Const $3; I64Shl; Set R12
-	Get R0; I32WrapI64; V128Load $2688; Set V8
+	Get R0; I32WrapI64; V128Load $27264; Set V8
 	Get R1; Get R11; I64Const $3; I64Shl; I64Add; Set R13
 	Get R13; I32WrapI64; V128Load $3392; Set V9
 	Get V8; Get V9; I16x8Add; Set V8
 	Get R1; Get R12; I64Const $3; I64Shl; I64Add; Set R14
 	Get R14; I32WrapI64; V128Load $3392; Set V9
 	Get V8; Get V9; I16x8Add; Set V8
-	Get R0; I32WrapI64; V128Load $2560; Set V9
+	Get R0; I32WrapI64; V128Load $27136; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V1; I32Const $12; I32x4ShrS; Set V1
-	Get R0; I32WrapI64; V128Load $2576; Set V9
+	Get R0; I32WrapI64; V128Load $27152; Set V9
 	Get V2; Get V9; I32x4Add; Set V2
 	Get V2; I32Const $12; I32x4ShrS; Set V2
 	Get V1; Get V2; I16x8NarrowI32x4S; Set V1
@@ -2234,15 +2252,15 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V2
 	Get V1; Get V2; I16x8MaxS; Set V1
 	Get R4; I32WrapI64; Get V1; V128Store $0, $0
-	Get R0; I32WrapI64; V128Load $2704; Set V1
+	Get R0; I32WrapI64; V128Load $27280; Set V1
 	Get R13; I32WrapI64; V128Load $3408; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
 	Get R14; I32WrapI64; V128Load $3408; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
-	Get R0; I32WrapI64; V128Load $2592; Set V2
+	Get R0; I32WrapI64; V128Load $27168; Set V2
 	Get V3; Get V2; I32x4Add; Set V3
 	Get V3; I32Const $12; I32x4ShrS; Set V3
-	Get R0; I32WrapI64; V128Load $2608; Set V2
+	Get R0; I32WrapI64; V128Load $27184; Set V2
 	Get V4; Get V2; I32x4Add; Set V4
 	Get V4; I32Const $12; I32x4ShrS; Set V4
 	Get V3; Get V4; I16x8NarrowI32x4S; Set V3
@@ -2250,17 +2268,17 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V1
 	Get V3; Get V1; I16x8MaxS; Set V3
 	Get R4; I32WrapI64; Get V3; V128Store $0, $16
-	Get R0; I32WrapI64; V128Load $2720; Set V1
+	Get R0; I32WrapI64; V128Load $27296; Set V1
 	Get R1; Get R11; I64Const $3; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; V128Load $3424; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
 	Get R1; Get R12; I64Const $3; I64Shl; I64Add; Set R12
 	Get R12; I32WrapI64; V128Load $3424; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
-	Get R0; I32WrapI64; V128Load $2624; Set V2
+	Get R0; I32WrapI64; V128Load $27200; Set V2
 	Get V5; Get V2; I32x4Add; Set V5
 	Get V5; I32Const $12; I32x4ShrS; Set V5
-	Get R0; I32WrapI64; V128Load $2640; Set V2
+	Get R0; I32WrapI64; V128Load $27216; Set V2
 	Get V6; Get V2; I32x4Add; Set V6
 	Get V6; I32Const $12; I32x4ShrS; Set V6
 	Get V5; Get V6; I16x8NarrowI32x4S; Set V5
@@ -2268,15 +2286,15 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V1
 	Get V5; Get V1; I16x8MaxS; Set V5
 	Get R4; I32WrapI64; Get V5; V128Store $0, $32
-	Get R0; I32WrapI64; V128Load $2736; Set V1
+	Get R0; I32WrapI64; V128Load $27312; Set V1
 	Get R11; I32WrapI64; V128Load $3440; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
 	Get R12; I32WrapI64; V128Load $3440; Set V2
 	Get V1; Get V2; I16x8Add; Set V1
-	Get R0; I32WrapI64; V128Load $2656; Set V2
+	Get R0; I32WrapI64; V128Load $27232; Set V2
 	Get V7; Get V2; I32x4Add; Set V7
 	Get V7; I32Const $12; I32x4ShrS; Set V7
-	Get R0; I32WrapI64; V128Load $2672; Set V2
+	Get R0; I32WrapI64; V128Load $27248; Set V2
 	Get V0; Get V2; I32x4Add; Set V0
 	Get V0; I32Const $12; I32x4ShrS; Set V0
 	Get V7; Get V0; I16x8NarrowI32x4S; Set V7
@@ -2284,368 +2302,368 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	V128Const $0, $0; Set V0
 	Get V7; Get V0; I16x8MaxS; Set V7
 	Get R4; I32WrapI64; Get V7; V128Store $0, $48
-	Get R5; I64Const $1; I64Add; Set R5
-	Get R6; I64Const $-1; I64Add; Set R6
-	Get R7; I64Const $2; I64Add; Set R7
-	Get R8; I64Const $4; I64Add; Set R8
+	Get R6; I64Const $1; I64Add; Set R6
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R8; I64Const $2; I64Add; Set R8
+	Get R9; I64Const $4; I64Add; Set R9
 	Get R4; I64Const $128; I64Add; Set R4
-	Get R10; I64Const $-1; I64Add; Set R10
-	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $0; I64GtS; BrIf $0; End
 	End
 	End
 	Get R1; I64Const $36160; I64Add; Set R1
 	Get R2; I64Const $64; I64Add; Set R2
 	Get R3; I64Const $-1; I64Add; Set R3
 	Get R3; I64Const $0; I64GtS; BrIf $0; End
-	MOVD tail+24(FP), R0
-	Get R0; I64Const $0; I64Ne; If
-	MOVD tail+24(FP), R0
-	MOVD out+32(FP), R1
-	MOVD logits+40(FP), R2
-	MOVD n+64(FP), R3
+	MOVD tail+24(FP), R1
+	Get R1; I64Const $0; I64Ne; If
+	MOVD logits+32(FP), R1
+	MOVD tail+24(FP), R2
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R3
+	Get R0; I32WrapI64; I64Load $27776; Set R0
 	V128Const $0, $0; Set V0
-	Get R3; I64Const $1; I64GtS; If
+	Get R0; I64Const $1; I64GtS; If
 	Loop
-	Get R1; I32WrapI64; F32Load $0; F32x4Splat; Set V1
-	Get R1; I32WrapI64; F32Load $128; F32x4Splat; Set V2
-	Get R0; I32WrapI64; V128Load $0; Set V3
+	Get R3; I32WrapI64; F32Load $0; F32x4Splat; Set V1
+	Get R3; I32WrapI64; F32Load $128; F32x4Splat; Set V2
+	Get R2; I32WrapI64; V128Load $0; Set V3
 	Get V1; Get V3; I32x4DotI16x8S; Set V4
 	Get V2; Get V3; I32x4DotI16x8S; Set V3
-	Get R0; I32WrapI64; V128Load $16; Set V5
+	Get R2; I32WrapI64; V128Load $16; Set V5
 	Get V1; Get V5; I32x4DotI16x8S; Set V6
 	Get V2; Get V5; I32x4DotI16x8S; Set V5
-	Get R0; I32WrapI64; V128Load $32; Set V7
+	Get R2; I32WrapI64; V128Load $32; Set V7
 	Get V1; Get V7; I32x4DotI16x8S; Set V8
 	Get V2; Get V7; I32x4DotI16x8S; Set V7
-	Get R0; I32WrapI64; V128Load $48; Set V9
+	Get R2; I32WrapI64; V128Load $48; Set V9
 	Get V1; Get V9; I32x4DotI16x8S; Set V1
 	Get V2; Get V9; I32x4DotI16x8S; Set V2
-	Get R1; I32WrapI64; F32Load $4; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $132; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $64; Set V11
+	Get R3; I32WrapI64; F32Load $4; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $132; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $64; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $80; Set V11
+	Get R2; I32WrapI64; V128Load $80; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $96; Set V11
+	Get R2; I32WrapI64; V128Load $96; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $112; Set V11
+	Get R2; I32WrapI64; V128Load $112; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $8; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $136; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $128; Set V11
+	Get R3; I32WrapI64; F32Load $8; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $136; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $128; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $144; Set V11
+	Get R2; I32WrapI64; V128Load $144; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $160; Set V11
+	Get R2; I32WrapI64; V128Load $160; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $176; Set V11
+	Get R2; I32WrapI64; V128Load $176; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $12; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $140; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $192; Set V11
+	Get R3; I32WrapI64; F32Load $12; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $140; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $192; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $208; Set V11
+	Get R2; I32WrapI64; V128Load $208; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $224; Set V11
+	Get R2; I32WrapI64; V128Load $224; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $240; Set V11
+	Get R2; I32WrapI64; V128Load $240; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $16; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $144; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $256; Set V11
+	Get R3; I32WrapI64; F32Load $16; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $144; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $256; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $272; Set V11
+	Get R2; I32WrapI64; V128Load $272; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $288; Set V11
+	Get R2; I32WrapI64; V128Load $288; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $304; Set V11
+	Get R2; I32WrapI64; V128Load $304; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $20; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $148; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $320; Set V11
+	Get R3; I32WrapI64; F32Load $20; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $148; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $320; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $336; Set V11
+	Get R2; I32WrapI64; V128Load $336; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $352; Set V11
+	Get R2; I32WrapI64; V128Load $352; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $368; Set V11
+	Get R2; I32WrapI64; V128Load $368; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $24; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $152; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $384; Set V11
+	Get R3; I32WrapI64; F32Load $24; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $152; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $384; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $400; Set V11
+	Get R2; I32WrapI64; V128Load $400; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $416; Set V11
+	Get R2; I32WrapI64; V128Load $416; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $432; Set V11
+	Get R2; I32WrapI64; V128Load $432; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $28; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $156; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $448; Set V11
+	Get R3; I32WrapI64; F32Load $28; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $156; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $448; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $464; Set V11
+	Get R2; I32WrapI64; V128Load $464; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $480; Set V11
+	Get R2; I32WrapI64; V128Load $480; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $496; Set V11
+	Get R2; I32WrapI64; V128Load $496; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $32; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $160; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $512; Set V11
+	Get R3; I32WrapI64; F32Load $32; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $160; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $512; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $528; Set V11
+	Get R2; I32WrapI64; V128Load $528; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $544; Set V11
+	Get R2; I32WrapI64; V128Load $544; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $560; Set V11
+	Get R2; I32WrapI64; V128Load $560; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $36; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $164; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $576; Set V11
+	Get R3; I32WrapI64; F32Load $36; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $164; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $576; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $592; Set V11
+	Get R2; I32WrapI64; V128Load $592; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $608; Set V11
+	Get R2; I32WrapI64; V128Load $608; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $624; Set V11
+	Get R2; I32WrapI64; V128Load $624; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $40; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $168; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $640; Set V11
+	Get R3; I32WrapI64; F32Load $40; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $168; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $640; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $656; Set V11
+	Get R2; I32WrapI64; V128Load $656; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $672; Set V11
+	Get R2; I32WrapI64; V128Load $672; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $688; Set V11
+	Get R2; I32WrapI64; V128Load $688; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $44; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $172; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $704; Set V11
+	Get R3; I32WrapI64; F32Load $44; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $172; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $704; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $720; Set V11
+	Get R2; I32WrapI64; V128Load $720; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $736; Set V11
+	Get R2; I32WrapI64; V128Load $736; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $752; Set V11
+	Get R2; I32WrapI64; V128Load $752; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $48; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $176; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $768; Set V11
+	Get R3; I32WrapI64; F32Load $48; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $176; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $768; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $784; Set V11
+	Get R2; I32WrapI64; V128Load $784; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $800; Set V11
+	Get R2; I32WrapI64; V128Load $800; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $816; Set V11
+	Get R2; I32WrapI64; V128Load $816; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $52; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $180; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $832; Set V11
+	Get R3; I32WrapI64; F32Load $52; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $180; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $832; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $848; Set V11
+	Get R2; I32WrapI64; V128Load $848; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $864; Set V11
+	Get R2; I32WrapI64; V128Load $864; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $880; Set V11
+	Get R2; I32WrapI64; V128Load $880; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $56; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $184; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $896; Set V11
+	Get R3; I32WrapI64; F32Load $56; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $184; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $896; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $912; Set V11
+	Get R2; I32WrapI64; V128Load $912; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $928; Set V11
+	Get R2; I32WrapI64; V128Load $928; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $944; Set V11
+	Get R2; I32WrapI64; V128Load $944; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
 	Get V2; Get V10; I32x4Add; Set V2
-	Get R1; I32WrapI64; F32Load $60; F32x4Splat; Set V9
-	Get R1; I32WrapI64; F32Load $188; F32x4Splat; Set V10
-	Get R0; I32WrapI64; V128Load $960; Set V11
+	Get R3; I32WrapI64; F32Load $60; F32x4Splat; Set V9
+	Get R3; I32WrapI64; F32Load $188; F32x4Splat; Set V10
+	Get R2; I32WrapI64; V128Load $960; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V4; Get V12; I32x4Add; Set V4
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V3; Get V11; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $976; Set V11
+	Get R2; I32WrapI64; V128Load $976; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V6; Get V12; I32x4Add; Set V6
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V5; Get V11; I32x4Add; Set V5
-	Get R0; I32WrapI64; V128Load $992; Set V11
+	Get R2; I32WrapI64; V128Load $992; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V12
 	Get V8; Get V12; I32x4Add; Set V8
 	Get V10; Get V11; I32x4DotI16x8S; Set V11
 	Get V7; Get V11; I32x4Add; Set V7
-	Get R0; I32WrapI64; V128Load $1008; Set V11
+	Get R2; I32WrapI64; V128Load $1008; Set V11
 	Get V9; Get V11; I32x4DotI16x8S; Set V9
 	Get V1; Get V9; I32x4Add; Set V1
 	Get V10; Get V11; I32x4DotI16x8S; Set V10
@@ -2653,123 +2671,123 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V4; I32Const $12; I32x4ShrS; Set V4
 	Get V6; I32Const $12; I32x4ShrS; Set V6
 	Get V4; Get V6; I16x8NarrowI32x4S; Set V4
-	Get R0; I32WrapI64; V128Load $1280; Set V6
+	Get R2; I32WrapI64; V128Load $1536; Set V6
 	Get V4; Get V6; I16x8Add; Set V4
 	V128Const $0, $0; Set V6
 	Get V4; Get V6; I16x8MaxS; Set V4
-	Get R2; I32WrapI64; Get V4; V128Store $0, $64
+	Get R1; I32WrapI64; Get V4; V128Store $0, $64
 	Get V8; I32Const $12; I32x4ShrS; Set V8
 	Get V1; I32Const $12; I32x4ShrS; Set V1
 	Get V8; Get V1; I16x8NarrowI32x4S; Set V8
-	Get R0; I32WrapI64; V128Load $1296; Set V1
+	Get R2; I32WrapI64; V128Load $1552; Set V1
 	Get V8; Get V1; I16x8Add; Set V8
 	V128Const $0, $0; Set V1
 	Get V8; Get V1; I16x8MaxS; Set V8
-	Get R2; I32WrapI64; Get V8; V128Store $0, $80
+	Get R1; I32WrapI64; Get V8; V128Store $0, $80
 	Get V3; I32Const $12; I32x4ShrS; Set V3
 	Get V5; I32Const $12; I32x4ShrS; Set V5
 	Get V3; Get V5; I16x8NarrowI32x4S; Set V3
-	Get R0; I32WrapI64; V128Load $1280; Set V1
+	Get R2; I32WrapI64; V128Load $1536; Set V1
 	Get V3; Get V1; I16x8Add; Set V3
 	V128Const $0, $0; Set V1
 	Get V3; Get V1; I16x8MaxS; Set V3
-	Get R2; I32WrapI64; Get V3; V128Store $0, $192
+	Get R1; I32WrapI64; Get V3; V128Store $0, $192
 	Get V7; I32Const $12; I32x4ShrS; Set V7
 	Get V2; I32Const $12; I32x4ShrS; Set V2
 	Get V7; Get V2; I16x8NarrowI32x4S; Set V7
-	Get R0; I32WrapI64; V128Load $1296; Set V1
+	Get R2; I32WrapI64; V128Load $1552; Set V1
 	Get V7; Get V1; I16x8Add; Set V7
 	V128Const $0, $0; Set V1
 	Get V7; Get V1; I16x8MaxS; Set V7
-	Get R2; I32WrapI64; Get V7; V128Store $0, $208
-	Get R2; I32WrapI64; F32Load $64; F32x4Splat; Set V1
-	Get R2; I32WrapI64; F32Load $192; F32x4Splat; Set V2
-	Get R0; I32WrapI64; V128Load $1024; Set V3
+	Get R1; I32WrapI64; Get V7; V128Store $0, $208
+	Get R1; I32WrapI64; F32Load $64; F32x4Splat; Set V1
+	Get R1; I32WrapI64; F32Load $192; F32x4Splat; Set V2
+	Get R2; I32WrapI64; V128Load $1024; Set V3
 	Get V1; Get V3; I32x4DotI16x8S; Set V4
 	Get V2; Get V3; I32x4DotI16x8S; Set V3
-	Get R0; I32WrapI64; V128Load $1040; Set V5
+	Get R2; I32WrapI64; V128Load $1040; Set V5
 	Get V1; Get V5; I32x4DotI16x8S; Set V1
 	Get V2; Get V5; I32x4DotI16x8S; Set V2
-	Get R2; I32WrapI64; F32Load $68; F32x4Splat; Set V5
-	Get R2; I32WrapI64; F32Load $196; F32x4Splat; Set V6
-	Get R0; I32WrapI64; V128Load $1056; Set V7
+	Get R1; I32WrapI64; F32Load $68; F32x4Splat; Set V5
+	Get R1; I32WrapI64; F32Load $196; F32x4Splat; Set V6
+	Get R2; I32WrapI64; V128Load $1056; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V8
 	Get V4; Get V8; I32x4Add; Set V4
 	Get V6; Get V7; I32x4DotI16x8S; Set V7
 	Get V3; Get V7; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $1072; Set V7
+	Get R2; I32WrapI64; V128Load $1072; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
 	Get V6; Get V7; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R2; I32WrapI64; F32Load $72; F32x4Splat; Set V5
-	Get R2; I32WrapI64; F32Load $200; F32x4Splat; Set V6
-	Get R0; I32WrapI64; V128Load $1088; Set V7
+	Get R1; I32WrapI64; F32Load $72; F32x4Splat; Set V5
+	Get R1; I32WrapI64; F32Load $200; F32x4Splat; Set V6
+	Get R2; I32WrapI64; V128Load $1088; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V8
 	Get V4; Get V8; I32x4Add; Set V4
 	Get V6; Get V7; I32x4DotI16x8S; Set V7
 	Get V3; Get V7; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $1104; Set V7
+	Get R2; I32WrapI64; V128Load $1104; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
 	Get V6; Get V7; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R2; I32WrapI64; F32Load $76; F32x4Splat; Set V5
-	Get R2; I32WrapI64; F32Load $204; F32x4Splat; Set V6
-	Get R0; I32WrapI64; V128Load $1120; Set V7
+	Get R1; I32WrapI64; F32Load $76; F32x4Splat; Set V5
+	Get R1; I32WrapI64; F32Load $204; F32x4Splat; Set V6
+	Get R2; I32WrapI64; V128Load $1120; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V8
 	Get V4; Get V8; I32x4Add; Set V4
 	Get V6; Get V7; I32x4DotI16x8S; Set V7
 	Get V3; Get V7; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $1136; Set V7
+	Get R2; I32WrapI64; V128Load $1136; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
 	Get V6; Get V7; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R2; I32WrapI64; F32Load $80; F32x4Splat; Set V5
-	Get R2; I32WrapI64; F32Load $208; F32x4Splat; Set V6
-	Get R0; I32WrapI64; V128Load $1152; Set V7
+	Get R1; I32WrapI64; F32Load $80; F32x4Splat; Set V5
+	Get R1; I32WrapI64; F32Load $208; F32x4Splat; Set V6
+	Get R2; I32WrapI64; V128Load $1152; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V8
 	Get V4; Get V8; I32x4Add; Set V4
 	Get V6; Get V7; I32x4DotI16x8S; Set V7
 	Get V3; Get V7; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $1168; Set V7
+	Get R2; I32WrapI64; V128Load $1168; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
 	Get V6; Get V7; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R2; I32WrapI64; F32Load $84; F32x4Splat; Set V5
-	Get R2; I32WrapI64; F32Load $212; F32x4Splat; Set V6
-	Get R0; I32WrapI64; V128Load $1184; Set V7
+	Get R1; I32WrapI64; F32Load $84; F32x4Splat; Set V5
+	Get R1; I32WrapI64; F32Load $212; F32x4Splat; Set V6
+	Get R2; I32WrapI64; V128Load $1184; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V8
 	Get V4; Get V8; I32x4Add; Set V4
 	Get V6; Get V7; I32x4DotI16x8S; Set V7
 	Get V3; Get V7; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $1200; Set V7
+	Get R2; I32WrapI64; V128Load $1200; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
 	Get V6; Get V7; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R2; I32WrapI64; F32Load $88; F32x4Splat; Set V5
-	Get R2; I32WrapI64; F32Load $216; F32x4Splat; Set V6
-	Get R0; I32WrapI64; V128Load $1216; Set V7
+	Get R1; I32WrapI64; F32Load $88; F32x4Splat; Set V5
+	Get R1; I32WrapI64; F32Load $216; F32x4Splat; Set V6
+	Get R2; I32WrapI64; V128Load $1216; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V8
 	Get V4; Get V8; I32x4Add; Set V4
 	Get V6; Get V7; I32x4DotI16x8S; Set V7
 	Get V3; Get V7; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $1232; Set V7
+	Get R2; I32WrapI64; V128Load $1232; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
 	Get V6; Get V7; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R2; I32WrapI64; F32Load $92; F32x4Splat; Set V5
-	Get R2; I32WrapI64; F32Load $220; F32x4Splat; Set V6
-	Get R0; I32WrapI64; V128Load $1248; Set V7
+	Get R1; I32WrapI64; F32Load $92; F32x4Splat; Set V5
+	Get R1; I32WrapI64; F32Load $220; F32x4Splat; Set V6
+	Get R2; I32WrapI64; V128Load $1248; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V8
 	Get V4; Get V8; I32x4Add; Set V4
 	Get V6; Get V7; I32x4DotI16x8S; Set V7
 	Get V3; Get V7; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $1264; Set V7
+	Get R2; I32WrapI64; V128Load $1264; Set V7
 	Get V5; Get V7; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
 	Get V6; Get V7; I32x4DotI16x8S; Set V6
@@ -2777,7 +2795,2868 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V4; I32Const $12; I32x4ShrS; Set V4
 	Get V1; I32Const $12; I32x4ShrS; Set V1
 	Get V4; Get V1; I16x8NarrowI32x4S; Set V4
-	Get R0; I32WrapI64; V128Load $1312; Set V1
+	Get R2; I32WrapI64; V128Load $1568; Set V1
+	Get V4; Get V1; I16x8Add; Set V4
+	Get R1; I32WrapI64; Get V4; V128Store $0, $0
+	Get V4; I32Const $16; I32x4Shl; Set V4
+	Get V4; I32Const $16; I32x4ShrS; Set V4
+	Get V0; Get V4; I32x4Add; Set V0
+	Get V3; I32Const $12; I32x4ShrS; Set V3
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V3; Get V2; I16x8NarrowI32x4S; Set V3
+	Get R2; I32WrapI64; V128Load $1568; Set V1
+	Get V3; Get V1; I16x8Add; Set V3
+	Get R1; I32WrapI64; Get V3; V128Store $0, $128
+	Get V3; I32Const $16; I32x4Shl; Set V3
+	Get V3; I32Const $16; I32x4ShrS; Set V3
+	Get V0; Get V3; I32x4Add; Set V0
+	Get R3; I64Const $256; I64Add; Set R3
+	Get R1; I64Const $256; I64Add; Set R1
+	Get R0; I64Const $-2; I64Add; Set R0
+	Get R0; I64Const $1; I64GtS; BrIf $0; End
+	End
+	Get R0; I64Const $0; I64GtS; If
+	Loop
+	Get R3; I32WrapI64; F32Load $0; F32x4Splat; Set V1
+	Get R2; I32WrapI64; V128Load $0; Set V2
+	Get V1; Get V2; I32x4DotI16x8S; Set V2
+	Get R2; I32WrapI64; V128Load $16; Set V3
+	Get V1; Get V3; I32x4DotI16x8S; Set V3
+	Get R2; I32WrapI64; V128Load $32; Set V4
+	Get V1; Get V4; I32x4DotI16x8S; Set V4
+	Get R2; I32WrapI64; V128Load $48; Set V5
+	Get V1; Get V5; I32x4DotI16x8S; Set V1
+	Get R3; I32WrapI64; F32Load $4; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $64; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $80; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $96; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $112; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $8; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $128; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $144; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $160; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $176; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $12; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $192; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $208; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $224; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $240; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $16; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $256; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $272; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $288; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $304; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $20; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $320; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $336; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $352; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $368; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $24; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $384; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $400; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $416; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $432; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $28; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $448; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $464; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $480; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $496; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $32; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $512; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $528; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $544; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $560; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $36; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $576; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $592; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $608; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $624; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $40; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $640; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $656; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $672; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $688; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $44; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $704; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $720; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $736; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $752; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $48; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $768; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $784; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $800; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $816; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $52; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $832; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $848; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $864; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $880; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $56; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $896; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $912; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $928; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $944; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get R3; I32WrapI64; F32Load $60; F32x4Splat; Set V5
+	Get R2; I32WrapI64; V128Load $960; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $976; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V3; Get V6; I32x4Add; Set V3
+	Get R2; I32WrapI64; V128Load $992; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V6
+	Get V4; Get V6; I32x4Add; Set V4
+	Get R2; I32WrapI64; V128Load $1008; Set V6
+	Get V5; Get V6; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V3; I32Const $12; I32x4ShrS; Set V3
+	Get V2; Get V3; I16x8NarrowI32x4S; Set V2
+	Get R2; I32WrapI64; V128Load $1536; Set V3
+	Get V2; Get V3; I16x8Add; Set V2
+	V128Const $0, $0; Set V3
+	Get V2; Get V3; I16x8MaxS; Set V2
+	Get R1; I32WrapI64; Get V2; V128Store $0, $64
+	Get V4; I32Const $12; I32x4ShrS; Set V4
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get V4; Get V1; I16x8NarrowI32x4S; Set V4
+	Get R2; I32WrapI64; V128Load $1552; Set V1
+	Get V4; Get V1; I16x8Add; Set V4
+	V128Const $0, $0; Set V1
+	Get V4; Get V1; I16x8MaxS; Set V4
+	Get R1; I32WrapI64; Get V4; V128Store $0, $80
+	Get R1; I32WrapI64; F32Load $64; F32x4Splat; Set V1
+	Get R2; I32WrapI64; V128Load $1024; Set V2
+	Get V1; Get V2; I32x4DotI16x8S; Set V2
+	Get R2; I32WrapI64; V128Load $1040; Set V3
+	Get V1; Get V3; I32x4DotI16x8S; Set V1
+	Get R1; I32WrapI64; F32Load $68; F32x4Splat; Set V3
+	Get R2; I32WrapI64; V128Load $1056; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $1072; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $72; F32x4Splat; Set V3
+	Get R2; I32WrapI64; V128Load $1088; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $1104; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $76; F32x4Splat; Set V3
+	Get R2; I32WrapI64; V128Load $1120; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $1136; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $80; F32x4Splat; Set V3
+	Get R2; I32WrapI64; V128Load $1152; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $1168; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $84; F32x4Splat; Set V3
+	Get R2; I32WrapI64; V128Load $1184; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $1200; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $88; F32x4Splat; Set V3
+	Get R2; I32WrapI64; V128Load $1216; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $1232; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R1; I32WrapI64; F32Load $92; F32x4Splat; Set V3
+	Get R2; I32WrapI64; V128Load $1248; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get R2; I32WrapI64; V128Load $1264; Set V4
+	Get V3; Get V4; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get V2; Get V1; I16x8NarrowI32x4S; Set V2
+	Get R2; I32WrapI64; V128Load $1568; Set V1
+	Get V2; Get V1; I16x8Add; Set V2
+	Get R1; I32WrapI64; Get V2; V128Store $0, $0
+	Get V2; I32Const $16; I32x4Shl; Set V2
+	Get V2; I32Const $16; I32x4ShrS; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get R3; I64Const $128; I64Add; Set R3
+	Get R1; I64Const $128; I64Add; Set R1
+	Get R0; I64Const $-1; I64Add; Set R0
+	Get R0; I64Const $0; I64GtS; BrIf $0; End
+	End
+	Get V0; I32x4ExtractLane $0, $0; I64ExtendI32U; Set R0
+	MOVD R0, sum+40(FP)
+	End
+	RET
+
+TEXT ·readPlaneVector(SB), NOSPLIT, $160-64
+	MOVD c+0(FP), R0
+	MOVD layer+16(FP), R1
+	MOVD levels+32(FP), R2
+	Get SP; Get R2; I64Store $16
+	MOVD $0, R2
+	Get SP; Get R2; I64Store $48
+	MOVD $0, R2
+	Get R0; I32WrapI64; Get R2; I64Store $27760
+	Loop
+	Get R0; I32WrapI64; I64Load $27760; Set R2
+	MOVD width+40(FP), R3
+	MOVD height+48(FP), R4
+	Get R4; I64Const $-1; I64Add; Set R4
+	Get R2; Get R4; Get R2; Get R4; I64LtS; Select; Set R4
+	Get R2; Get R4; I64Sub; Set R4
+	Get R2; I64Const $1; I64Add; Set R2
+	Get R2; Get R3; Get R2; Get R3; I64LtS; Select; Set R2
+	Get R2; Get R4; I64Sub; Set R2
+	Get R0; I32WrapI64; Get R4; I64Store $27768
+	Get R0; I32WrapI64; Get R2; I64Store $27776
+	Get R0; I32WrapI64; I64Load $27768; Set R2
+	Get R0; Get R2; I64Const $1; I64Shl; I64Add; Set R2
+	Get R2; I32WrapI64; I64ExtendI32U; I64Const $28368; I64Add; Set R2
+	Get R0; I32WrapI64; I64Load $27760; Set R3
+	MOVD $144, R4
+	Get R3; Get R4; I64Mul; Set R3
+	Get R2; Get R3; I64Add; Set R2
+	Get R0; I32WrapI64; I64Load $86640; Set R3
+	MOVD $19616, R4
+	Get R3; Get R4; I64Mul; Set R3
+	Get R2; Get R3; I64Add; Set R2
+	Get R0; I32WrapI64; I64Load $27768; Set R3
+	Get R0; Get R3; I64Const $1; I64Shl; I64Add; Set R3
+	Get R3; I32WrapI64; I64ExtendI32U; I64Const $24608; I64Add; Set R3
+	Get R0; I32WrapI64; I64Load $27760; Set R4
+	MOVD $1, R5
+	Get R4; Get R5; I64And; Set R4
+	MOVD $576, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R3; Get R4; I64Add; Set R5
+	Get R3; Get R4; I64Sub; Set R3
+	Get R3; I64Const $576; I64Add; Set R3
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $25728; I64Add; Set R4
+	V128Const $844437815230467, $844437815230467; Set V0
+	Get R0; I32WrapI64; I64Load $27776; Set R6
+	Loop
+	Get R2; I32WrapI64; I64ExtendI32U; I64Const $-146; I64Add; Set R7
+	Get R7; I32WrapI64; V128Load $0; Set V1
+	Get R2; I32WrapI64; I64ExtendI32U; I64Const $-144; I64Add; Set R7
+	Get R7; I32WrapI64; V128Load $0; Set V2
+	Get R5; I32WrapI64; I64ExtendI32U; I64Const $-2; I64Add; Set R7
+	Get R7; I32WrapI64; V128Load $0; Set V3
+	Get R5; I32WrapI64; V128Load $0; Set V4
+	Get V3; Get V4; I16x8Add; Set V3
+	Get V3; Get V0; I16x8Mul; Set V3
+	Get V3; Get V1; I16x8Add; Set V3
+	Get V3; Get V2; I16x8Add; Set V3
+	Get V3; I32Const $3; I16x8ShrS; Set V3
+	Get R5; I32WrapI64; V128Load $192; Set V4
+	Get V4; Get V0; I16x8Mul; Set V4
+	Get V4; Get V2; I16x8Add; Set V4
+	Get V4; I32Const $2; I16x8ShrS; Set V4
+	Get R5; I32WrapI64; V128Load $382; Set V2
+	Get V2; Get V0; I16x8Mul; Set V2
+	Get V2; Get V1; I16x8Add; Set V2
+	Get V2; I32Const $2; I16x8ShrS; Set V2
+	Get R2; I32WrapI64; I64ExtendI32U; I64Const $-288; I64Add; Set R7
+	Get R7; I32WrapI64; V128Load $0; Set V1
+	Get R3; I32WrapI64; Get V3; V128Store $0, $0
+	Get R3; I32WrapI64; Get V4; V128Store $0, $192
+	Get R3; I32WrapI64; Get V2; V128Store $0, $384
+	Get V3; I32x4ExtendLowI16x8U; Get V4; I32x4ExtendLowI16x8U; I32Const $16; I32x4Shl; V128Or; Set V5
+	Get V3; I32x4ExtendHighI16x8U; Get V4; I32x4ExtendHighI16x8U; I32Const $16; I32x4Shl; V128Or; Set V3
+	Get R4; I32WrapI64; Get V5; V128Store $0, $0
+	Get R4; I32WrapI64; Get V3; V128Store $0, $16
+	Get V2; I32x4ExtendLowI16x8U; Get V1; I32x4ExtendLowI16x8U; I32Const $16; I32x4Shl; V128Or; Set V3
+	Get V2; I32x4ExtendHighI16x8U; Get V1; I32x4ExtendHighI16x8U; I32Const $16; I32x4Shl; V128Or; Set V2
+	Get R4; I32WrapI64; Get V3; V128Store $0, $320
+	Get R4; I32WrapI64; Get V2; V128Store $0, $336
+	Get R2; I64Const $16; I64Add; Set R2
+	Get R5; I64Const $16; I64Add; Set R5
+	Get R3; I64Const $16; I64Add; Set R3
+	Get R4; I64Const $16; I64Add; Set R4
+	Get R4; I64Const $16; I64Add; Set R4
+	Get R6; I64Const $-8; I64Add; Set R6
+	Get R6; I64Const $0; I64GtS; BrIf $0; End
+	Get R0; I32WrapI64; I64Load $86640; Set R2
+	Get R2; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; F32Load $87070; F32x4Splat; Set V0
+	Get R1; I32WrapI64; V128Load $2432; Set V1
+	Get V0; Get V1; I32x4DotI16x8S; Set V1
+	Get R1; I32WrapI64; V128Load $2448; Set V2
+	Get V0; Get V2; I32x4DotI16x8S; Set V2
+	Get R1; I32WrapI64; V128Load $2464; Set V3
+	Get V0; Get V3; I32x4DotI16x8S; Set V3
+	Get R1; I32WrapI64; V128Load $2480; Set V4
+	Get V0; Get V4; I32x4DotI16x8S; Set V4
+	Get R1; I32WrapI64; V128Load $2496; Set V5
+	Get V0; Get V5; I32x4DotI16x8S; Set V5
+	Get R1; I32WrapI64; V128Load $2512; Set V6
+	Get V0; Get V6; I32x4DotI16x8S; Set V6
+	Get R1; I32WrapI64; V128Load $2528; Set V7
+	Get V0; Get V7; I32x4DotI16x8S; Set V7
+	Get R1; I32WrapI64; V128Load $2544; Set V8
+	Get V0; Get V8; I32x4DotI16x8S; Set V0
+	Get R0; I32WrapI64; F32Load $87094; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2944; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2960; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2976; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2992; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $3008; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $3024; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $3040; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $3056; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87090; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2816; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2832; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2848; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2864; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2880; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2896; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2912; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2928; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87086; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2688; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2704; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2720; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2736; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2752; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2768; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2784; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2800; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87082; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2560; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2576; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2592; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2608; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2624; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2640; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2656; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2672; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; Get V1; V128Store $0, $27136
+	Get R0; I32WrapI64; Get V2; V128Store $0, $27152
+	Get R0; I32WrapI64; Get V3; V128Store $0, $27168
+	Get R0; I32WrapI64; Get V4; V128Store $0, $27184
+	Get R0; I32WrapI64; Get V5; V128Store $0, $27200
+	Get R0; I32WrapI64; Get V6; V128Store $0, $27216
+	Get R0; I32WrapI64; Get V7; V128Store $0, $27232
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27248
+	Get R0; I32WrapI64; I64Load16U $87166; Set R2
+	Get R2; I64Const $3; I64Shl; Set R2
+	Get R0; I32WrapI64; I64Load16U $87168; Set R3
+	Get R3; I64Const $3; I64Shl; Set R3
+	Get R1; I32WrapI64; V128Load $3328; Set V0
+	Get R1; Get R2; I64Const $3; I64Shl; I64Add; Set R2
+	Get R2; I32WrapI64; V128Load $3392; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R1; Get R3; I64Const $3; I64Shl; I64Add; Set R3
+	Get R3; I32WrapI64; V128Load $3392; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27264
+	Get R1; I32WrapI64; V128Load $3344; Set V0
+	Get R2; I32WrapI64; V128Load $3408; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R3; I32WrapI64; V128Load $3408; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27280
+	Get R1; I32WrapI64; V128Load $3360; Set V0
+	Get R2; I32WrapI64; V128Load $3424; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R3; I32WrapI64; V128Load $3424; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27296
+	Get R1; I32WrapI64; V128Load $3376; Set V0
+	Get R2; I32WrapI64; V128Load $3440; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R3; I32WrapI64; V128Load $3440; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27312
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R2
+	MOVD $15, R3
+	Get R0; I32WrapI64; I64Load $27768; Set R4
+	Get R0; I32WrapI64; I64Load $27760; Set R5
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R5; Get R6; I64Sub; Set R5
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R0; Get R6; I64Const $1; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $28368; I64Add; Set R6
+	Get R0; I32WrapI64; I64Load $27760; Set R7
+	MOVD $144, R8
+	Get R7; Get R8; I64Mul; Set R7
+	Get R6; Get R7; I64Add; Set R6
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $25728; I64Add; Set R7
+	Get R0; I32WrapI64; I64Load $27752; Set R8
+	Get R0; I32WrapI64; I64Load $27760; Set R9
+	Get R3; Get R9; Get R3; Get R9; I64LtS; Select; Set R3
+	MOVD $256, R9
+	Get R3; Get R9; I64Mul; Set R3
+	Get R8; Get R3; I64Add; Set R8
+	Get R0; I32WrapI64; I64Load $27776; Set R3
+	Get R3; I64Const $0; I64GtS; If
+	Loop
+	Get R0; Get R4; I64Const $0; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load8U $27616; Set R9
+	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; I64Load8U $27680; Set R10
+	Get R9; Get R10; I64Const $3; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R9
+	Get R0; Get R9; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $26368; F32x4Splat; Set V0
+	Get R1; I32WrapI64; V128Load $1024; Set V1
+	Get V0; Get V1; I32x4DotI16x8S; Set V1
+	Get R1; I32WrapI64; V128Load $1040; Set V2
+	Get V0; Get V2; I32x4DotI16x8S; Set V2
+	Get R1; I32WrapI64; V128Load $1056; Set V3
+	Get V0; Get V3; I32x4DotI16x8S; Set V3
+	Get R1; I32WrapI64; V128Load $1072; Set V4
+	Get V0; Get V4; I32x4DotI16x8S; Set V4
+	Get R1; I32WrapI64; V128Load $1088; Set V5
+	Get V0; Get V5; I32x4DotI16x8S; Set V5
+	Get R1; I32WrapI64; V128Load $1104; Set V6
+	Get V0; Get V6; I32x4DotI16x8S; Set V6
+	Get R1; I32WrapI64; V128Load $1120; Set V7
+	Get V0; Get V7; I32x4DotI16x8S; Set V7
+	Get R1; I32WrapI64; V128Load $1136; Set V8
+	Get V0; Get V8; I32x4DotI16x8S; Set V0
+	Get R9; I32WrapI64; F32Load $26624; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1152; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1168; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1184; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1200; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1216; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1232; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1248; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1264; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R8; Get R4; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load16U $2; Set R9
+	Get R0; Get R9; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $27328; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $896; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $912; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $928; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $944; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $960; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $976; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $992; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1008; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $-438; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $384; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $400; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $416; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $432; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $448; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $464; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $480; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $496; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $-434; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $512; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $528; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $544; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $560; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $576; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $592; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $608; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $624; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $-292; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $256; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $272; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $288; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $304; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $320; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $336; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $352; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $368; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $-148; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $0; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $16; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $32; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $48; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $64; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $80; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $96; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $112; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $-144; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $128; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $144; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $160; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $176; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $192; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $208; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $224; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $240; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $640; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $656; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $672; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $688; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $704; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $720; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $736; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $752; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R7; I32WrapI64; F32Load $320; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $768; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $784; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $800; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $816; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $832; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $848; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $864; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $880; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R8; Get R4; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load16U $0; Set R9
+	Get R9; I64Const $3; I64Shl; Set R9
+	Get R0; I32WrapI64; I64Load $27744; Set R10
+	Get R10; Get R5; I64Add; Set R10
+	Get R10; I64Const $3; I64Shl; Set R10
+	Get R0; I32WrapI64; V128Load $27264; Set V8
+	Get R1; Get R9; I64Const $3; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; V128Load $3392; Set V9
+	Get V8; Get V9; I16x8Add; Set V8
+	Get R1; Get R10; I64Const $3; I64Shl; I64Add; Set R12
+	Get R12; I32WrapI64; V128Load $3392; Set V9
+	Get V8; Get V9; I16x8Add; Set V8
+	Get R0; I32WrapI64; V128Load $27136; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get R0; I32WrapI64; V128Load $27152; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V1; Get V2; I16x8NarrowI32x4S; Set V1
+	Get V1; Get V8; I16x8Add; Set V1
+	V128Const $0, $0; Set V2
+	Get V1; Get V2; I16x8MaxS; Set V1
+	Get R2; I32WrapI64; Get V1; V128Store $0, $0
+	Get R0; I32WrapI64; V128Load $27280; Set V1
+	Get R11; I32WrapI64; V128Load $3408; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R12; I32WrapI64; V128Load $3408; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R0; I32WrapI64; V128Load $27168; Set V2
+	Get V3; Get V2; I32x4Add; Set V3
+	Get V3; I32Const $12; I32x4ShrS; Set V3
+	Get R0; I32WrapI64; V128Load $27184; Set V2
+	Get V4; Get V2; I32x4Add; Set V4
+	Get V4; I32Const $12; I32x4ShrS; Set V4
+	Get V3; Get V4; I16x8NarrowI32x4S; Set V3
+	Get V3; Get V1; I16x8Add; Set V3
+	V128Const $0, $0; Set V1
+	Get V3; Get V1; I16x8MaxS; Set V3
+	Get R2; I32WrapI64; Get V3; V128Store $0, $16
+	Get R0; I32WrapI64; V128Load $27296; Set V1
+	Get R1; Get R9; I64Const $3; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $3424; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R1; Get R10; I64Const $3; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; V128Load $3424; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R0; I32WrapI64; V128Load $27200; Set V2
+	Get V5; Get V2; I32x4Add; Set V5
+	Get V5; I32Const $12; I32x4ShrS; Set V5
+	Get R0; I32WrapI64; V128Load $27216; Set V2
+	Get V6; Get V2; I32x4Add; Set V6
+	Get V6; I32Const $12; I32x4ShrS; Set V6
+	Get V5; Get V6; I16x8NarrowI32x4S; Set V5
+	Get V5; Get V1; I16x8Add; Set V5
+	V128Const $0, $0; Set V1
+	Get V5; Get V1; I16x8MaxS; Set V5
+	Get R2; I32WrapI64; Get V5; V128Store $0, $32
+	Get R0; I32WrapI64; V128Load $27312; Set V1
+	Get R9; I32WrapI64; V128Load $3440; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R10; I32WrapI64; V128Load $3440; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R0; I32WrapI64; V128Load $27232; Set V2
+	Get V7; Get V2; I32x4Add; Set V7
+	Get V7; I32Const $12; I32x4ShrS; Set V7
+	Get R0; I32WrapI64; V128Load $27248; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get V0; I32Const $12; I32x4ShrS; Set V0
+	Get V7; Get V0; I16x8NarrowI32x4S; Set V7
+	Get V7; Get V1; I16x8Add; Set V7
+	V128Const $0, $0; Set V0
+	Get V7; Get V0; I16x8MaxS; Set V7
+	Get R2; I32WrapI64; Get V7; V128Store $0, $48
+	Get R4; I64Const $1; I64Add; Set R4
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R6; I64Const $2; I64Add; Set R6
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R2; I64Const $128; I64Add; Set R2
+	Get R3; I64Const $-1; I64Add; Set R3
+	Get R3; I64Const $0; I64GtS; BrIf $0; End
+	End
+	End
+	Get R0; I32WrapI64; I64Load $86640; Set R2
+	Get R2; I64Const $1; I64Eq; If
+	Get R0; I32WrapI64; F32Load $87070; F32x4Splat; Set V0
+	Get R1; I32WrapI64; V128Load $2432; Set V1
+	Get V0; Get V1; I32x4DotI16x8S; Set V1
+	Get R1; I32WrapI64; V128Load $2448; Set V2
+	Get V0; Get V2; I32x4DotI16x8S; Set V2
+	Get R1; I32WrapI64; V128Load $2464; Set V3
+	Get V0; Get V3; I32x4DotI16x8S; Set V3
+	Get R1; I32WrapI64; V128Load $2480; Set V4
+	Get V0; Get V4; I32x4DotI16x8S; Set V4
+	Get R1; I32WrapI64; V128Load $2496; Set V5
+	Get V0; Get V5; I32x4DotI16x8S; Set V5
+	Get R1; I32WrapI64; V128Load $2512; Set V6
+	Get V0; Get V6; I32x4DotI16x8S; Set V6
+	Get R1; I32WrapI64; V128Load $2528; Set V7
+	Get V0; Get V7; I32x4DotI16x8S; Set V7
+	Get R1; I32WrapI64; V128Load $2544; Set V8
+	Get V0; Get V8; I32x4DotI16x8S; Set V0
+	Get R0; I32WrapI64; F32Load $87114; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $3072; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $3088; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $3104; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $3120; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $3136; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $3152; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $3168; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $3184; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87094; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2944; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2960; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2976; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2992; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $3008; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $3024; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $3040; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $3056; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87090; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2816; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2832; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2848; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2864; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2880; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2896; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2912; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2928; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87086; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2688; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2704; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2720; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2736; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2752; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2768; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2784; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2800; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87082; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2560; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2576; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2592; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2608; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2624; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2640; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2656; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2672; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; Get V1; V128Store $0, $27136
+	Get R0; I32WrapI64; Get V2; V128Store $0, $27152
+	Get R0; I32WrapI64; Get V3; V128Store $0, $27168
+	Get R0; I32WrapI64; Get V4; V128Store $0, $27184
+	Get R0; I32WrapI64; Get V5; V128Store $0, $27200
+	Get R0; I32WrapI64; Get V6; V128Store $0, $27216
+	Get R0; I32WrapI64; Get V7; V128Store $0, $27232
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27248
+	Get R0; I32WrapI64; I64Load16U $87166; Set R2
+	Get R2; I64Const $3; I64Shl; Set R2
+	Get R0; I32WrapI64; I64Load16U $87168; Set R3
+	Get R3; I64Const $3; I64Shl; Set R3
+	Get R1; I32WrapI64; V128Load $3328; Set V0
+	Get R1; Get R2; I64Const $3; I64Shl; I64Add; Set R2
+	Get R2; I32WrapI64; V128Load $3392; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R1; Get R3; I64Const $3; I64Shl; I64Add; Set R3
+	Get R3; I32WrapI64; V128Load $3392; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27264
+	Get R1; I32WrapI64; V128Load $3344; Set V0
+	Get R2; I32WrapI64; V128Load $3408; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R3; I32WrapI64; V128Load $3408; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27280
+	Get R1; I32WrapI64; V128Load $3360; Set V0
+	Get R2; I32WrapI64; V128Load $3424; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R3; I32WrapI64; V128Load $3424; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27296
+	Get R1; I32WrapI64; V128Load $3376; Set V0
+	Get R2; I32WrapI64; V128Load $3440; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R3; I32WrapI64; V128Load $3440; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27312
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R2
+	MOVD $15, R3
+	Get R0; I32WrapI64; I64Load $27768; Set R4
+	Get R0; I32WrapI64; I64Load $27760; Set R5
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R5; Get R6; I64Sub; Set R5
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R0; Get R6; I64Const $1; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $28368; I64Add; Set R6
+	Get R0; I32WrapI64; I64Load $27760; Set R7
+	MOVD $144, R8
+	Get R7; Get R8; I64Mul; Set R7
+	Get R6; Get R7; I64Add; Set R6
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $25728; I64Add; Set R7
+	Get R0; I32WrapI64; I64Load $27752; Set R8
+	Get R0; I32WrapI64; I64Load $27760; Set R9
+	Get R3; Get R9; Get R3; Get R9; I64LtS; Select; Set R3
+	MOVD $256, R9
+	Get R3; Get R9; I64Mul; Set R3
+	Get R8; Get R3; I64Add; Set R8
+	Get R0; I32WrapI64; I64Load $27776; Set R3
+	Get R3; I64Const $0; I64GtS; If
+	Loop
+	Get R0; Get R4; I64Const $0; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load8U $27616; Set R9
+	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; I64Load8U $27680; Set R10
+	Get R9; Get R10; I64Const $3; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R9
+	Get R0; Get R9; I64Const $2; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; F32Load $26368; F32x4Splat; Set V0
+	Get R1; I32WrapI64; V128Load $1024; Set V1
+	Get V0; Get V1; I32x4DotI16x8S; Set V1
+	Get R1; I32WrapI64; V128Load $1040; Set V2
+	Get V0; Get V2; I32x4DotI16x8S; Set V2
+	Get R1; I32WrapI64; V128Load $1056; Set V3
+	Get V0; Get V3; I32x4DotI16x8S; Set V3
+	Get R1; I32WrapI64; V128Load $1072; Set V4
+	Get V0; Get V4; I32x4DotI16x8S; Set V4
+	Get R1; I32WrapI64; V128Load $1088; Set V5
+	Get V0; Get V5; I32x4DotI16x8S; Set V5
+	Get R1; I32WrapI64; V128Load $1104; Set V6
+	Get V0; Get V6; I32x4DotI16x8S; Set V6
+	Get R1; I32WrapI64; V128Load $1120; Set V7
+	Get V0; Get V7; I32x4DotI16x8S; Set V7
+	Get R1; I32WrapI64; V128Load $1136; Set V8
+	Get V0; Get V8; I32x4DotI16x8S; Set V0
+	Get R10; I32WrapI64; F32Load $26624; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1152; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1168; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1184; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1200; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1216; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1232; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1248; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1264; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; Get R9; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $26880; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1280; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1296; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1312; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1328; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1344; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1360; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1376; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1392; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R8; Get R4; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load16U $2; Set R9
+	Get R0; Get R9; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $27328; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $896; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $912; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $928; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $944; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $960; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $976; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $992; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1008; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $-2; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1408; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1424; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1440; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1456; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1472; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1488; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1504; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1520; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $2; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1536; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1552; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1568; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1584; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1600; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1616; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1632; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1648; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $-146; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1664; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1680; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1696; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1712; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1728; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1744; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1760; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1776; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $144; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1792; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1808; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1824; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1840; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1856; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1872; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1888; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1904; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $19178; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $384; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $400; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $416; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $432; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $448; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $464; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $480; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $496; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $19182; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $512; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $528; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $544; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $560; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $576; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $592; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $608; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $624; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $19324; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $256; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $272; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $288; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $304; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $320; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $336; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $352; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $368; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $19468; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $0; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $16; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $32; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $48; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $64; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $80; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $96; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $112; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $19472; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $128; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $144; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $160; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $176; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $192; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $208; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $224; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $240; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $640; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $656; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $672; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $688; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $704; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $720; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $736; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $752; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R7; I32WrapI64; F32Load $320; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $768; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $784; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $800; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $816; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $832; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $848; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $864; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $880; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R8; Get R4; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load16U $0; Set R9
+	Get R9; I64Const $3; I64Shl; Set R9
+	Get R0; I32WrapI64; I64Load $27744; Set R10
+	Get R10; Get R5; I64Add; Set R10
+	Get R10; I64Const $3; I64Shl; Set R10
+	Get R0; I32WrapI64; V128Load $27264; Set V8
+	Get R1; Get R9; I64Const $3; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; V128Load $3392; Set V9
+	Get V8; Get V9; I16x8Add; Set V8
+	Get R1; Get R10; I64Const $3; I64Shl; I64Add; Set R12
+	Get R12; I32WrapI64; V128Load $3392; Set V9
+	Get V8; Get V9; I16x8Add; Set V8
+	Get R0; I32WrapI64; V128Load $27136; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get R0; I32WrapI64; V128Load $27152; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V1; Get V2; I16x8NarrowI32x4S; Set V1
+	Get V1; Get V8; I16x8Add; Set V1
+	V128Const $0, $0; Set V2
+	Get V1; Get V2; I16x8MaxS; Set V1
+	Get R2; I32WrapI64; Get V1; V128Store $0, $0
+	Get R0; I32WrapI64; V128Load $27280; Set V1
+	Get R11; I32WrapI64; V128Load $3408; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R12; I32WrapI64; V128Load $3408; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R0; I32WrapI64; V128Load $27168; Set V2
+	Get V3; Get V2; I32x4Add; Set V3
+	Get V3; I32Const $12; I32x4ShrS; Set V3
+	Get R0; I32WrapI64; V128Load $27184; Set V2
+	Get V4; Get V2; I32x4Add; Set V4
+	Get V4; I32Const $12; I32x4ShrS; Set V4
+	Get V3; Get V4; I16x8NarrowI32x4S; Set V3
+	Get V3; Get V1; I16x8Add; Set V3
+	V128Const $0, $0; Set V1
+	Get V3; Get V1; I16x8MaxS; Set V3
+	Get R2; I32WrapI64; Get V3; V128Store $0, $16
+	Get R0; I32WrapI64; V128Load $27296; Set V1
+	Get R1; Get R9; I64Const $3; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $3424; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R1; Get R10; I64Const $3; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; V128Load $3424; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R0; I32WrapI64; V128Load $27200; Set V2
+	Get V5; Get V2; I32x4Add; Set V5
+	Get V5; I32Const $12; I32x4ShrS; Set V5
+	Get R0; I32WrapI64; V128Load $27216; Set V2
+	Get V6; Get V2; I32x4Add; Set V6
+	Get V6; I32Const $12; I32x4ShrS; Set V6
+	Get V5; Get V6; I16x8NarrowI32x4S; Set V5
+	Get V5; Get V1; I16x8Add; Set V5
+	V128Const $0, $0; Set V1
+	Get V5; Get V1; I16x8MaxS; Set V5
+	Get R2; I32WrapI64; Get V5; V128Store $0, $32
+	Get R0; I32WrapI64; V128Load $27312; Set V1
+	Get R9; I32WrapI64; V128Load $3440; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R10; I32WrapI64; V128Load $3440; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R0; I32WrapI64; V128Load $27232; Set V2
+	Get V7; Get V2; I32x4Add; Set V7
+	Get V7; I32Const $12; I32x4ShrS; Set V7
+	Get R0; I32WrapI64; V128Load $27248; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get V0; I32Const $12; I32x4ShrS; Set V0
+	Get V7; Get V0; I16x8NarrowI32x4S; Set V7
+	Get V7; Get V1; I16x8Add; Set V7
+	V128Const $0, $0; Set V0
+	Get V7; Get V0; I16x8MaxS; Set V7
+	Get R2; I32WrapI64; Get V7; V128Store $0, $48
+	Get R4; I64Const $1; I64Add; Set R4
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R6; I64Const $2; I64Add; Set R6
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R2; I64Const $128; I64Add; Set R2
+	Get R3; I64Const $-1; I64Add; Set R3
+	Get R3; I64Const $0; I64GtS; BrIf $0; End
+	End
+	End
+	Get R0; I32WrapI64; I64Load $86640; Set R2
+	Get R2; I64Const $2; I64Eq; If
+	Get R0; I32WrapI64; F32Load $87070; F32x4Splat; Set V0
+	Get R1; I32WrapI64; V128Load $2432; Set V1
+	Get V0; Get V1; I32x4DotI16x8S; Set V1
+	Get R1; I32WrapI64; V128Load $2448; Set V2
+	Get V0; Get V2; I32x4DotI16x8S; Set V2
+	Get R1; I32WrapI64; V128Load $2464; Set V3
+	Get V0; Get V3; I32x4DotI16x8S; Set V3
+	Get R1; I32WrapI64; V128Load $2480; Set V4
+	Get V0; Get V4; I32x4DotI16x8S; Set V4
+	Get R1; I32WrapI64; V128Load $2496; Set V5
+	Get V0; Get V5; I32x4DotI16x8S; Set V5
+	Get R1; I32WrapI64; V128Load $2512; Set V6
+	Get V0; Get V6; I32x4DotI16x8S; Set V6
+	Get R1; I32WrapI64; V128Load $2528; Set V7
+	Get V0; Get V7; I32x4DotI16x8S; Set V7
+	Get R1; I32WrapI64; V128Load $2544; Set V8
+	Get V0; Get V8; I32x4DotI16x8S; Set V0
+	Get R0; I32WrapI64; F32Load $87114; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $3072; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $3088; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $3104; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $3120; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $3136; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $3152; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $3168; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $3184; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87118; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $3200; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $3216; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $3232; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $3248; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $3264; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $3280; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $3296; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $3312; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87094; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2944; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2960; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2976; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2992; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $3008; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $3024; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $3040; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $3056; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87090; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2816; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2832; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2848; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2864; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2880; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2896; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2912; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2928; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87086; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2688; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2704; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2720; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2736; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2752; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2768; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2784; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2800; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; F32Load $87082; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2560; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2576; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2592; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2608; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2624; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2640; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2656; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2672; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; I32WrapI64; Get V1; V128Store $0, $27136
+	Get R0; I32WrapI64; Get V2; V128Store $0, $27152
+	Get R0; I32WrapI64; Get V3; V128Store $0, $27168
+	Get R0; I32WrapI64; Get V4; V128Store $0, $27184
+	Get R0; I32WrapI64; Get V5; V128Store $0, $27200
+	Get R0; I32WrapI64; Get V6; V128Store $0, $27216
+	Get R0; I32WrapI64; Get V7; V128Store $0, $27232
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27248
+	Get R0; I32WrapI64; I64Load16U $87166; Set R2
+	Get R2; I64Const $3; I64Shl; Set R2
+	Get R0; I32WrapI64; I64Load16U $87168; Set R3
+	Get R3; I64Const $3; I64Shl; Set R3
+	Get R1; I32WrapI64; V128Load $3328; Set V0
+	Get R1; Get R2; I64Const $3; I64Shl; I64Add; Set R2
+	Get R2; I32WrapI64; V128Load $3392; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R1; Get R3; I64Const $3; I64Shl; I64Add; Set R3
+	Get R3; I32WrapI64; V128Load $3392; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27264
+	Get R1; I32WrapI64; V128Load $3344; Set V0
+	Get R2; I32WrapI64; V128Load $3408; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R3; I32WrapI64; V128Load $3408; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27280
+	Get R1; I32WrapI64; V128Load $3360; Set V0
+	Get R2; I32WrapI64; V128Load $3424; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R3; I32WrapI64; V128Load $3424; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27296
+	Get R1; I32WrapI64; V128Load $3376; Set V0
+	Get R2; I32WrapI64; V128Load $3440; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R3; I32WrapI64; V128Load $3440; Set V1
+	Get V0; Get V1; I16x8Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $27312
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R2
+	MOVD $15, R3
+	Get R0; I32WrapI64; I64Load $27768; Set R4
+	Get R0; I32WrapI64; I64Load $27760; Set R5
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R5; Get R6; I64Sub; Set R5
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R0; Get R6; I64Const $1; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $28368; I64Add; Set R6
+	Get R0; I32WrapI64; I64Load $27760; Set R7
+	MOVD $144, R8
+	Get R7; Get R8; I64Mul; Set R7
+	Get R6; Get R7; I64Add; Set R6
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $25728; I64Add; Set R7
+	Get R0; I32WrapI64; I64Load $27752; Set R8
+	Get R0; I32WrapI64; I64Load $27760; Set R9
+	Get R3; Get R9; Get R3; Get R9; I64LtS; Select; Set R3
+	MOVD $256, R9
+	Get R3; Get R9; I64Mul; Set R3
+	Get R8; Get R3; I64Add; Set R8
+	Get R0; I32WrapI64; I64Load $27776; Set R3
+	Get R3; I64Const $0; I64GtS; If
+	Loop
+	Get R0; Get R4; I64Const $0; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load8U $27616; Set R9
+	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; I64Load8U $27680; Set R10
+	Get R9; Get R10; I64Const $3; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R9
+	Get R0; Get R9; I64Const $2; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; F32Load $26368; F32x4Splat; Set V0
+	Get R1; I32WrapI64; V128Load $1024; Set V1
+	Get V0; Get V1; I32x4DotI16x8S; Set V1
+	Get R1; I32WrapI64; V128Load $1040; Set V2
+	Get V0; Get V2; I32x4DotI16x8S; Set V2
+	Get R1; I32WrapI64; V128Load $1056; Set V3
+	Get V0; Get V3; I32x4DotI16x8S; Set V3
+	Get R1; I32WrapI64; V128Load $1072; Set V4
+	Get V0; Get V4; I32x4DotI16x8S; Set V4
+	Get R1; I32WrapI64; V128Load $1088; Set V5
+	Get V0; Get V5; I32x4DotI16x8S; Set V5
+	Get R1; I32WrapI64; V128Load $1104; Set V6
+	Get V0; Get V6; I32x4DotI16x8S; Set V6
+	Get R1; I32WrapI64; V128Load $1120; Set V7
+	Get V0; Get V7; I32x4DotI16x8S; Set V7
+	Get R1; I32WrapI64; V128Load $1136; Set V8
+	Get V0; Get V8; I32x4DotI16x8S; Set V0
+	Get R10; I32WrapI64; F32Load $26624; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1152; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1168; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1184; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1200; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1216; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1232; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1248; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1264; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R0; Get R9; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $26880; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1280; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1296; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1312; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1328; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1344; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1360; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1376; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1392; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R8; Get R4; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load16U $2; Set R9
+	Get R0; Get R9; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $27328; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $896; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $912; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $928; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $944; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $960; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $976; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $992; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1008; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $-2; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1408; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1424; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1440; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1456; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1472; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1488; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1504; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1520; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $2; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1536; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1552; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1568; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1584; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1600; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1616; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1632; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1648; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $-146; I64Add; Set R9
+	Get R9; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1664; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1680; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1696; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1712; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1728; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1744; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1760; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1776; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $144; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1792; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1808; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1824; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1840; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1856; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $1872; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $1888; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $1904; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $19614; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $1920; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $1936; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $1952; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $1968; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $1984; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2000; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2016; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2032; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $19618; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2048; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2064; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2080; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2096; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2112; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2128; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2144; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2160; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $19470; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2176; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2192; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2208; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2224; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2240; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2256; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2272; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2288; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $19760; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $2304; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $2320; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $2336; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $2352; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $2368; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $2384; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $2400; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $2416; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $38794; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $384; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $400; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $416; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $432; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $448; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $464; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $480; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $496; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $38798; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $512; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $528; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $544; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $560; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $576; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $592; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $608; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $624; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $38940; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $256; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $272; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $288; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $304; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $320; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $336; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $352; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $368; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $39084; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $0; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $16; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $32; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $48; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $64; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $80; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $96; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $112; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R6; I32WrapI64; F32Load $39088; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $128; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $144; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $160; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $176; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $192; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $208; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $224; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $240; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R7; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $640; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $656; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $672; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $688; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $704; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $720; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $736; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $752; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R7; I32WrapI64; F32Load $320; F32x4Splat; Set V8
+	Get R1; I32WrapI64; V128Load $768; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $784; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get R1; I32WrapI64; V128Load $800; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V3; Get V9; I32x4Add; Set V3
+	Get R1; I32WrapI64; V128Load $816; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V4; Get V9; I32x4Add; Set V4
+	Get R1; I32WrapI64; V128Load $832; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V5; Get V9; I32x4Add; Set V5
+	Get R1; I32WrapI64; V128Load $848; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V6; Get V9; I32x4Add; Set V6
+	Get R1; I32WrapI64; V128Load $864; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V9
+	Get V7; Get V9; I32x4Add; Set V7
+	Get R1; I32WrapI64; V128Load $880; Set V9
+	Get V8; Get V9; I32x4DotI16x8S; Set V8
+	Get V0; Get V8; I32x4Add; Set V0
+	Get R8; Get R4; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load16U $0; Set R9
+	Get R9; I64Const $3; I64Shl; Set R9
+	Get R0; I32WrapI64; I64Load $27744; Set R10
+	Get R10; Get R5; I64Add; Set R10
+	Get R10; I64Const $3; I64Shl; Set R10
+	Get R0; I32WrapI64; V128Load $27264; Set V8
+	Get R1; Get R9; I64Const $3; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; V128Load $3392; Set V9
+	Get V8; Get V9; I16x8Add; Set V8
+	Get R1; Get R10; I64Const $3; I64Shl; I64Add; Set R12
+	Get R12; I32WrapI64; V128Load $3392; Set V9
+	Get V8; Get V9; I16x8Add; Set V8
+	Get R0; I32WrapI64; V128Load $27136; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get R0; I32WrapI64; V128Load $27152; Set V9
+	Get V2; Get V9; I32x4Add; Set V2
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V1; Get V2; I16x8NarrowI32x4S; Set V1
+	Get V1; Get V8; I16x8Add; Set V1
+	V128Const $0, $0; Set V2
+	Get V1; Get V2; I16x8MaxS; Set V1
+	Get R2; I32WrapI64; Get V1; V128Store $0, $0
+	Get R0; I32WrapI64; V128Load $27280; Set V1
+	Get R11; I32WrapI64; V128Load $3408; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R12; I32WrapI64; V128Load $3408; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R0; I32WrapI64; V128Load $27168; Set V2
+	Get V3; Get V2; I32x4Add; Set V3
+	Get V3; I32Const $12; I32x4ShrS; Set V3
+	Get R0; I32WrapI64; V128Load $27184; Set V2
+	Get V4; Get V2; I32x4Add; Set V4
+	Get V4; I32Const $12; I32x4ShrS; Set V4
+	Get V3; Get V4; I16x8NarrowI32x4S; Set V3
+	Get V3; Get V1; I16x8Add; Set V3
+	V128Const $0, $0; Set V1
+	Get V3; Get V1; I16x8MaxS; Set V3
+	Get R2; I32WrapI64; Get V3; V128Store $0, $16
+	Get R0; I32WrapI64; V128Load $27296; Set V1
+	Get R1; Get R9; I64Const $3; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $3424; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R1; Get R10; I64Const $3; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; V128Load $3424; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R0; I32WrapI64; V128Load $27200; Set V2
+	Get V5; Get V2; I32x4Add; Set V5
+	Get V5; I32Const $12; I32x4ShrS; Set V5
+	Get R0; I32WrapI64; V128Load $27216; Set V2
+	Get V6; Get V2; I32x4Add; Set V6
+	Get V6; I32Const $12; I32x4ShrS; Set V6
+	Get V5; Get V6; I16x8NarrowI32x4S; Set V5
+	Get V5; Get V1; I16x8Add; Set V5
+	V128Const $0, $0; Set V1
+	Get V5; Get V1; I16x8MaxS; Set V5
+	Get R2; I32WrapI64; Get V5; V128Store $0, $32
+	Get R0; I32WrapI64; V128Load $27312; Set V1
+	Get R9; I32WrapI64; V128Load $3440; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R10; I32WrapI64; V128Load $3440; Set V2
+	Get V1; Get V2; I16x8Add; Set V1
+	Get R0; I32WrapI64; V128Load $27232; Set V2
+	Get V7; Get V2; I32x4Add; Set V7
+	Get V7; I32Const $12; I32x4ShrS; Set V7
+	Get R0; I32WrapI64; V128Load $27248; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get V0; I32Const $12; I32x4ShrS; Set V0
+	Get V7; Get V0; I16x8NarrowI32x4S; Set V7
+	Get V7; Get V1; I16x8Add; Set V7
+	V128Const $0, $0; Set V0
+	Get V7; Get V0; I16x8MaxS; Set V7
+	Get R2; I32WrapI64; Get V7; V128Store $0, $48
+	Get R4; I64Const $1; I64Add; Set R4
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R6; I64Const $2; I64Add; Set R6
+	Get R7; I64Const $4; I64Add; Set R7
+	Get R2; I64Const $128; I64Add; Set R2
+	Get R3; I64Const $-1; I64Add; Set R3
+	Get R3; I64Const $0; I64GtS; BrIf $0; End
+	End
+	End
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $16384; I64Add; Set R2
+	MOVD tail+24(FP), R3
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R4
+	Get R0; I32WrapI64; I64Load $27776; Set R5
+	V128Const $0, $0; Set V0
+	Get R5; I64Const $1; I64GtS; If
+	Loop
+	Get R4; I32WrapI64; F32Load $0; F32x4Splat; Set V1
+	Get R4; I32WrapI64; F32Load $128; F32x4Splat; Set V2
+	Get R3; I32WrapI64; V128Load $0; Set V3
+	Get V1; Get V3; I32x4DotI16x8S; Set V4
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get R3; I32WrapI64; V128Load $16; Set V5
+	Get V1; Get V5; I32x4DotI16x8S; Set V6
+	Get V2; Get V5; I32x4DotI16x8S; Set V5
+	Get R3; I32WrapI64; V128Load $32; Set V7
+	Get V1; Get V7; I32x4DotI16x8S; Set V8
+	Get V2; Get V7; I32x4DotI16x8S; Set V7
+	Get R3; I32WrapI64; V128Load $48; Set V9
+	Get V1; Get V9; I32x4DotI16x8S; Set V1
+	Get V2; Get V9; I32x4DotI16x8S; Set V2
+	Get R4; I32WrapI64; F32Load $4; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $132; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $64; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $80; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $96; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $112; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $8; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $136; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $128; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $144; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $160; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $176; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $12; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $140; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $192; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $208; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $224; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $240; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $16; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $144; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $256; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $272; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $288; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $304; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $20; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $148; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $320; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $336; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $352; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $368; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $24; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $152; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $384; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $400; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $416; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $432; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $28; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $156; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $448; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $464; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $480; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $496; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $32; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $160; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $512; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $528; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $544; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $560; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $36; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $164; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $576; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $592; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $608; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $624; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $40; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $168; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $640; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $656; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $672; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $688; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $44; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $172; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $704; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $720; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $736; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $752; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $48; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $176; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $768; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $784; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $800; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $816; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $52; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $180; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $832; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $848; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $864; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $880; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $56; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $184; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $896; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $912; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $928; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $944; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get R4; I32WrapI64; F32Load $60; F32x4Splat; Set V9
+	Get R4; I32WrapI64; F32Load $188; F32x4Splat; Set V10
+	Get R3; I32WrapI64; V128Load $960; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V4; Get V12; I32x4Add; Set V4
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V3; Get V11; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $976; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V6; Get V12; I32x4Add; Set V6
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V5; Get V11; I32x4Add; Set V5
+	Get R3; I32WrapI64; V128Load $992; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V12
+	Get V8; Get V12; I32x4Add; Set V8
+	Get V10; Get V11; I32x4DotI16x8S; Set V11
+	Get V7; Get V11; I32x4Add; Set V7
+	Get R3; I32WrapI64; V128Load $1008; Set V11
+	Get V9; Get V11; I32x4DotI16x8S; Set V9
+	Get V1; Get V9; I32x4Add; Set V1
+	Get V10; Get V11; I32x4DotI16x8S; Set V10
+	Get V2; Get V10; I32x4Add; Set V2
+	Get V4; I32Const $12; I32x4ShrS; Set V4
+	Get V6; I32Const $12; I32x4ShrS; Set V6
+	Get V4; Get V6; I16x8NarrowI32x4S; Set V4
+	Get R3; I32WrapI64; V128Load $1536; Set V6
+	Get V4; Get V6; I16x8Add; Set V4
+	V128Const $0, $0; Set V6
+	Get V4; Get V6; I16x8MaxS; Set V4
+	Get R2; I32WrapI64; Get V4; V128Store $0, $64
+	Get V8; I32Const $12; I32x4ShrS; Set V8
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get V8; Get V1; I16x8NarrowI32x4S; Set V8
+	Get R3; I32WrapI64; V128Load $1552; Set V1
+	Get V8; Get V1; I16x8Add; Set V8
+	V128Const $0, $0; Set V1
+	Get V8; Get V1; I16x8MaxS; Set V8
+	Get R2; I32WrapI64; Get V8; V128Store $0, $80
+	Get V3; I32Const $12; I32x4ShrS; Set V3
+	Get V5; I32Const $12; I32x4ShrS; Set V5
+	Get V3; Get V5; I16x8NarrowI32x4S; Set V3
+	Get R3; I32WrapI64; V128Load $1536; Set V1
+	Get V3; Get V1; I16x8Add; Set V3
+	V128Const $0, $0; Set V1
+	Get V3; Get V1; I16x8MaxS; Set V3
+	Get R2; I32WrapI64; Get V3; V128Store $0, $192
+	Get V7; I32Const $12; I32x4ShrS; Set V7
+	Get V2; I32Const $12; I32x4ShrS; Set V2
+	Get V7; Get V2; I16x8NarrowI32x4S; Set V7
+	Get R3; I32WrapI64; V128Load $1552; Set V1
+	Get V7; Get V1; I16x8Add; Set V7
+	V128Const $0, $0; Set V1
+	Get V7; Get V1; I16x8MaxS; Set V7
+	Get R2; I32WrapI64; Get V7; V128Store $0, $208
+	Get R2; I32WrapI64; F32Load $64; F32x4Splat; Set V1
+	Get R2; I32WrapI64; F32Load $192; F32x4Splat; Set V2
+	Get R3; I32WrapI64; V128Load $1024; Set V3
+	Get V1; Get V3; I32x4DotI16x8S; Set V4
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get R3; I32WrapI64; V128Load $1040; Set V5
+	Get V1; Get V5; I32x4DotI16x8S; Set V1
+	Get V2; Get V5; I32x4DotI16x8S; Set V2
+	Get R2; I32WrapI64; F32Load $68; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $196; F32x4Splat; Set V6
+	Get R3; I32WrapI64; V128Load $1056; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $1072; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $72; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $200; F32x4Splat; Set V6
+	Get R3; I32WrapI64; V128Load $1088; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $1104; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $76; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $204; F32x4Splat; Set V6
+	Get R3; I32WrapI64; V128Load $1120; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $1136; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $80; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $208; F32x4Splat; Set V6
+	Get R3; I32WrapI64; V128Load $1152; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $1168; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $84; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $212; F32x4Splat; Set V6
+	Get R3; I32WrapI64; V128Load $1184; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $1200; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $88; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $216; F32x4Splat; Set V6
+	Get R3; I32WrapI64; V128Load $1216; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $1232; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get R2; I32WrapI64; F32Load $92; F32x4Splat; Set V5
+	Get R2; I32WrapI64; F32Load $220; F32x4Splat; Set V6
+	Get R3; I32WrapI64; V128Load $1248; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V6; Get V7; I32x4DotI16x8S; Set V7
+	Get V3; Get V7; I32x4Add; Set V3
+	Get R3; I32WrapI64; V128Load $1264; Set V7
+	Get V5; Get V7; I32x4DotI16x8S; Set V5
+	Get V1; Get V5; I32x4Add; Set V1
+	Get V6; Get V7; I32x4DotI16x8S; Set V6
+	Get V2; Get V6; I32x4Add; Set V2
+	Get V4; I32Const $12; I32x4ShrS; Set V4
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get V4; Get V1; I16x8NarrowI32x4S; Set V4
+	Get R3; I32WrapI64; V128Load $1568; Set V1
 	Get V4; Get V1; I16x8Add; Set V4
 	Get R2; I32WrapI64; Get V4; V128Store $0, $0
 	Get V4; I32Const $16; I32x4Shl; Set V4
@@ -2786,227 +5665,227 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V3; I32Const $12; I32x4ShrS; Set V3
 	Get V2; I32Const $12; I32x4ShrS; Set V2
 	Get V3; Get V2; I16x8NarrowI32x4S; Set V3
-	Get R0; I32WrapI64; V128Load $1312; Set V1
+	Get R3; I32WrapI64; V128Load $1568; Set V1
 	Get V3; Get V1; I16x8Add; Set V3
 	Get R2; I32WrapI64; Get V3; V128Store $0, $128
 	Get V3; I32Const $16; I32x4Shl; Set V3
 	Get V3; I32Const $16; I32x4ShrS; Set V3
 	Get V0; Get V3; I32x4Add; Set V0
-	Get R1; I64Const $256; I64Add; Set R1
+	Get R4; I64Const $256; I64Add; Set R4
 	Get R2; I64Const $256; I64Add; Set R2
-	Get R3; I64Const $-2; I64Add; Set R3
-	Get R3; I64Const $1; I64GtS; BrIf $0; End
+	Get R5; I64Const $-2; I64Add; Set R5
+	Get R5; I64Const $1; I64GtS; BrIf $0; End
 	End
-	Get R3; I64Const $0; I64GtS; If
+	Get R5; I64Const $0; I64GtS; If
 	Loop
-	Get R1; I32WrapI64; F32Load $0; F32x4Splat; Set V1
-	Get R0; I32WrapI64; V128Load $0; Set V2
+	Get R4; I32WrapI64; F32Load $0; F32x4Splat; Set V1
+	Get R3; I32WrapI64; V128Load $0; Set V2
 	Get V1; Get V2; I32x4DotI16x8S; Set V2
-	Get R0; I32WrapI64; V128Load $16; Set V3
+	Get R3; I32WrapI64; V128Load $16; Set V3
 	Get V1; Get V3; I32x4DotI16x8S; Set V3
-	Get R0; I32WrapI64; V128Load $32; Set V4
+	Get R3; I32WrapI64; V128Load $32; Set V4
 	Get V1; Get V4; I32x4DotI16x8S; Set V4
-	Get R0; I32WrapI64; V128Load $48; Set V5
+	Get R3; I32WrapI64; V128Load $48; Set V5
 	Get V1; Get V5; I32x4DotI16x8S; Set V1
-	Get R1; I32WrapI64; F32Load $4; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $64; Set V6
+	Get R4; I32WrapI64; F32Load $4; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $64; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $80; Set V6
+	Get R3; I32WrapI64; V128Load $80; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $96; Set V6
+	Get R3; I32WrapI64; V128Load $96; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $112; Set V6
+	Get R3; I32WrapI64; V128Load $112; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $8; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $128; Set V6
+	Get R4; I32WrapI64; F32Load $8; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $128; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $144; Set V6
+	Get R3; I32WrapI64; V128Load $144; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $160; Set V6
+	Get R3; I32WrapI64; V128Load $160; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $176; Set V6
+	Get R3; I32WrapI64; V128Load $176; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $12; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $192; Set V6
+	Get R4; I32WrapI64; F32Load $12; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $192; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $208; Set V6
+	Get R3; I32WrapI64; V128Load $208; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $224; Set V6
+	Get R3; I32WrapI64; V128Load $224; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $240; Set V6
+	Get R3; I32WrapI64; V128Load $240; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $16; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $256; Set V6
+	Get R4; I32WrapI64; F32Load $16; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $256; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $272; Set V6
+	Get R3; I32WrapI64; V128Load $272; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $288; Set V6
+	Get R3; I32WrapI64; V128Load $288; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $304; Set V6
+	Get R3; I32WrapI64; V128Load $304; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $20; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $320; Set V6
+	Get R4; I32WrapI64; F32Load $20; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $320; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $336; Set V6
+	Get R3; I32WrapI64; V128Load $336; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $352; Set V6
+	Get R3; I32WrapI64; V128Load $352; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $368; Set V6
+	Get R3; I32WrapI64; V128Load $368; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $24; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $384; Set V6
+	Get R4; I32WrapI64; F32Load $24; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $384; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $400; Set V6
+	Get R3; I32WrapI64; V128Load $400; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $416; Set V6
+	Get R3; I32WrapI64; V128Load $416; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $432; Set V6
+	Get R3; I32WrapI64; V128Load $432; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $28; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $448; Set V6
+	Get R4; I32WrapI64; F32Load $28; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $448; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $464; Set V6
+	Get R3; I32WrapI64; V128Load $464; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $480; Set V6
+	Get R3; I32WrapI64; V128Load $480; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $496; Set V6
+	Get R3; I32WrapI64; V128Load $496; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $32; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $512; Set V6
+	Get R4; I32WrapI64; F32Load $32; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $512; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $528; Set V6
+	Get R3; I32WrapI64; V128Load $528; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $544; Set V6
+	Get R3; I32WrapI64; V128Load $544; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $560; Set V6
+	Get R3; I32WrapI64; V128Load $560; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $36; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $576; Set V6
+	Get R4; I32WrapI64; F32Load $36; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $576; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $592; Set V6
+	Get R3; I32WrapI64; V128Load $592; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $608; Set V6
+	Get R3; I32WrapI64; V128Load $608; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $624; Set V6
+	Get R3; I32WrapI64; V128Load $624; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $40; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $640; Set V6
+	Get R4; I32WrapI64; F32Load $40; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $640; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $656; Set V6
+	Get R3; I32WrapI64; V128Load $656; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $672; Set V6
+	Get R3; I32WrapI64; V128Load $672; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $688; Set V6
+	Get R3; I32WrapI64; V128Load $688; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $44; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $704; Set V6
+	Get R4; I32WrapI64; F32Load $44; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $704; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $720; Set V6
+	Get R3; I32WrapI64; V128Load $720; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $736; Set V6
+	Get R3; I32WrapI64; V128Load $736; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $752; Set V6
+	Get R3; I32WrapI64; V128Load $752; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $48; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $768; Set V6
+	Get R4; I32WrapI64; F32Load $48; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $768; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $784; Set V6
+	Get R3; I32WrapI64; V128Load $784; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $800; Set V6
+	Get R3; I32WrapI64; V128Load $800; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $816; Set V6
+	Get R3; I32WrapI64; V128Load $816; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $52; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $832; Set V6
+	Get R4; I32WrapI64; F32Load $52; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $832; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $848; Set V6
+	Get R3; I32WrapI64; V128Load $848; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $864; Set V6
+	Get R3; I32WrapI64; V128Load $864; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $880; Set V6
+	Get R3; I32WrapI64; V128Load $880; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $56; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $896; Set V6
+	Get R4; I32WrapI64; F32Load $56; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $896; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $912; Set V6
+	Get R3; I32WrapI64; V128Load $912; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $928; Set V6
+	Get R3; I32WrapI64; V128Load $928; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $944; Set V6
+	Get R3; I32WrapI64; V128Load $944; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
-	Get R1; I32WrapI64; F32Load $60; F32x4Splat; Set V5
-	Get R0; I32WrapI64; V128Load $960; Set V6
+	Get R4; I32WrapI64; F32Load $60; F32x4Splat; Set V5
+	Get R3; I32WrapI64; V128Load $960; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V2; Get V6; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $976; Set V6
+	Get R3; I32WrapI64; V128Load $976; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V3; Get V6; I32x4Add; Set V3
-	Get R0; I32WrapI64; V128Load $992; Set V6
+	Get R3; I32WrapI64; V128Load $992; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V6
 	Get V4; Get V6; I32x4Add; Set V4
-	Get R0; I32WrapI64; V128Load $1008; Set V6
+	Get R3; I32WrapI64; V128Load $1008; Set V6
 	Get V5; Get V6; I32x4DotI16x8S; Set V5
 	Get V1; Get V5; I32x4Add; Set V1
 	Get V2; I32Const $12; I32x4ShrS; Set V2
 	Get V3; I32Const $12; I32x4ShrS; Set V3
 	Get V2; Get V3; I16x8NarrowI32x4S; Set V2
-	Get R0; I32WrapI64; V128Load $1280; Set V3
+	Get R3; I32WrapI64; V128Load $1536; Set V3
 	Get V2; Get V3; I16x8Add; Set V2
 	V128Const $0, $0; Set V3
 	Get V2; Get V3; I16x8MaxS; Set V2
@@ -3014,80 +5893,1364 @@ TEXT ·gatherVector(SB), NOSPLIT, $0-80
 	Get V4; I32Const $12; I32x4ShrS; Set V4
 	Get V1; I32Const $12; I32x4ShrS; Set V1
 	Get V4; Get V1; I16x8NarrowI32x4S; Set V4
-	Get R0; I32WrapI64; V128Load $1296; Set V1
+	Get R3; I32WrapI64; V128Load $1552; Set V1
 	Get V4; Get V1; I16x8Add; Set V4
 	V128Const $0, $0; Set V1
 	Get V4; Get V1; I16x8MaxS; Set V4
 	Get R2; I32WrapI64; Get V4; V128Store $0, $80
 	Get R2; I32WrapI64; F32Load $64; F32x4Splat; Set V1
-	Get R0; I32WrapI64; V128Load $1024; Set V2
+	Get R3; I32WrapI64; V128Load $1024; Set V2
 	Get V1; Get V2; I32x4DotI16x8S; Set V2
-	Get R0; I32WrapI64; V128Load $1040; Set V3
+	Get R3; I32WrapI64; V128Load $1040; Set V3
 	Get V1; Get V3; I32x4DotI16x8S; Set V1
 	Get R2; I32WrapI64; F32Load $68; F32x4Splat; Set V3
-	Get R0; I32WrapI64; V128Load $1056; Set V4
+	Get R3; I32WrapI64; V128Load $1056; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V4
 	Get V2; Get V4; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $1072; Set V4
+	Get R3; I32WrapI64; V128Load $1072; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V3
 	Get V1; Get V3; I32x4Add; Set V1
 	Get R2; I32WrapI64; F32Load $72; F32x4Splat; Set V3
-	Get R0; I32WrapI64; V128Load $1088; Set V4
+	Get R3; I32WrapI64; V128Load $1088; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V4
 	Get V2; Get V4; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $1104; Set V4
+	Get R3; I32WrapI64; V128Load $1104; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V3
 	Get V1; Get V3; I32x4Add; Set V1
 	Get R2; I32WrapI64; F32Load $76; F32x4Splat; Set V3
-	Get R0; I32WrapI64; V128Load $1120; Set V4
+	Get R3; I32WrapI64; V128Load $1120; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V4
 	Get V2; Get V4; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $1136; Set V4
+	Get R3; I32WrapI64; V128Load $1136; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V3
 	Get V1; Get V3; I32x4Add; Set V1
 	Get R2; I32WrapI64; F32Load $80; F32x4Splat; Set V3
-	Get R0; I32WrapI64; V128Load $1152; Set V4
+	Get R3; I32WrapI64; V128Load $1152; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V4
 	Get V2; Get V4; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $1168; Set V4
+	Get R3; I32WrapI64; V128Load $1168; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V3
 	Get V1; Get V3; I32x4Add; Set V1
 	Get R2; I32WrapI64; F32Load $84; F32x4Splat; Set V3
-	Get R0; I32WrapI64; V128Load $1184; Set V4
+	Get R3; I32WrapI64; V128Load $1184; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V4
 	Get V2; Get V4; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $1200; Set V4
+	Get R3; I32WrapI64; V128Load $1200; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V3
 	Get V1; Get V3; I32x4Add; Set V1
 	Get R2; I32WrapI64; F32Load $88; F32x4Splat; Set V3
-	Get R0; I32WrapI64; V128Load $1216; Set V4
+	Get R3; I32WrapI64; V128Load $1216; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V4
 	Get V2; Get V4; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $1232; Set V4
+	Get R3; I32WrapI64; V128Load $1232; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V3
 	Get V1; Get V3; I32x4Add; Set V1
 	Get R2; I32WrapI64; F32Load $92; F32x4Splat; Set V3
-	Get R0; I32WrapI64; V128Load $1248; Set V4
+	Get R3; I32WrapI64; V128Load $1248; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V4
 	Get V2; Get V4; I32x4Add; Set V2
-	Get R0; I32WrapI64; V128Load $1264; Set V4
+	Get R3; I32WrapI64; V128Load $1264; Set V4
 	Get V3; Get V4; I32x4DotI16x8S; Set V3
 	Get V1; Get V3; I32x4Add; Set V1
 	Get V2; I32Const $12; I32x4ShrS; Set V2
 	Get V1; I32Const $12; I32x4ShrS; Set V1
 	Get V2; Get V1; I16x8NarrowI32x4S; Set V2
-	Get R0; I32WrapI64; V128Load $1312; Set V1
+	Get R3; I32WrapI64; V128Load $1568; Set V1
 	Get V2; Get V1; I16x8Add; Set V2
 	Get R2; I32WrapI64; Get V2; V128Store $0, $0
 	Get V2; I32Const $16; I32x4Shl; Set V2
 	Get V2; I32Const $16; I32x4ShrS; Set V2
 	Get V0; Get V2; I32x4Add; Set V0
-	Get R1; I64Const $128; I64Add; Set R1
+	Get R4; I64Const $128; I64Add; Set R4
 	Get R2; I64Const $128; I64Add; Set R2
-	Get R3; I64Const $-1; I64Add; Set R3
-	Get R3; I64Const $0; I64GtS; BrIf $0; End
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $0; I64GtS; BrIf $0; End
 	End
-	Get V0; I32x4ExtractLane $0, $0; I64ExtendI32U; Set R0
-	MOVD R0, sum+72(FP)
+	Get V0; I32x4ExtractLane $0, $0; I64ExtendI32U; Set R2
+	Get R2; I64Const $32; I64Shl; Set R2
+	Get R2; I64Const $32; I64ShrS; Set R2
+	MOVD tables+8(FP), R3
+	Get R0; I32WrapI64; I64Load $87248; Set R4
+	Get R0; I32WrapI64; I64Load $87256; Set R5
+	MOVD width+40(FP), R6
+	MOVD height+48(FP), R7
+	Get R6; Get R7; I64Add; Set R6
+	Get R6; I64Const $-1; I64Add; Set R6
+	Get SP; Get R6; I64Store $0
+	Get R0; I32WrapI64; I64Load16U $87040; Set R6
+	Get R6; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $27776; Set R6
+	Get R3; Get R6; I64Const $3; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64Load $8704; Set R6
+	Get R2; Get R6; I64Mul; Set R6
+	Get R6; I64Const $32; I64ShrS; Set R6
+	Get R2; I64Const $63; I64ShrS; Set R2
+	Get R6; Get R2; I64Sub; Set R6
+	MOVD $65535, R2
+	Get R6; Get R2; I64And; Set R6
+	Get R6; I64Const $4; I64ShrS; Set R6
+	Get R3; Get R6; I64Const $1; I64Shl; I64Add; Set R2
+	Get R2; I32WrapI64; I64Load16U $0; Set R2
+	Get R5; I64Const $15; I64ShrU; Set R6
+	Get R6; Get R2; I64Mul; Set R6
+	Get R4; Get R6; I64LtU; If
+	Get R6; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R2
+	Get R2; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R2
+	Get R2; I64Const $1; I64Add; Set R7
+	Get R0; I32WrapI64; Get R7; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R7
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R2; Get R7; Get R2; Get R7; I64LtS; Select; Set R2
+	Get R0; I32WrapI64; I64Load $87264; Set R7
+	Get R7; Get R2; I64Const $2; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load32S $0; Set R2
+	Get R2; I64Const $32; I64Shl; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R2
+	Get R4; I64Const $32; I64Shl; Set R7
+	Get R7; Get R2; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
 	End
+	Else
+	Get R4; Get R6; I64Sub; Set R4
+	Get R5; Get R6; I64Sub; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R2
+	Get R2; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R2
+	Get R2; I64Const $1; I64Add; Set R6
+	Get R0; I32WrapI64; Get R6; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R6
+	Get R6; I64Const $-1; I64Add; Set R6
+	Get R2; Get R6; Get R2; Get R6; I64LtS; Select; Set R2
+	Get R0; I32WrapI64; I64Load $87264; Set R6
+	Get R6; Get R2; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64Load32S $0; Set R2
+	Get R2; I64Const $32; I64Shl; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R2
+	Get R4; I64Const $32; I64Shl; Set R6
+	Get R6; Get R2; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	MOVD $0, R2
+	Get SP; Get R2; I64Store $0
+	End
+	End
+	Get SP; I64Load $0; Set R2
+	Get R2; I64Const $0; I64Ne; If
+	Get R0; I32WrapI64; I64ExtendI32U; I64Const $16384; I64Add; Set R2
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R0; Get R6; I64Const $1; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $28368; I64Add; Set R6
+	Get R0; I32WrapI64; I64Load $27760; Set R7
+	MOVD $144, R8
+	Get R7; Get R8; I64Mul; Set R7
+	Get R6; Get R7; I64Add; Set R6
+	Get R0; I32WrapI64; I64Load $86640; Set R7
+	MOVD $19616, R8
+	Get R7; Get R8; I64Mul; Set R7
+	Get R6; Get R7; I64Add; Set R6
+	Get SP; Get R6; I64Store $64
+	MOVD $0, R6
+	Get SP; Get R6; I64Store $32
+	Get R0; I32WrapI64; I64Load $27768; Set R6
+	Get R0; I32WrapI64; I64Load $27760; Set R7
+	Get R7; Get R6; I64Sub; Set R7
+	Get R7; I64Const $8; I64Shl; Set R7
+	Get R7; Get R6; I64Add; Set R7
+	Get SP; Get R7; I64Store $80
+	Get R0; I32WrapI64; I64Load $27776; Set R6
+	Get SP; Get R6; I64Store $96
+	Loop
+	MOVD $1, R6
+	Get SP; I64Load $48; Set R7
+	Get R6; Get R7; I64And; Set R6
+	Get R6; Get R6; I64Const $1; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R2; Get R6; I64Const $1; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load16U $2; Set R7
+	Get R7; I64Const $4; I64ShrS; Set R7
+	Get R3; Get R7; I64Const $1; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load16U $0; Set R7
+	Get R5; I64Const $15; I64ShrU; Set R8
+	Get R8; Get R7; I64Mul; Set R8
+	Get SP; Get R8; I64Store $112
+	Get SP; I64Load $112; Set R7
+	Get R4; Get R7; I64LtU; If
+	Get SP; I64Load $112; Set R7
+	Get R7; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R7
+	Get R7; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R7
+	Get R7; I64Const $1; I64Add; Set R8
+	Get R0; I32WrapI64; Get R8; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R8
+	Get R8; I64Const $-1; I64Add; Set R8
+	Get R7; Get R8; Get R7; Get R8; I64LtS; Select; Set R7
+	Get R0; I32WrapI64; I64Load $87264; Set R8
+	Get R8; Get R7; I64Const $2; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load32S $0; Set R7
+	Get R7; I64Const $32; I64Shl; Set R7
+	Get R7; I64Const $32; I64ShrU; Set R7
+	Get R4; I64Const $32; I64Shl; Set R8
+	Get R8; Get R7; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	MOVD $1, R7
+	Get R2; Get R6; I64Const $1; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load16U $4; Set R8
+	Get R8; I64Const $4; I64ShrS; Set R8
+	Get R3; Get R8; I64Const $1; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load16U $0; Set R8
+	Get R5; I64Const $15; I64ShrU; Set R9
+	Get R9; Get R8; I64Mul; Set R9
+	Get SP; Get R9; I64Store $128
+	Get SP; I64Load $128; Set R8
+	Get R4; Get R8; I64LtU; If
+	Get SP; I64Load $128; Set R8
+	Get R8; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R8
+	Get R8; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R8
+	Get R8; I64Const $1; I64Add; Set R9
+	Get R0; I32WrapI64; Get R9; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R9
+	Get R9; I64Const $-1; I64Add; Set R9
+	Get R8; Get R9; Get R8; Get R9; I64LtS; Select; Set R8
+	Get R0; I32WrapI64; I64Load $87264; Set R9
+	Get R9; Get R8; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load32S $0; Set R8
+	Get R8; I64Const $32; I64Shl; Set R8
+	Get R8; I64Const $32; I64ShrU; Set R8
+	Get R4; I64Const $32; I64Shl; Set R9
+	Get R9; Get R8; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	Get R7; I64Const $1; I64Add; Set R7
+	Get R2; Get R6; I64Const $1; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64Load16U $6; Set R6
+	Get R6; I64Const $4; I64ShrS; Set R6
+	Get R3; Get R6; I64Const $1; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64Load16U $0; Set R6
+	Get R5; I64Const $15; I64ShrU; Set R8
+	Get R8; Get R6; I64Mul; Set R8
+	Get SP; Get R8; I64Store $144
+	Get SP; I64Load $144; Set R6
+	Get R4; Get R6; I64LtU; If
+	Get SP; I64Load $144; Set R6
+	Get R6; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R6
+	Get R6; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R6
+	Get R6; I64Const $1; I64Add; Set R8
+	Get R0; I32WrapI64; Get R8; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R8
+	Get R8; I64Const $-1; I64Add; Set R8
+	Get R6; Get R8; Get R6; Get R8; I64LtS; Select; Set R6
+	Get R0; I32WrapI64; I64Load $87264; Set R8
+	Get R8; Get R6; I64Const $2; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load32S $0; Set R6
+	Get R6; I64Const $32; I64Shl; Set R6
+	Get R6; I64Const $32; I64ShrU; Set R6
+	Get R4; I64Const $32; I64Shl; Set R8
+	Get R8; Get R6; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	Get R7; I64Const $1; I64Add; Set R7
+	Get R2; I32WrapI64; I64Load16U $14; Set R6
+	Get R6; I64Const $4; I64ShrS; Set R6
+	Get R3; Get R6; I64Const $1; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64Load16U $0; Set R6
+	Get R5; I64Const $15; I64ShrU; Set R8
+	Get R8; Get R6; I64Mul; Set R8
+	Get R4; Get R8; I64LtU; If
+	Get R8; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R6
+	Get R6; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R6
+	Get R6; I64Const $1; I64Add; Set R9
+	Get R0; I32WrapI64; Get R9; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R9
+	Get R9; I64Const $-1; I64Add; Set R9
+	Get R6; Get R9; Get R6; Get R9; I64LtS; Select; Set R6
+	Get R0; I32WrapI64; I64Load $87264; Set R9
+	Get R9; Get R6; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load32S $0; Set R6
+	Get R6; I64Const $32; I64Shl; Set R6
+	Get R6; I64Const $32; I64ShrU; Set R6
+	Get R4; I64Const $32; I64Shl; Set R9
+	Get R9; Get R6; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	MOVD tail+24(FP), R6
+	Get R2; I32WrapI64; F32Load $64; F32x4Splat; Set V0
+	Get R6; I32WrapI64; V128Load $1280; Set V1
+	Get V0; Get V1; I32x4DotI16x8S; Set V1
+	Get R6; I32WrapI64; V128Load $1296; Set V2
+	Get V0; Get V2; I32x4DotI16x8S; Set V0
+	Get R2; I32WrapI64; F32Load $68; F32x4Splat; Set V2
+	Get R6; I32WrapI64; V128Load $1312; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R6; I32WrapI64; V128Load $1328; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get R2; I32WrapI64; F32Load $72; F32x4Splat; Set V2
+	Get R6; I32WrapI64; V128Load $1344; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R6; I32WrapI64; V128Load $1360; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get R2; I32WrapI64; F32Load $76; F32x4Splat; Set V2
+	Get R6; I32WrapI64; V128Load $1376; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R6; I32WrapI64; V128Load $1392; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get R2; I32WrapI64; F32Load $80; F32x4Splat; Set V2
+	Get R6; I32WrapI64; V128Load $1408; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R6; I32WrapI64; V128Load $1424; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get R2; I32WrapI64; F32Load $84; F32x4Splat; Set V2
+	Get R6; I32WrapI64; V128Load $1440; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R6; I32WrapI64; V128Load $1456; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get R2; I32WrapI64; F32Load $88; F32x4Splat; Set V2
+	Get R6; I32WrapI64; V128Load $1472; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R6; I32WrapI64; V128Load $1488; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get R2; I32WrapI64; F32Load $92; F32x4Splat; Set V2
+	Get R6; I32WrapI64; V128Load $1504; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V3
+	Get V1; Get V3; I32x4Add; Set V1
+	Get R6; I32WrapI64; V128Load $1520; Set V3
+	Get V2; Get V3; I32x4DotI16x8S; Set V2
+	Get V0; Get V2; I32x4Add; Set V0
+	Get V1; I32Const $12; I32x4ShrS; Set V1
+	Get V0; I32Const $12; I32x4ShrS; Set V0
+	Get V1; Get V0; I16x8NarrowI32x4S; Set V1
+	Get R6; I32WrapI64; V128Load $1584; Set V0
+	Get V1; Get V0; I16x8Add; Set V1
+	Get R2; I32WrapI64; Get V1; V128Store $0, $16
+	MOVD $1, R6
+	MOVD $23, R9
+	Get R6; Get R9; I64LtS; If
+	Loop
+	Get R6; I64Const $7; I64Add; Set R10
+	MOVD $15, R11
+	Get R10; Get R11; Get R10; Get R11; I64LtS; Select; Set R10
+	Get R2; Get R10; I64Const $1; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; I64Load16U $0; Set R10
+	Get R10; I64Const $4; I64ShrS; Set R10
+	Get R3; Get R10; I64Const $1; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; I64Load16U $0; Set R10
+	Get R5; I64Const $15; I64ShrU; Set R11
+	Get R11; Get R10; I64Mul; Set R11
+	Get R4; Get R11; I64LtU; If
+	Get R11; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R10
+	Get R10; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R10
+	Get R10; I64Const $1; I64Add; Set R12
+	Get R0; I32WrapI64; Get R12; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R12
+	Get R12; I64Const $-1; I64Add; Set R12
+	Get R10; Get R12; Get R10; Get R12; I64LtS; Select; Set R10
+	Get R0; I32WrapI64; I64Load $87264; Set R12
+	Get R12; Get R10; I64Const $2; I64Shl; I64Add; Set R12
+	Get R12; I32WrapI64; I64Load32S $0; Set R10
+	Get R10; I64Const $32; I64Shl; Set R10
+	Get R10; I64Const $32; I64ShrU; Set R10
+	Get R4; I64Const $32; I64Shl; Set R12
+	Get R12; Get R10; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	Get R6; I64Const $1; I64Add; Set R6
+	Else
+	Get R4; Get R11; I64Sub; Set R4
+	Get R5; Get R11; I64Sub; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R10
+	Get R10; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R10
+	Get R10; I64Const $1; I64Add; Set R11
+	Get R0; I32WrapI64; Get R11; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R11
+	Get R11; I64Const $-1; I64Add; Set R11
+	Get R10; Get R11; Get R10; Get R11; I64LtS; Select; Set R10
+	Get R0; I32WrapI64; I64Load $87264; Set R11
+	Get R11; Get R10; I64Const $2; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load32S $0; Set R10
+	Get R10; I64Const $32; I64Shl; Set R10
+	Get R10; I64Const $32; I64ShrU; Set R10
+	Get R4; I64Const $32; I64Shl; Set R11
+	Get R11; Get R10; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	MOVD $0, R9
+	End
+	Get R6; Get R9; I64LtS; BrIf $0; End
+	End
+	MOVD $1, R9
+	Loop
+	Get R9; Get R9; I64Add; Set R10
+	Get R5; I64Const $15; I64ShrU; Set R11
+	Get R11; I64Const $14; I64Shl; Set R11
+	I64Const $0; Get R4; Get R11; I64LtU; I64ExtendI32U; I64Sub; Set R12
+	Get R5; Get R11; I64Sub; Set R13
+	Get R4; Get R11; I64Sub; Set R14
+	Get R11; Get R12; I64And; Set R15
+	Get R14; Get R15; I64Add; Set R4
+	Get R13; Get R11; I64Xor; Set R11
+	Get R11; Get R12; I64And; Set R11
+	Get R11; Get R13; I64Xor; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R11
+	Get R11; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R11
+	Get R11; I64Const $1; I64Add; Set R13
+	Get R0; I32WrapI64; Get R13; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R13
+	Get R13; I64Const $-1; I64Add; Set R13
+	Get R11; Get R13; Get R11; Get R13; I64LtS; Select; Set R11
+	Get R0; I32WrapI64; I64Load $87264; Set R13
+	Get R13; Get R11; I64Const $2; I64Shl; I64Add; Set R13
+	Get R13; I32WrapI64; I64Load32S $0; Set R11
+	Get R11; I64Const $32; I64Shl; Set R11
+	Get R11; I64Const $32; I64ShrU; Set R11
+	Get R4; I64Const $32; I64Shl; Set R13
+	Get R13; Get R11; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	Get R10; Get R12; I64Sub; Set R9
+	Get R6; I64Const $-1; I64Add; Set R6
+	Get R6; I64Const $0; I64GtS; BrIf $0; End
+	Get R9; I64Const $2; I64Add; Set R7
+	Else
+	Get R4; Get R8; I64Sub; Set R4
+	Get R5; Get R8; I64Sub; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R6
+	Get R6; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R6
+	Get R6; I64Const $1; I64Add; Set R8
+	Get R0; I32WrapI64; Get R8; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R8
+	Get R8; I64Const $-1; I64Add; Set R8
+	Get R6; Get R8; Get R6; Get R8; I64LtS; Select; Set R6
+	Get R0; I32WrapI64; I64Load $87264; Set R8
+	Get R8; Get R6; I64Const $2; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load32S $0; Set R6
+	Get R6; I64Const $32; I64Shl; Set R6
+	Get R6; I64Const $32; I64ShrU; Set R6
+	Get R4; I64Const $32; I64Shl; Set R8
+	Get R8; Get R6; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	End
+	Else
+	Get SP; I64Load $144; Set R6
+	Get R4; Get R6; I64Sub; Set R4
+	Get SP; I64Load $144; Set R6
+	Get R5; Get R6; I64Sub; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R6
+	Get R6; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R6
+	Get R6; I64Const $1; I64Add; Set R8
+	Get R0; I32WrapI64; Get R8; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R8
+	Get R8; I64Const $-1; I64Add; Set R8
+	Get R6; Get R8; Get R6; Get R8; I64LtS; Select; Set R6
+	Get R0; I32WrapI64; I64Load $87264; Set R8
+	Get R8; Get R6; I64Const $2; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load32S $0; Set R6
+	Get R6; I64Const $32; I64Shl; Set R6
+	Get R6; I64Const $32; I64ShrU; Set R6
+	Get R4; I64Const $32; I64Shl; Set R8
+	Get R8; Get R6; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	End
+	Else
+	Get SP; I64Load $128; Set R6
+	Get R4; Get R6; I64Sub; Set R4
+	Get SP; I64Load $128; Set R6
+	Get R5; Get R6; I64Sub; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R6
+	Get R6; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R6
+	Get R6; I64Const $1; I64Add; Set R8
+	Get R0; I32WrapI64; Get R8; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R8
+	Get R8; I64Const $-1; I64Add; Set R8
+	Get R6; Get R8; Get R6; Get R8; I64LtS; Select; Set R6
+	Get R0; I32WrapI64; I64Load $87264; Set R8
+	Get R8; Get R6; I64Const $2; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load32S $0; Set R6
+	Get R6; I64Const $32; I64Shl; Set R6
+	Get R6; I64Const $32; I64ShrU; Set R6
+	Get R4; I64Const $32; I64Shl; Set R8
+	Get R8; Get R6; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	End
+	Get R7; Get R7; I64Add; Set R6
+	MOVD $1, R8
+	Get SP; I64Load $48; Set R9
+	Get R8; Get R9; I64And; Set R8
+	Get R6; Get R8; I64Sub; Set R6
+	Get SP; I64Load $48; Set R8
+	Get R8; Get R8; I64Add; Set R8
+	MOVD $1, R9
+	Get R9; Get R7; I64And; Set R9
+	Get R8; Get R9; I64Add; Set R8
+	Get R3; Get R8; I64Const $0; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load8U $9224; Set R7
+	Get SP; Get R7; I64Store $48
+	Get R6; Set R7
+	Get R6; I64Const $128; I64LtS; If
+	Get R3; Get R6; I64Const $1; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load16U $8192; Set R7
+	Else
+	V128Const $4575657222473777152, $4575657222473777152; Set V0
+	Get R6; I32WrapI64; I32x4Splat; Set V1
+	Get V1; F32x4ConvertI32x4S; Set V1
+	Get V1; Get V0; F32x4Add; Set V1
+	Get V1; Get V0; I32x4Sub; Set V1
+	Get V1; I32Const $16; I32x4ShrU; Set V1
+	Get V1; I32x4ExtractLane $0, $0; I64ExtendI32U; Set R7
+	End
+	Get SP; I64Load $64; Set R8
+	Get R8; I32WrapI64; Get R7; I64Store16 $0
+	Get SP; I64Load $32; Set R8
+	Get R8; Get R7; I64Add; Set R8
+	Get SP; Get R8; I64Store $32
+	Get R5; I64Const $15; I64ShrU; Set R7
+	Get R7; I64Const $14; I64Shl; Set R7
+	I64Const $0; Get R4; Get R7; I64LtU; I64ExtendI32U; I64Sub; Set R8
+	Get R5; Get R7; I64Sub; Set R9
+	Get R4; Get R7; I64Sub; Set R10
+	Get R7; Get R8; I64And; Set R11
+	Get R10; Get R11; I64Add; Set R4
+	Get R9; Get R7; I64Xor; Set R7
+	Get R7; Get R8; I64And; Set R7
+	Get R7; Get R9; I64Xor; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R7
+	Get R7; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R7
+	Get R7; I64Const $1; I64Add; Set R9
+	Get R0; I32WrapI64; Get R9; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R9
+	Get R9; I64Const $-1; I64Add; Set R9
+	Get R7; Get R9; Get R7; Get R9; I64LtS; Select; Set R7
+	Get R0; I32WrapI64; I64Load $87264; Set R9
+	Get R9; Get R7; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load32S $0; Set R7
+	Get R7; I64Const $32; I64Shl; Set R7
+	Get R7; I64Const $32; I64ShrU; Set R7
+	Get R4; I64Const $32; I64Shl; Set R9
+	Get R9; Get R7; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	Get SP; I64Load $16; Set R7
+	Get SP; I64Load $80; Set R9
+	Get R7; I32WrapI64; Get R9; I64Store16 $0
+	Get R6; Get R8; I64Xor; Set R6
+	Get R6; Get R8; I64Sub; Set R6
+	Get SP; I64Load $16; Set R7
+	Get R7; I32WrapI64; Get R6; I64Store32 $4
+	Get SP; I64Load $16; Set R6
+	Get R6; I64Const $8; I64Add; Set R6
+	Get SP; Get R6; I64Store $16
+	Else
+	Get SP; I64Load $112; Set R6
+	Get R4; Get R6; I64Sub; Set R4
+	Get SP; I64Load $112; Set R6
+	Get R5; Get R6; I64Sub; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R6
+	Get R6; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R6
+	Get R6; I64Const $1; I64Add; Set R7
+	Get R0; I32WrapI64; Get R7; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R7
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R6; Get R7; Get R6; Get R7; I64LtS; Select; Set R6
+	Get R0; I32WrapI64; I64Load $87264; Set R7
+	Get R7; Get R6; I64Const $2; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load32S $0; Set R6
+	Get R6; I64Const $32; I64Shl; Set R6
+	Get R6; I64Const $32; I64ShrU; Set R6
+	Get R4; I64Const $32; I64Shl; Set R7
+	Get R7; Get R6; I64Add; Set R4
+	Get R5; I64Const $32; I64Shl; Set R5
+	End
+	Get SP; I64Load $48; Set R6
+	Get R3; Get R6; I64Const $1; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64Load8U $9224; Set R6
+	Get SP; Get R6; I64Store $48
+	End
+	Get R2; I64Const $128; I64Add; Set R2
+	Get SP; I64Load $64; Set R6
+	Get R6; I64Const $2; I64Add; Set R6
+	Get SP; Get R6; I64Store $64
+	Get SP; I64Load $80; Set R6
+	Get R6; I64Const $-255; I64Add; Set R6
+	Get SP; Get R6; I64Store $80
+	Get SP; I64Load $96; Set R6
+	Get R6; I64Const $-1; I64Add; Set R6
+	Get SP; Get R6; I64Store $96
+	Get SP; I64Load $96; Set R6
+	Get R6; I64Const $0; I64GtS; BrIf $0; End
+	Get R0; I32WrapI64; I64Load $27760; Set R2
+	Get R2; I64Const $1; I64Add; Set R2
+	Get R0; I32WrapI64; I64Load $86640; Set R6
+	Get R0; I32WrapI64; Get R2; I64Store $27760
+	Get SP; I64Load $32; Set R7
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R7; I64Const $63; I64ShrS; Set R7
+	Get R0; I32WrapI64; I64Load16U $87040; Set R8
+	Get R8; I64Const $1; I64Add; Set R8
+	Get R8; Get R7; I64And; Set R8
+	Get R0; I32WrapI64; Get R8; I64Store16 $87040
+	MOVD $255, R7
+	Get R8; Get R7; I64And; Set R7
+	Get R3; Get R7; I64Const $1; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load16U $8192; Set R7
+	Get R0; I32WrapI64; Get R7; I64Store16 $87084
+	Get R0; I32WrapI64; I64Load $27776; Set R7
+	Get R3; Get R7; I64Const $3; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load $8704; Set R7
+	Get SP; I64Load $32; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R9; I64Const $32; I64ShrS; Set R9
+	Get R0; I32WrapI64; Get R9; I64Store16 $87082
+	MOVD levels+32(FP), R7
+	Get SP; I64Load $16; Set R9
+	Get R9; Get R7; I64Sub; Set R9
+	Get R9; I64Const $3; I64ShrS; Set R9
+	Get R9; Set R7
+	Get R9; I64Const $128; I64LtS; If
+	Get R3; Get R9; I64Const $1; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; I64Load16U $8192; Set R7
+	Else
+	V128Const $4575657222473777152, $4575657222473777152; Set V0
+	Get R9; I32WrapI64; I32x4Splat; Set V1
+	Get V1; F32x4ConvertI32x4S; Set V1
+	Get V1; Get V0; F32x4Add; Set V1
+	Get V1; Get V0; I32x4Sub; Set V1
+	Get V1; I32Const $16; I32x4ShrU; Set V1
+	Get V1; I32x4ExtractLane $0, $0; I64ExtendI32U; Set R7
+	End
+	Get R0; I32WrapI64; Get R7; I64Store16 $87086
+	Get R2; Get R8; I64Sub; Set R7
+	MOVD $19616, R8
+	Get R6; Get R8; I64Mul; Set R8
+	Get R0; Get R8; I64Const $0; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; Get R7; I64Store $47392
+	Get R0; I32WrapI64; I64Load16U $87168; Set R7
+	Get R2; I64Const $-10; I64Add; Set R8
+	Get R8; I64Const $63; I64ShrS; Set R8
+	Get R7; Get R8; I64Sub; Set R7
+	Get R0; I32WrapI64; Get R7; I64Store16 $87168
+	Get R6; I64Const $0; I64GtS; If
+	Get R0; I32WrapI64; I64Load $47392; Set R7
+	Get R7; Get R2; I64Sub; Set R7
+	MOVD $255, R8
+	Get R7; Get R8; I64And; Set R7
+	Get R3; Get R7; I64Const $1; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load16U $8192; Set R7
+	Get R0; I32WrapI64; Get R7; I64Store16 $87114
+	End
+	Get R6; I64Const $1; I64GtS; If
+	Get R0; I32WrapI64; I64Load $67008; Set R6
+	Get R6; Get R2; I64Sub; Set R6
+	MOVD $255, R2
+	Get R6; Get R2; I64And; Set R6
+	Get R3; Get R6; I64Const $1; I64Shl; I64Add; Set R3
+	Get R3; I32WrapI64; I64Load16U $8192; Set R2
+	Get R0; I32WrapI64; Get R2; I64Store16 $87118
+	End
+	End
+	Get R0; I32WrapI64; Get R4; I64Store $87248
+	Get R0; I32WrapI64; Get R5; I64Store $87256
+	Get R0; I32WrapI64; I64Load $27760; Set R2
+	Get SP; I64Load $0; Set R3
+	Get R2; Get R3; I64LtS; BrIf $0; End
+	MOVD levels+32(FP), R0
+	Get SP; I64Load $16; Set R1
+	Get R1; Get R0; I64Sub; Set R1
+	Get R1; I64Const $3; I64ShrS; Set R1
+	MOVD R1, count+56(FP)
+	RET
+
+TEXT ·readLightVector(SB), NOSPLIT, $224-40
+	MOVD c+0(FP), R0
+	MOVD tables+8(FP), R1
+	Get R0; I32WrapI64; I64Load $87248; Set R2
+	Get R0; I32WrapI64; I64Load $87256; Set R3
+	MOVD t+16(FP), R4
+	Get SP; Get R4; I64Store $96
+	MOVD levels+24(FP), R4
+	Get SP; Get R4; I64Store $160
+	MOVD $0, R4
+	Get SP; Get R4; I64Store $128
+	V128Const $0, $0; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87392
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87408
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87424
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87440
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87456
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87472
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87488
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87504
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87520
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87536
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87552
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87568
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87584
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87600
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87616
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87632
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87648
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87664
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87680
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87696
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87712
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87728
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87744
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87760
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87776
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87792
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87808
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87824
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87840
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87856
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87872
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87888
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87904
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87920
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87936
+	Get R0; I32WrapI64; Get V0; V128Store $0, $87952
+	Get R0; I32WrapI64; I64Load $87968; Set R4
+	Get R0; I32WrapI64; I64Load $87976; Set R5
+	Get R4; Get R5; I64Add; Set R4
+	Get R4; I64Const $-1; I64Add; Set R4
+	Get SP; Get R4; I64Store $0
+	Loop
+	Get R0; I32WrapI64; I64Load $88000; Set R4
+	Get R4; I64Const $3; I64ShrS; Set R4
+	MOVD $127, R5
+	Get R4; Get R5; Get R4; Get R5; I64LtS; Select; Set R4
+	Get R1; Get R4; I64Const $0; I64Shl; I64Add; Set R4
+	Get R4; I32WrapI64; I64Load8U $9368; Set R4
+	Get SP; Get R4; I64Store $32
+	Get R0; I32WrapI64; I64Load $88016; Set R4
+	Get SP; I64Load $128; Set R5
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $63; I64ShrS; Set R5
+	Get R4; Get R5; I64Sub; Set R5
+	Get R5; I64Const $0; I64Ne; If
+	Get SP; I64Load $128; Set R5
+	Get R1; Get R5; I64Const $0; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load8U $9624; Set R5
+	Get R0; I32WrapI64; I64Load $87984; Set R6
+	Get SP; I64Load $32; Set R7
+	Get R7; I64Const $3; I64Shl; Set R7
+	Get R7; Get R5; I64Add; Set R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R7; Get R6; I64Add; Set R7
+	Get R7; I64Const $4; I64Shl; Set R7
+	MOVD $127, R5
+	Get R4; Get R5; Get R4; Get R5; I64LtS; Select; Set R4
+	Get R1; Get R4; I64Const $0; I64Shl; I64Add; Set R4
+	Get R4; I32WrapI64; I64Load8U $9240; Set R4
+	Get R7; Get R4; I64Add; Set R7
+	Get SP; I64Load $96; Set R4
+	Get R4; Get R7; I64Const $1; I64Shl; I64Add; Set R4
+	Get R4; I32WrapI64; I64Load16U $131080; Set R4
+	Get R3; I64Const $15; I64ShrU; Set R5
+	Get R5; Get R4; I64Mul; Set R5
+	Get R2; Get R5; I64LtU; If
+	Get R5; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R4
+	Get R4; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R4
+	Get R4; I64Const $1; I64Add; Set R6
+	Get R0; I32WrapI64; Get R6; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R6
+	Get R6; I64Const $-1; I64Add; Set R6
+	Get R4; Get R6; Get R4; Get R6; I64LtS; Select; Set R4
+	Get R0; I32WrapI64; I64Load $87264; Set R6
+	Get R6; Get R4; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64Load32S $0; Set R4
+	Get R4; I64Const $32; I64Shl; Set R4
+	Get R4; I64Const $32; I64ShrU; Set R4
+	Get R2; I64Const $32; I64Shl; Set R6
+	Get R6; Get R4; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	Else
+	Get R2; Get R5; I64Sub; Set R2
+	Get R3; Get R5; I64Sub; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R4
+	Get R4; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R4
+	Get R4; I64Const $1; I64Add; Set R5
+	Get R0; I32WrapI64; Get R5; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R5
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R4; Get R5; Get R4; Get R5; I64LtS; Select; Set R4
+	Get R0; I32WrapI64; I64Load $87264; Set R5
+	Get R5; Get R4; I64Const $2; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load32S $0; Set R4
+	Get R4; I64Const $32; I64Shl; Set R4
+	Get R4; I64Const $32; I64ShrU; Set R4
+	Get R2; I64Const $32; I64Shl; Set R5
+	Get R5; Get R4; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	MOVD $0, R4
+	Get SP; Get R4; I64Store $0
+	End
+	End
+	Get SP; I64Load $0; Set R4
+	Get R4; I64Const $0; I64Ne; If
+	Get R0; I32WrapI64; I64Load $87968; Set R4
+	Get R0; I32WrapI64; I64Load $87976; Set R5
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get SP; I64Load $128; Set R6
+	Get R6; Get R5; Get R6; Get R5; I64LtS; Select; Set R6
+	Get SP; I64Load $128; Set R5
+	Get R5; Get R6; I64Sub; Set R5
+	Get SP; I64Load $128; Set R6
+	Get R6; I64Const $1; I64Add; Set R6
+	Get R6; Get R4; Get R6; Get R4; I64LtS; Select; Set R6
+	Get R6; Get R5; I64Sub; Set R6
+	Get SP; Get R6; I64Store $16
+	Get SP; I64Load $128; Set R4
+	Get R1; Get R4; I64Const $0; I64Shl; I64Add; Set R4
+	Get R4; I32WrapI64; I64Load8U $9496; Set R4
+	Get SP; I64Load $128; Set R6
+	Get R6; I64Const $0; I64Add; Set R6
+	MOVD $3, R7
+	Get R6; Get R7; I64And; Set R6
+	MOVD $144, R7
+	Get R6; Get R7; I64Mul; Set R6
+	Get R0; Get R6; I64Const $0; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R6
+	MOVD $3, R7
+	Get R7; Get R4; I64Sub; Set R7
+	Get R7; I64Const $10; I64Shl; Set R7
+	MOVD $0, R8
+	Get SP; I64Load $128; Set R9
+	I64Const $0; Get R8; Get R9; I64LtU; I64ExtendI32U; I64Sub; Set R8
+	Get R7; Get R8; I64And; Set R7
+	Get R0; I32WrapI64; I64Load $87968; Set R8
+	Get SP; I64Load $128; Set R9
+	Get R9; Get R8; Get R9; Get R8; I64LtS; Select; Set R9
+	Get R6; Get R9; I64Const $1; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load16U $0; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R8; I32WrapI64; Get R9; I64Store16 $0
+	Get R6; I32WrapI64; I64Load16U $0; Set R8
+	Get R8; Get R7; I64Add; Set R8
+	Get R6; I32WrapI64; Get R8; I64Store16 $0
+	Get R0; I32WrapI64; I64Load $88032; Set R7
+	Get R7; I64Const $0; I64Ne; If
+	Get R0; I32WrapI64; I64Load $88024; Set R7
+	Get R0; I32WrapI64; I64Load $88032; Set R8
+	MOVD $1, R9
+	Loop
+	Get R7; I32WrapI64; I64Load8U $0; Set R10
+	Get R7; I32WrapI64; I64Load8U $1; Set R11
+	Get R10; Get R11; I64Add; Set R11
+	Get SP; I64Load $128; Set R12
+	Get R12; Get R11; I64LtS; If
+	MOVD $0, R9
+	Else
+	Get R7; I32WrapI64; I64Load32S $4; Set R11
+	Get R11; I64Const $63; I64ShrS; Set R12
+	Get R11; Get R12; I64Xor; Set R11
+	Get R11; Get R12; I64Sub; Set R11
+	Get R11; I64Const $1; I64ShrS; Set R11
+	MOVD $3, R12
+	Get R11; Get R12; Get R11; Get R12; I64LtS; Select; Set R11
+	Get R6; Get R10; I64Const $1; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; I64Load8U $1; Set R12
+	Get R12; Get R11; I64Add; Set R12
+	Get R10; I32WrapI64; Get R12; I64Store8 $1
+	Get R7; I64Const $8; I64Add; Set R7
+	Get R8; I64Const $-1; I64Add; Set R8
+	Get R8; Set R9
+	End
+	Get R9; I64Const $0; I64Ne; BrIf $0; End
+	Get R8; I64Const $0; I64Ne; If
+	Get R0; I32WrapI64; Get R7; I64Store $88024
+	End
+	Get R0; I32WrapI64; Get R8; I64Store $88032
+	End
+	Get R0; I32WrapI64; I64Load $87992; Set R7
+	Get SP; I64Load $32; Set R8
+	Get R8; I64Const $3; I64Shl; Set R8
+	Get R8; Get R4; I64Add; Set R8
+	Get R8; I64Const $2; I64Shl; Set R8
+	Get R8; Get R7; I64Add; Set R8
+	Get R8; I64Const $4; I64Shl; Set R8
+	Get SP; Get R8; I64Store $48
+	MOVD $0, R4
+	Get SP; Get R4; I64Store $112
+	Get SP; I64Load $128; Set R4
+	Get R4; Get R5; I64Sub; Set R4
+	Get R4; I64Const $8; I64Shl; Set R4
+	Get R4; Get R5; I64Add; Set R4
+	Get SP; Get R4; I64Store $144
+	Get R5; Get R5; I64Add; Set R5
+	Get R6; Get R5; I64Add; Set R6
+	Get SP; I64Load $128; Set R4
+	Get R4; I64Const $1; I64Add; Set R4
+	MOVD $3, R5
+	Get R4; Get R5; I64And; Set R4
+	MOVD $144, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R0; Get R4; I64Const $0; I64Shl; I64Add; Set R4
+	Get R4; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R4
+	Get SP; I64Load $128; Set R5
+	Get R5; I64Const $0; I64Add; Set R5
+	MOVD $3, R7
+	Get R5; Get R7; I64And; Set R5
+	MOVD $144, R7
+	Get R5; Get R7; I64Mul; Set R5
+	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R5
+	Get R4; Get R5; I64Sub; Set R4
+	Get SP; Get R4; I64Store $64
+	Get SP; I64Load $128; Set R4
+	Get R4; I64Const $2; I64Add; Set R4
+	MOVD $3, R5
+	Get R4; Get R5; I64And; Set R4
+	MOVD $144, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R0; Get R4; I64Const $0; I64Shl; I64Add; Set R4
+	Get R4; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R4
+	Get SP; I64Load $128; Set R5
+	Get R5; I64Const $0; I64Add; Set R5
+	MOVD $3, R7
+	Get R5; Get R7; I64And; Set R5
+	MOVD $144, R7
+	Get R5; Get R7; I64Mul; Set R5
+	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R5
+	Get R4; Get R5; I64Sub; Set R4
+	Get SP; Get R4; I64Store $80
+	Get SP; I64Load $16; Set R4
+	Get SP; Get R4; I64Store $176
+	Loop
+	Get R6; I32WrapI64; I64Load8U $1; Set R4
+	Get R4; I64Const $4; I64Shl; Set R4
+	Get SP; I64Load $48; Set R5
+	Get R4; Get R5; I64Add; Set R4
+	Get R6; I32WrapI64; I64Load8U $0; Set R5
+	Get R1; Get R5; I64Const $0; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load8U $9240; Set R5
+	Get R4; Get R5; I64Add; Set R4
+	MOVD $0, R5
+	Get R6; I32WrapI64; Get R5; I64Store16 $0
+	Get SP; I64Load $96; Set R5
+	Get R5; Get R4; I64Const $1; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load16U $131080; Set R5
+	Get R3; I64Const $15; I64ShrU; Set R7
+	Get R7; Get R5; I64Mul; Set R7
+	Get SP; Get R7; I64Store $192
+	Get SP; I64Load $192; Set R5
+	Get R2; Get R5; I64LtU; If
+	Get SP; I64Load $192; Set R5
+	Get R5; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R5
+	Get R5; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R5
+	Get R5; I64Const $1; I64Add; Set R7
+	Get R0; I32WrapI64; Get R7; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R7
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R5; Get R7; Get R5; Get R7; I64LtS; Select; Set R5
+	Get R0; I32WrapI64; I64Load $87264; Set R7
+	Get R7; Get R5; I64Const $2; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load32S $0; Set R5
+	Get R5; I64Const $32; I64Shl; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R5
+	Get R2; I64Const $32; I64Shl; Set R7
+	Get R7; Get R5; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	Get R4; I64Const $5; I64Shl; Set R4
+	Get SP; I64Load $96; Set R5
+	Get R5; Get R4; I64Add; Set R5
+	Get R5; I64Const $8; I64Add; Set R5
+	MOVD $1, R4
+	Get R5; I32WrapI64; I64Load16U $4; Set R7
+	Get R7; I64Const $4; I64ShrS; Set R7
+	Get R1; Get R7; I64Const $1; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load16U $0; Set R7
+	Get R3; I64Const $15; I64ShrU; Set R8
+	Get R8; Get R7; I64Mul; Set R8
+	Get SP; Get R8; I64Store $208
+	Get SP; I64Load $208; Set R7
+	Get R2; Get R7; I64LtU; If
+	Get SP; I64Load $208; Set R7
+	Get R7; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R7
+	Get R7; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R7
+	Get R7; I64Const $1; I64Add; Set R8
+	Get R0; I32WrapI64; Get R8; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R8
+	Get R8; I64Const $-1; I64Add; Set R8
+	Get R7; Get R8; Get R7; Get R8; I64LtS; Select; Set R7
+	Get R0; I32WrapI64; I64Load $87264; Set R8
+	Get R8; Get R7; I64Const $2; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load32S $0; Set R7
+	Get R7; I64Const $32; I64Shl; Set R7
+	Get R7; I64Const $32; I64ShrU; Set R7
+	Get R2; I64Const $32; I64Shl; Set R8
+	Get R8; Get R7; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	Get R4; I64Const $1; I64Add; Set R4
+	Get R5; I32WrapI64; I64Load16U $6; Set R7
+	Get R7; I64Const $4; I64ShrS; Set R7
+	Get R1; Get R7; I64Const $1; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load16U $0; Set R7
+	Get R3; I64Const $15; I64ShrU; Set R8
+	Get R8; Get R7; I64Mul; Set R8
+	Get R2; Get R8; I64LtU; If
+	Get R8; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R7
+	Get R7; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R7
+	Get R7; I64Const $1; I64Add; Set R9
+	Get R0; I32WrapI64; Get R9; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R9
+	Get R9; I64Const $-1; I64Add; Set R9
+	Get R7; Get R9; Get R7; Get R9; I64LtS; Select; Set R7
+	Get R0; I32WrapI64; I64Load $87264; Set R9
+	Get R9; Get R7; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load32S $0; Set R7
+	Get R7; I64Const $32; I64Shl; Set R7
+	Get R7; I64Const $32; I64ShrU; Set R7
+	Get R2; I64Const $32; I64Shl; Set R9
+	Get R9; Get R7; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	Get R4; I64Const $1; I64Add; Set R4
+	Get R5; I32WrapI64; I64Load16U $14; Set R7
+	Get R7; I64Const $4; I64ShrS; Set R7
+	Get R1; Get R7; I64Const $1; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load16U $0; Set R7
+	Get R3; I64Const $15; I64ShrU; Set R9
+	Get R9; Get R7; I64Mul; Set R9
+	Get R2; Get R9; I64LtU; If
+	Get R9; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R7
+	Get R7; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R7
+	Get R7; I64Const $1; I64Add; Set R10
+	Get R0; I32WrapI64; Get R10; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R10
+	Get R10; I64Const $-1; I64Add; Set R10
+	Get R7; Get R10; Get R7; Get R10; I64LtS; Select; Set R7
+	Get R0; I32WrapI64; I64Load $87264; Set R10
+	Get R10; Get R7; I64Const $2; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; I64Load32S $0; Set R7
+	Get R7; I64Const $32; I64Shl; Set R7
+	Get R7; I64Const $32; I64ShrU; Set R7
+	Get R2; I64Const $32; I64Shl; Set R10
+	Get R10; Get R7; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	MOVD $1, R7
+	MOVD $23, R10
+	Get R7; Get R10; I64LtS; If
+	Loop
+	Get R7; I64Const $7; I64Add; Set R11
+	MOVD $15, R12
+	Get R11; Get R12; Get R11; Get R12; I64LtS; Select; Set R11
+	Get R5; Get R11; I64Const $1; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load16U $0; Set R11
+	Get R11; I64Const $4; I64ShrS; Set R11
+	Get R1; Get R11; I64Const $1; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load16U $0; Set R11
+	Get R3; I64Const $15; I64ShrU; Set R12
+	Get R12; Get R11; I64Mul; Set R12
+	Get R2; Get R12; I64LtU; If
+	Get R12; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R11
+	Get R11; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R11
+	Get R11; I64Const $1; I64Add; Set R13
+	Get R0; I32WrapI64; Get R13; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R13
+	Get R13; I64Const $-1; I64Add; Set R13
+	Get R11; Get R13; Get R11; Get R13; I64LtS; Select; Set R11
+	Get R0; I32WrapI64; I64Load $87264; Set R13
+	Get R13; Get R11; I64Const $2; I64Shl; I64Add; Set R13
+	Get R13; I32WrapI64; I64Load32S $0; Set R11
+	Get R11; I64Const $32; I64Shl; Set R11
+	Get R11; I64Const $32; I64ShrU; Set R11
+	Get R2; I64Const $32; I64Shl; Set R13
+	Get R13; Get R11; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	Get R7; I64Const $1; I64Add; Set R7
+	Else
+	Get R2; Get R12; I64Sub; Set R2
+	Get R3; Get R12; I64Sub; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R11
+	Get R11; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R11
+	Get R11; I64Const $1; I64Add; Set R12
+	Get R0; I32WrapI64; Get R12; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R12
+	Get R12; I64Const $-1; I64Add; Set R12
+	Get R11; Get R12; Get R11; Get R12; I64LtS; Select; Set R11
+	Get R0; I32WrapI64; I64Load $87264; Set R12
+	Get R12; Get R11; I64Const $2; I64Shl; I64Add; Set R12
+	Get R12; I32WrapI64; I64Load32S $0; Set R11
+	Get R11; I64Const $32; I64Shl; Set R11
+	Get R11; I64Const $32; I64ShrU; Set R11
+	Get R2; I64Const $32; I64Shl; Set R12
+	Get R12; Get R11; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	MOVD $0, R10
+	End
+	Get R7; Get R10; I64LtS; BrIf $0; End
+	End
+	MOVD $1, R5
+	Loop
+	Get R5; Get R5; I64Add; Set R10
+	Get R3; I64Const $15; I64ShrU; Set R11
+	Get R11; I64Const $14; I64Shl; Set R11
+	I64Const $0; Get R2; Get R11; I64LtU; I64ExtendI32U; I64Sub; Set R12
+	Get R3; Get R11; I64Sub; Set R13
+	Get R2; Get R11; I64Sub; Set R14
+	Get R11; Get R12; I64And; Set R15
+	Get R14; Get R15; I64Add; Set R2
+	Get R13; Get R11; I64Xor; Set R11
+	Get R11; Get R12; I64And; Set R11
+	Get R11; Get R13; I64Xor; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R11
+	Get R11; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R11
+	Get R11; I64Const $1; I64Add; Set R13
+	Get R0; I32WrapI64; Get R13; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R13
+	Get R13; I64Const $-1; I64Add; Set R13
+	Get R11; Get R13; Get R11; Get R13; I64LtS; Select; Set R11
+	Get R0; I32WrapI64; I64Load $87264; Set R13
+	Get R13; Get R11; I64Const $2; I64Shl; I64Add; Set R13
+	Get R13; I32WrapI64; I64Load32S $0; Set R11
+	Get R11; I64Const $32; I64Shl; Set R11
+	Get R11; I64Const $32; I64ShrU; Set R11
+	Get R2; I64Const $32; I64Shl; Set R13
+	Get R13; Get R11; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	Get R10; Get R12; I64Sub; Set R5
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R7; I64Const $0; I64GtS; BrIf $0; End
+	Get R5; I64Const $2; I64Add; Set R4
+	Else
+	Get R2; Get R9; I64Sub; Set R2
+	Get R3; Get R9; I64Sub; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R5
+	Get R5; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R5
+	Get R5; I64Const $1; I64Add; Set R7
+	Get R0; I32WrapI64; Get R7; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R7
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R5; Get R7; Get R5; Get R7; I64LtS; Select; Set R5
+	Get R0; I32WrapI64; I64Load $87264; Set R7
+	Get R7; Get R5; I64Const $2; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load32S $0; Set R5
+	Get R5; I64Const $32; I64Shl; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R5
+	Get R2; I64Const $32; I64Shl; Set R7
+	Get R7; Get R5; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	End
+	Else
+	Get R2; Get R8; I64Sub; Set R2
+	Get R3; Get R8; I64Sub; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R5
+	Get R5; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R5
+	Get R5; I64Const $1; I64Add; Set R7
+	Get R0; I32WrapI64; Get R7; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R7
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R5; Get R7; Get R5; Get R7; I64LtS; Select; Set R5
+	Get R0; I32WrapI64; I64Load $87264; Set R7
+	Get R7; Get R5; I64Const $2; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load32S $0; Set R5
+	Get R5; I64Const $32; I64Shl; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R5
+	Get R2; I64Const $32; I64Shl; Set R7
+	Get R7; Get R5; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	End
+	Else
+	Get SP; I64Load $208; Set R5
+	Get R2; Get R5; I64Sub; Set R2
+	Get SP; I64Load $208; Set R5
+	Get R3; Get R5; I64Sub; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R5
+	Get R5; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R5
+	Get R5; I64Const $1; I64Add; Set R7
+	Get R0; I32WrapI64; Get R7; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R7
+	Get R7; I64Const $-1; I64Add; Set R7
+	Get R5; Get R7; Get R5; Get R7; I64LtS; Select; Set R5
+	Get R0; I32WrapI64; I64Load $87264; Set R7
+	Get R7; Get R5; I64Const $2; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load32S $0; Set R5
+	Get R5; I64Const $32; I64Shl; Set R5
+	Get R5; I64Const $32; I64ShrU; Set R5
+	Get R2; I64Const $32; I64Shl; Set R7
+	Get R7; Get R5; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	End
+	Get R4; Get R4; I64Add; Set R5
+	Get R3; I64Const $15; I64ShrU; Set R7
+	Get R7; I64Const $14; I64Shl; Set R7
+	I64Const $0; Get R2; Get R7; I64LtU; I64ExtendI32U; I64Sub; Set R8
+	Get R3; Get R7; I64Sub; Set R9
+	Get R2; Get R7; I64Sub; Set R10
+	Get R7; Get R8; I64And; Set R11
+	Get R10; Get R11; I64Add; Set R2
+	Get R9; Get R7; I64Xor; Set R7
+	Get R7; Get R8; I64And; Set R7
+	Get R7; Get R9; I64Xor; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R7
+	Get R7; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R7
+	Get R7; I64Const $1; I64Add; Set R9
+	Get R0; I32WrapI64; Get R9; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R9
+	Get R9; I64Const $-1; I64Add; Set R9
+	Get R7; Get R9; Get R7; Get R9; I64LtS; Select; Set R7
+	Get R0; I32WrapI64; I64Load $87264; Set R9
+	Get R9; Get R7; I64Const $2; I64Shl; I64Add; Set R9
+	Get R9; I32WrapI64; I64Load32S $0; Set R7
+	Get R7; I64Const $32; I64Shl; Set R7
+	Get R7; I64Const $32; I64ShrU; Set R7
+	Get R2; I64Const $32; I64Shl; Set R9
+	Get R9; Get R7; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	Get SP; I64Load $144; Set R7
+	Get SP; I64Load $160; Set R9
+	Get R9; I32WrapI64; Get R7; I64Store16 $0
+	Get R5; Get R8; I64Xor; Set R5
+	Get R5; Get R8; I64Sub; Set R5
+	Get SP; I64Load $160; Set R7
+	Get R7; I32WrapI64; Get R5; I64Store32 $4
+	Get SP; I64Load $160; Set R5
+	Get R5; I64Const $8; I64Add; Set R5
+	Get SP; Get R5; I64Store $160
+	MOVD $18, R5
+	Get R5; Get R4; Get R5; Get R4; I64LtS; Select; Set R5
+	Get SP; I64Load $112; Set R4
+	Get R4; Get R5; I64Add; Set R4
+	Get SP; Get R4; I64Store $112
+	Get R5; I64Const $16; I64Shl; Set R4
+	Get R4; Get R5; I64Add; Set R4
+	Get R4; Get R4; I64Add; Set R7
+	Get SP; I64Load $64; Set R8
+	Get R6; Get R8; I64Const $0; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load32S $0; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R8; I32WrapI64; Get R9; I64Store32 $0
+	Get R4; I64Const $16; I64Shl; Set R4
+	Get R4; Get R5; I64Add; Set R4
+	Get SP; I64Load $80; Set R5
+	Get R6; Get R5; I64Const $0; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load $0; Set R7
+	Get R7; Get R4; I64Add; Set R7
+	Get R5; I32WrapI64; Get R7; I64Store $0
+	Else
+	Get SP; I64Load $192; Set R4
+	Get R2; Get R4; I64Sub; Set R2
+	Get SP; I64Load $192; Set R4
+	Get R3; Get R4; I64Sub; Set R3
+	Get R3; I64Const $32; I64ShrU; Set R4
+	Get R4; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R4
+	Get R4; I64Const $1; I64Add; Set R5
+	Get R0; I32WrapI64; Get R5; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R5
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R4; Get R5; Get R4; Get R5; I64LtS; Select; Set R4
+	Get R0; I32WrapI64; I64Load $87264; Set R5
+	Get R5; Get R4; I64Const $2; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load32S $0; Set R4
+	Get R4; I64Const $32; I64Shl; Set R4
+	Get R4; I64Const $32; I64ShrU; Set R4
+	Get R2; I64Const $32; I64Shl; Set R5
+	Get R5; Get R4; I64Add; Set R2
+	Get R3; I64Const $32; I64Shl; Set R3
+	End
+	End
+	Get R6; I64Const $2; I64Add; Set R6
+	Get SP; I64Load $144; Set R4
+	Get R4; I64Const $-255; I64Add; Set R4
+	Get SP; Get R4; I64Store $144
+	Get SP; I64Load $176; Set R4
+	Get R4; I64Const $-1; I64Add; Set R4
+	Get SP; Get R4; I64Store $176
+	Get SP; I64Load $176; Set R4
+	Get R4; I64Const $0; I64GtS; BrIf $0; End
+	Get SP; I64Load $112; Set R4
+	Get R0; I32WrapI64; Get R4; I64Store $88016
+	Get R0; I32WrapI64; I64Load $88008; Set R4
+	Get SP; I64Load $112; Set R5
+	Get R4; Get R5; I64Add; Set R4
+	Get R0; I32WrapI64; Get R4; I64Store $88008
+	Get SP; I64Load $112; Set R4
+	Get R4; I64Const $8; I64Shl; Set R4
+	Get SP; I64Load $16; Set R5
+	Get R1; Get R5; I64Const $3; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load $8704; Set R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R4; I64Const $32; I64ShrS; Set R4
+	Get R0; I32WrapI64; I64Load $88000; Set R5
+	Get R4; Get R5; I64Add; Set R4
+	Get R4; I64Const $1; I64ShrS; Set R4
+	Get R0; I32WrapI64; Get R4; I64Store $88000
+	End
+	Get SP; I64Load $128; Set R4
+	Get R4; I64Const $1; I64Add; Set R4
+	Get SP; Get R4; I64Store $128
+	Get SP; I64Load $0; Set R4
+	Get SP; I64Load $128; Set R5
+	Get R5; Get R4; I64LtS; BrIf $0; End
+	Get R0; I32WrapI64; Get R2; I64Store $87248
+	Get R0; I32WrapI64; Get R3; I64Store $87256
+	MOVD levels+24(FP), R0
+	Get SP; I64Load $160; Set R1
+	Get R1; Get R0; I64Sub; Set R1
+	Get R1; I64Const $3; I64ShrS; Set R1
+	MOVD R1, count+32(FP)
 	RET

@@ -1,6 +1,9 @@
 package model
 
 import (
+	"slices"
+	"unsafe"
+
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
@@ -47,10 +50,15 @@ func (c *Coder) Levels(b *Block, plane int, levels []quant.Level) []quant.Level 
 		return c.lightLevels(b, plane, levels)
 	}
 	c.beginPlane(b, plane)
-	if c.direction == decoding {
-		c.readPlane(b.Size())
-	} else {
+	switch {
+	case c.direction != decoding:
 		c.writePlane(b.Size(), levels)
+	case c.gather != nil && c.gather.tail != nil:
+		p, width, height := &c.scan.planes[plane], b.Across.Size, b.Down.Size
+		p.levels = slices.Grow(p.levels, width*height)
+		p.levels = p.levels[:readPlaneVector(c, &tables, &c.gather.first[0], c.gather.tail, unsafe.SliceData(p.levels), width, height)]
+	default:
+		c.readPlane(b.Size())
 	}
 	levels = c.scan.planes[plane].levels
 	b.Own[plane].describe(levels, b.Across, b.Down)
@@ -68,7 +76,7 @@ func onDiagonal(levels []quant.Level, d int) []quant.Level {
 
 func (c *Coder) beginPlane(b *Block, plane int) {
 	c.scan.begin(b, plane)
-	if simd.Enabled && c.Recorder == nil {
+	if c.vectors && c.Recorder == nil {
 		c.gather = &c.model.gatherNets()[plane]
 		c.scan.beginGathering()
 	} else {
@@ -83,8 +91,8 @@ func (c *Coder) evaluateDiagonal(logits []fixed.Row, d, first int) int16 {
 	s, n := &c.scan, len(logits)
 	layers := c.model.Nets[s.plane]
 	if g := c.gather; g != nil {
-		s.gathered.places = &s.gathered.allPlaces[min(uint(d), uint(len(placeTable{})-1))]
-		sum := gatherVector(s, &g.first[0], len(g.first), g.tail, &c.inputs[0][0], &logits[0][0], d, first, n)
+		s.gathered.d, s.gathered.first, s.gathered.n = d, first, n
+		sum := gatherVector(c, &g.first[0], len(g.first), g.tail, &logits[0][0])
 		if g.tail != nil {
 			return int16(int32(sum) / int32(n))
 		}

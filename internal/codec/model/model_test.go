@@ -2,14 +2,12 @@ package model
 
 import (
 	"math"
-	"math/bits"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
-	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/quant"
 )
 
@@ -25,13 +23,10 @@ func TestProbabilitiesFollowTheLogisticFunction(t *testing.T) {
 }
 
 func TestNearClassHasTwoClassesAnOctave(t *testing.T) {
-	for sum, got := range nearClass {
-		want := sum
-		if n := bits.Len(uint(sum)); sum > 7 {
-			want = 2*n + sum>>(n-2)&1
-		}
-		if int(got) != want {
-			t.Errorf("sum %d has class %d, want %d", sum, got, want)
+	tablesOnce.Do(fillTables)
+	for class, first := range []int{0, 1, 2, 3, 4, 5, 6, 7, 8, 12, 16, 24, 32, 48, 64, 96} {
+		if got := slices.Index(tables.light.near[:], uint8(class)); got != first || !slices.IsSorted(tables.light.near[:]) {
+			t.Errorf("class %d starts at %d, want %d", class, got, first)
 		}
 	}
 }
@@ -103,9 +98,11 @@ func TestSymbolsRoundTripAndCostWhatIsCounted(t *testing.T) {
 		if math.Abs(float64(counted)/8-float64(len(stream))) > 2+0.001*float64(len(stream)) {
 			t.Errorf("model %d: counted %.0f bytes but wrote %d", size, counted/8, len(stream))
 		}
-		c.StartDecoding(stream)
-		if codeScript(t, c, size); !c.Ended() {
-			t.Errorf("model %d: the decoder did not end with the stream", size)
+		for _, c.vectors = range []bool{c.vectors, false} {
+			c.StartDecoding(stream)
+			if codeScript(t, c, size); !c.Ended() {
+				t.Errorf("model %d: the decoder did not end with the stream", size)
+			}
 		}
 	}
 }
@@ -165,16 +162,40 @@ func TestRatesAddUpToWhatLevelsSpends(t *testing.T) {
 	}
 }
 
-// A listener makes a Coder describe its inputs in rows.
-type listener struct{}
-
-func (listener) Evaluated(Net, []fixed.Row) {}
-func (listener) Decided(int, int, bool)     {}
+func TestReadingNoiseAgreesWithItsTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	for round := range 60 {
+		size, stream := round%len(builtIn), make([]byte, rng.IntN(400))
+		for i := range stream {
+			// No encoder starts with so many ones: they put the code outside its interval.
+			if stream[i] = byte(rng.Uint32()) >> (round % 4); i < round%11 {
+				stream[i] = 0xff
+			}
+		}
+		kernel, twin := NewCoder(BuiltIn(size)), NewCoder(BuiltIn(size))
+		twin.vectors = false
+		kernel.StartDecoding(stream)
+		twin.StartDecoding(stream)
+		before := new([3]Spectrum)
+		for range 6 {
+			b := &Block{
+				Across: NewAxis(1 + rng.IntN(20)), Down: NewAxis(1 + rng.IntN(20)), Trellis: size != 0,
+				Near: [4]*[3]Spectrum{before, before, before, before}, Own: new([3]Spectrum), Prediction: []float32{1},
+			}
+			for plane := range 3 {
+				if got, want := kernel.Levels(b, plane, nil), twin.Levels(b, plane, nil); !slices.Equal(got, want) {
+					t.Fatalf("round %d: got %v, want %v", round, got, want)
+				}
+			}
+			before = b.Own
+		}
+	}
+}
 
 func TestGatheringAgreesWithItsTwin(t *testing.T) {
 	for size := 1; size < len(builtIn); size++ {
 		gathering, describing := NewCoder(BuiltIn(size)), NewCoder(BuiltIn(size))
-		describing.Recorder = listener{}
+		describing.vectors = false
 		for _, c := range []*Coder{gathering, describing} {
 			c.StartEncoding()
 			codeScript(t, c, size)

@@ -128,7 +128,7 @@ func (s *scan) endDiagonal(d, n int) {
 	t, p := &s.template, &s.planes[s.plane]
 	if s.sum == 0 {
 		s.emptyRun++
-		t[inMean], t[inEmptyRun] = 0, countFeatures[uint8(s.emptyRun)]
+		t[inMean], t[inEmptyRun] = 0, tables.countFeatures[uint8(s.emptyRun)]
 	} else {
 		t[inMean], t[inEmptyRun], t[inLevels] = int16(s.sum/uint32(n)), 0, fixed.Feature(float32(len(p.levels)))
 		s.sum, s.emptyRun, p.end = 0, 0, d+1
@@ -143,6 +143,6 @@ func (s *scan) endDiagonal(d, n int) {
 
 // describeEnds says how far the earlier planes go on beyond diagonal d. Plane 1 has no input for its own end.
 func (s *scan) describeEnds(d int) {
-	s.template[inEnds] = countFeatures[uint8(s.planes[0].end-d)]
-	s.template[inEnds+2] = countFeatures[uint8(s.planes[1].end-d)] * int16(s.plane/2)
+	s.template[inEnds] = tables.countFeatures[uint8(s.planes[0].end-d)]
+	s.template[inEnds+2] = tables.countFeatures[uint8(s.planes[1].end-d)] * int16(s.plane/2)
 }

@@ -18,19 +18,23 @@ func avx2() *target {
 		arch: "amd64", bytes: 32, epilogue: "VZEROUPPER",
 		scalars: strings.Fields("AX BX CX DX SI DI R8 R9 R10 R11 R12 R13 R14"), vectors: numbered("Y", 16),
 		forms: map[op]form{
-			intConstant: {text: "MOVQ ${n}, {d}"},
-			intArgument: {text: "MOVQ %s, {d}"},
-			intResult:   {text: "MOVQ {0}, %s"},
-			intCopy:     unary("MOVQ"),
-			intPointer:  load("LEAQ"),
-			intPlus:     {text: "LEAQ {n}({0}), {d}"},
-			intAdd:      {text: "LEAQ ({0})({1}*1), {d}"},
-			intSub:      overwriting("SUBQ {1}"),
-			intMul:      overwriting("IMULQ {1}"),
-			intAnd:      overwriting("ANDQ {1}"),
-			intShl:      overwriting("SHLQ ${n}"),
-			intShr:      overwriting("SARQ ${n}"),
-			load8:       load("MOVBQZX"), load16: load("MOVWQZX"), load32: load("MOVLQSX"), load64: load("MOVQ"),
+			intConstant:    {text: "MOVQ ${n}, {d}"},
+			intArgument:    {text: "MOVQ %s, {d}"},
+			intResult:      {text: "MOVQ {0}, %s"},
+			intCopy:        unary("MOVQ"),
+			intPointer:     load("LEAQ"),
+			intPlus:        {text: "LEAQ {n}({0}), {d}"},
+			intAdd:         {text: "LEAQ ({0})({1}*1), {d}"},
+			intSub:         overwriting("SUBQ {1}"),
+			intMul:         overwriting("IMULQ {1}"),
+			intAnd:         overwriting("ANDQ {1}"),
+			intShl:         overwriting("SHLQ ${n}"),
+			intShr:         overwriting("SARQ ${n}"),
+			intShrUnsigned: overwriting("SHRQ ${n}"),
+			intXor:         overwriting("XORQ {1}"),
+			intMin:         overwriting("CMPQ {1}, {d}; CMOVQLT {1}"),
+			intBorrow:      {text: "CMPQ {0}, {1}; SBBQ {d}, {d}"},
+			load8:          load("MOVBQZX"), load16: load("MOVWQZX"), load32: load("MOVLQSX"), load64: load("MOVQ"),
 			store8: store("MOVB"), store16: store("MOVW"), store32: store("MOVL"), store64: store("MOVQ"),
 			prefetch: {text: "PREFETCHT0 {m}"},
 
@@ -83,7 +87,7 @@ func avx2() *target {
 			}
 			return fmt.Sprintf("CMPQ {0}, %s; J%s %s", other, conditionCodes[c.relation], to.label)
 		},
-		place: label,
+		place: label, otherwise: jumpOver,
 		spellVector: func(name string, bytes int) string {
 			if bytes == 16 {
 				return "X" + name[1:]
@@ -100,6 +104,8 @@ func avx2() *target {
 	}
 }
 
-var conditionCodes = [...]string{less: "LT", atLeast: "GE", greater: "GT", atMost: "LE", equal: "EQ", unequal: "NE"}
+var conditionCodes = [...]string{less: "LT", atLeast: "GE", greater: "GT", atMost: "LE", equal: "EQ", unequal: "NE", below: "CS", notBelow: "CC"}
 
 func label(d destination) string { return d.label + ":" }
+
+func jumpOver(d, end destination) string { return "JMP " + end.label + "; " + label(d) }

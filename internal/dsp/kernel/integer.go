@@ -70,6 +70,21 @@ func (a Int) Shl(n int) Int { return a.k.integer(intShl, []*register{a.r}, n) }
 // Shr returns a >> n.
 func (a Int) Shr(n int) Int { return a.k.integer(intShr, []*register{a.r}, n) }
 
+// ShrU is Shr without sign.
+func (a Int) ShrU(n int) Int { return a.k.integer(intShrUnsigned, []*register{a.r}, n) }
+
+// Xor returns a ^ b.
+func (a Int) Xor(b Int) Int { return a.k.integer(intXor, []*register{a.r, b.r}) }
+
+// Min returns the smaller of a and b.
+func (a Int) Min(b Int) Int { return a.k.integer(intMin, []*register{a.r, b.r}) }
+
+// Borrow returns −1 where a is Below b, and 0 elsewhere.
+func (a Int) Borrow(b Int) Int { return a.k.integer(intBorrow, []*register{a.r, b.r}) }
+
+// Below is a < b without sign.
+func (a Int) Below(b Int) Condition { return Condition{below, a.r, b.r, 0} }
+
 // Over is a > n.
 func (a Int) Over(n int) Condition { return Condition{greater, a.r, nil, n} }
 

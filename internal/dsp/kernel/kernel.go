@@ -113,6 +113,8 @@ const (
 	atMost
 	equal
 	unequal
+	below // without sign
+	notBelow
 )
 
 func (c Condition) not() Condition {
@@ -145,6 +147,16 @@ func (k *Kernel) If(c Condition, body func()) {
 	end := destination{label: k.newLabel()}
 	k.branch(c.not(), end, branching)
 	body()
+	k.emit(&instruction{text: k.target.place(end), role: branching})
+}
+
+// IfElse runs yes where c holds, and no elsewhere. A value that outlives them must be made before, and changed with Set.
+func (k *Kernel) IfElse(c Condition, yes, no func()) {
+	second, end := destination{label: k.newLabel()}, destination{label: k.newLabel()}
+	k.branch(c.not(), second, branching)
+	yes()
+	k.emit(&instruction{text: k.target.otherwise(second, end), role: branching})
+	no()
 	k.emit(&instruction{text: k.target.place(end), role: branching})
 }
 

@@ -19,6 +19,8 @@ func neon() *target {
 	load := func(name, to string) form { return form{text: name + " {m}, " + to} }
 	store := func(name, from string) form { return form{text: name + " " + from + ", {m}"} }
 	const frameStart = 8 // after the link register
+	codes := conditionCodes
+	codes[below], codes[notBelow] = "LO", "HS"
 	return &target{
 		arch: "arm64", constraint: "go1.27", bytes: 16, margin: frameStart,
 		scalars: slices.Delete(numbered("R", 26), 18, 19), vectors: numbered("V", 30),
@@ -30,9 +32,13 @@ func neon() *target {
 			intPointer:  {text: "MOVD ${m}, {d}"},
 			intPlus:     {text: "ADD ${n}, {0}, {d}"},
 			intAdd:      scalar("ADD"), intSub: scalar("SUB"), intMul: scalar("MUL"), intAnd: scalar("AND"),
-			intShl: {text: "LSL ${n}, {0}, {d}"},
-			intShr: {text: "ASR ${n}, {0}, {d}"},
-			load8:  load("MOVBU", "{d}"), load16: load("MOVHU", "{d}"), load32: load("MOVW", "{d}"), load64: load("MOVD", "{d}"),
+			intShl:         {text: "LSL ${n}, {0}, {d}"},
+			intShr:         {text: "ASR ${n}, {0}, {d}"},
+			intShrUnsigned: {text: "LSR ${n}, {0}, {d}"},
+			intXor:         scalar("EOR"),
+			intMin:         {text: "CMP {1}, {0}; CSEL LT, {0}, {1}, {d}"},
+			intBorrow:      {text: "CMP {1}, {0}; CSETM LO, {d}"},
+			load8:          load("MOVBU", "{d}"), load16: load("MOVHU", "{d}"), load32: load("MOVW", "{d}"), load64: load("MOVD", "{d}"),
 			store8: store("MOVB", "{0}"), store16: store("MOVH", "{0}"), store32: store("MOVW", "{0}"), store64: store("MOVD", "{0}"),
 			prefetch: {text: "PRFM {m}, PLDL1KEEP"},
 
@@ -98,9 +104,9 @@ func neon() *target {
 			if c.b == nil {
 				other = fmt.Sprint("$", c.constant)
 			}
-			return fmt.Sprintf("CMP %s, {0}; B%s %s", other, conditionCodes[c.relation], to.label)
+			return fmt.Sprintf("CMP %s, {0}; B%s %s", other, codes[c.relation], to.label)
 		},
-		place:       label,
+		place: label, otherwise: jumpOver,
 		spellVector: func(name string, _ int) string { return name },
 		spellAddress: func(m Address) string {
 			switch {

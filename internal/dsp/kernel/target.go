@@ -21,6 +21,10 @@ const (
 	intAnd
 	intShl
 	intShr
+	intShrUnsigned
+	intXor
+	intMin
+	intBorrow
 	load8
 	load16
 	load32
@@ -130,6 +134,8 @@ type target struct {
 	mask     func(v Vec) Int
 	branch   func(c Condition, to destination) string
 	place    func(d destination) string
+	// otherwise ends the first arm of a branch to d, and starts the second, which ends at end.
+	otherwise func(d, end destination) string
 
 	spellVector  func(name string, bytes int) string
 	spellAddress func(m Address) string

@@ -33,7 +33,10 @@ func wasm() *target {
 			intPlus:     unary("I64Const ${n}; I64Add"),
 			intAdd:      binary("I64Add"), intSub: binary("I64Sub"), intMul: binary("I64Mul"), intAnd: binary("I64And"),
 			intShl: unary("I64Const ${n}; I64Shl"), intShr: unary("I64Const ${n}; I64ShrS"),
-			load8: load("I64Load8U", ""), load16: load("I64Load16U", ""), load32: load("I64Load32S", ""), load64: load("I64Load", ""),
+			intShrUnsigned: unary("I64Const ${n}; I64ShrU"), intXor: binary("I64Xor"),
+			intMin:    binary("Get {0}; Get {1}; I64LtS; Select"),
+			intBorrow: {text: "I64Const $0; " + binary("I64LtU; I64ExtendI32U; I64Sub").text},
+			load8:     load("I64Load8U", ""), load16: load("I64Load16U", ""), load32: load("I64Load32S", ""), load64: load("I64Load", ""),
 			store8: store("", "I64Store8"), store16: store("", "I64Store16"), store32: store("", "I64Store32"), store64: store("", "I64Store"),
 
 			floatArgument: {text: "F32Load %s; F32x4Splat; Set {d}"},
@@ -93,6 +96,7 @@ func wasm() *target {
 			}
 			return "End"
 		},
+		otherwise:   func(_, _ destination) string { return "Else" },
 		spellVector: func(name string, _ int) string { return name },
 		spellAddress: func(m Address) string {
 			if m.base == stack {
@@ -115,7 +119,7 @@ func wasmBranch(c Condition, to destination) string {
 		other = fmt.Sprint("I64Const $", c.constant)
 	}
 	compare := func(c Condition) string {
-		names := [...]string{less: "LtS", atLeast: "GeS", greater: "GtS", atMost: "LeS", equal: "Eq", unequal: "Ne"}
+		names := [...]string{less: "LtS", atLeast: "GeS", greater: "GtS", atMost: "LeS", equal: "Eq", unequal: "Ne", below: "LtU", notBelow: "GeU"}
 		return fmt.Sprintf("Get {0}; %s; I64%s; ", other, names[c.relation])
 	}
 	if to.backwards {

@@ -5,47 +5,61 @@ import "github.com/lpcodec/lpcodec/internal/dsp/kernel"
 // A diagonal is the state of the kernel that runs the first layer along one.
 type diagonal struct {
 	*Kernel
-	s, layer Int
+	c, layer Int
 }
 
 const groupOutputs = 32
 
-func (g diagonal) field(name string) Address { return g.s.At(g.Offset("scan." + name)) }
+func (g diagonal) field(name string) Address { return g.c.At(g.Offset("Coder.scan." + name)) }
+
+// get loads d, first or n.
+func (g diagonal) get(name string) Int { return g.LoadInt(g.field("gathered."+name), 8) }
+
+func (g diagonal) inputs() Int { return g.Pointer(g.c.At(g.Offset("Coder.inputs"))) }
 
 func gather(k *Kernel) {
-	g := diagonal{k, k.Arg("s"), k.Arg("layer")}
+	g := diagonal{k, k.Arg("c"), k.Arg("layer")}
 	g.advanceMeans()
-	out := k.Arg("out")
+	out := g.inputs()
 	k.Repeat(k.Arg("groups"), 1, func() {
-		for plane := range 3 {
-			k.If(k.LoadInt(g.field("plane"), 8).Is(plane), func() {
-				g.addShared(plane)
-				g.rows(plane, out.Copy())
-			})
-		}
+		g.firstLayer(out.Copy)
 		g.layer.Advance(k.Size("gatherLayer"))
 		out.Advance(2 * groupOutputs)
 	})
-	k.If(k.Arg("tail").IsNot(0), func() { tail(k).Return("sum") })
+	k.If(k.Arg("tail").IsNot(0), func() { g.tail(k.Arg("logits")).Return("sum") })
+}
+
+func (g diagonal) firstLayer(out func() Int) {
+	for plane := range 3 {
+		g.If(g.LoadInt(g.field("plane"), 8).Is(plane), func() {
+			g.addShared(plane)
+			g.rows(plane, out())
+		})
+	}
+}
+
+// ownMagnitudes is magnitudes for the plane that is being coded.
+func (g diagonal) ownMagnitudes() Int {
+	return g.magnitudes().Add(g.LoadInt(g.field("plane"), 8).Mul(g.Int(g.Size("scannedPlane"))))
 }
 
 // magnitudes returns the address of the magnitude of plane 0 at U = first on diagonal d.
 func (g diagonal) magnitudes() Int {
 	border, size := g.Const("border"), g.Size("diagonal")
 	start := g.field("planes").Plus(g.Offset("scannedPlane.magnitudes") + border*size + 2*border)
-	return g.Pointer(start.Index(g.Arg("first"), 1)).Add(g.Arg("d").Mul(g.Int(size)))
+	return g.Pointer(start.Index(g.get("first"), 1)).Add(g.get("d").Mul(g.Int(size)))
 }
 
 // advanceMeans takes the running means from the diagonal before to this one, and pairs them up as inputs.
 func (g diagonal) advanceMeans() {
 	size, line := g.Size("runningMeans"), g.Size("diagonal")
-	m := g.magnitudes().Add(g.LoadInt(g.field("plane"), 8).Mul(g.Int(g.Size("scannedPlane"))))
-	start := g.Pointer(g.field("gathered.means").Plus(2*g.Const("meansBorder")).Index(g.Arg("first"), 1))
-	turn := g.Arg("d").And(g.Int(1)).Mul(g.Int(size))
+	m := g.ownMagnitudes()
+	start := g.Pointer(g.field("gathered.means").Plus(2*g.Const("meansBorder")).Index(g.get("first"), 1))
+	turn := g.get("d").And(g.Int(1)).Mul(g.Int(size))
 	from, to := start.Add(turn), start.Sub(turn).Plus(size)
 	pairs, three := g.Pointer(g.field("gathered.areaAndColumn")), g.Constant(3<<16|3)
 	area, column, row := g.Offset("runningMeans.area"), g.Offset("runningMeans.column"), g.Offset("runningMeans.row")
-	g.Repeat(g.Arg("n"), g.Bytes/2, func() {
+	g.Repeat(g.get("n"), g.Bytes/2, func() {
 		left, above := g.Load(m.At(-line-2)), g.Load(m.At(-line))
 		newArea := g.Load(from.At(area - 2)).Add16(g.Load(from.At(area))).Mul16(three).Add16(left).Add16(above).Shr16(3)
 		newColumn := g.Load(from.At(column)).Mul16(three).Add16(above).Shr16(2)
@@ -103,11 +117,13 @@ type walk struct {
 }
 
 func (g diagonal) rows(plane int, out Int) {
+	line := g.Const("MaxSide") * g.Size("place")
+	last := g.Int(g.Size("placeTable")/line - 1)
 	w := walk{
-		diagonal: g, plane: plane, u: g.Arg("first"), v: g.Arg("d").Sub(g.Arg("first")), out: out, m: g.magnitudes(),
-		pairs: g.Pointer(g.field("gathered.areaAndColumn")), places: g.LoadInt(g.field("gathered.places"), 8),
+		diagonal: g, plane: plane, u: g.get("first"), v: g.get("d").Sub(g.get("first")), out: out, m: g.magnitudes(),
+		pairs: g.Pointer(g.field("gathered.areaAndColumn")), places: g.get("places").Add(last.Min(g.get("d")).Mul(g.Int(line))),
 	}
-	left := g.Arg("n")
+	left := g.get("n")
 	for rows := g.Lanes / 4; rows > 0; rows-- {
 		g.Each(left, rows, func() {
 			w.tile(rows)

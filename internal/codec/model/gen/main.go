@@ -8,16 +8,19 @@ import (
 )
 
 type (
-	Kernel  = kernel.Kernel
-	Vec     = kernel.Vec
-	Int     = kernel.Int
-	Address = kernel.Address
+	Kernel    = kernel.Kernel
+	Vec       = kernel.Vec
+	Int       = kernel.Int
+	Address   = kernel.Address
+	Condition = kernel.Condition
 )
 
 func main() {
 	err := kernel.Generate(func(p *kernel.Package) {
 		p.Define("beginVector(s *scan, near *[4]*[3]Spectrum, own *[3]Spectrum, plane int, prediction *float32, n int, perStep float32)", begin)
-		p.Define("gatherVector(s *scan, layer *gatherLayer, groups int, tail *tailLayers, out, logits *int16, d, first, n int) (sum int)", gather)
+		p.Define("gatherVector(c *Coder, layer *gatherLayer, groups int, tail *tailLayers, logits *int16) (sum int)", gather)
+		p.Define("readPlaneVector(c *Coder, tables *lookups, layer *gatherLayer, tail *tailLayers, levels *level, width, height int) (count int)", readPlane)
+		p.Define("readLightVector(c *Coder, tables *lookups, t *lightTable, levels *level) (count int)", readLight)
 	})
 	if err != nil {
 		log.Fatal(err)

@@ -3,8 +3,9 @@ package main
 import "github.com/lpcodec/lpcodec/internal/dsp/kernel"
 
 // tail runs the second layer and half of the third on the first one's outputs, and returns the sum of logit 0.
-func tail(k *Kernel) Int {
-	t, in, out, left := k.Arg("tail"), k.Arg("out"), k.Arg("logits"), k.Arg("n")
+func (g diagonal) tail(out Int) Int {
+	k := g.Kernel
+	t, in, left := k.Arg("tail"), g.inputs(), g.get("n")
 	rowBytes, hidden, shift := k.Const("rowBytes"), 2*k.Const("keptHidden"), k.Const("weightShift")
 	field := func(name string) Address { return t.At(k.Offset("tailLayers." + name)) }
 	sum := k.Zero()
@@ -18,11 +19,7 @@ func tail(k *Kernel) Int {
 				}
 			}
 			for r, row := range product(k, rows, out.At(hidden), 16, field("third"), k.Const("earlyOutputs")) {
-				var halves []Vec
-				for _, sums := range row {
-					halves = append(halves, sums.Total().Shr32(shift).Halves()...)
-				}
-				logits := halves[0].Pack(halves[1]).Add16(k.LoadPart(field("thirdBias"), 16))
+				logits := eightLogits(k, row, field("thirdBias"))
 				logits.Store(out.At(r * rowBytes))
 				sum.Set(sum.Add32(logits.Shl32(16).Shr32(16)))
 			}
@@ -31,6 +28,21 @@ func tail(k *Kernel) Int {
 		})
 	}
 	return sum.Int()
+}
+
+// complete works out the logits that tail left out of a row.
+func complete(k *Kernel, row Int) {
+	t, early := k.Arg("tail"), k.Const("earlyOutputs")
+	sums := product(k, 1, row.At(2*k.Const("keptHidden")), 16, t.At(k.Offset("tailLayers.late")), early)
+	eightLogits(k, sums[0], t.At(k.Offset("tailLayers.thirdBias")+2*early)).Store(row.At(2 * early))
+}
+
+func eightLogits(k *Kernel, row []kernel.PairSums, bias Address) Vec {
+	var halves []Vec
+	for _, sums := range row {
+		halves = append(halves, sums.Total().Shr32(k.Const("weightShift")).Halves()...)
+	}
+	return halves[0].Pack(halves[1]).Add16(k.LoadPart(bias, 16))
 }
 
 // product multiplies some rows of inputs by a matrix whose rows are interleaved in pairs.
