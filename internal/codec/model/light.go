@@ -59,11 +59,11 @@ func lightRow(context int) (r fixed.Row) {
 }
 
 type lightTable struct {
-	net    Net
 	logits [lightContexts]logitRow
 	// first holds apart, to keep it in the cache, the probability of the first
 	// decision under each context: "over 0" or the end of block.
 	first [lightContexts]entropy.Probability
+	net   Net
 }
 
 func (c *Coder) lightTable(plane int) *lightTable {

@@ -19,7 +19,7 @@ func (k *Kernel) intervals() map[*register]*interval {
 			all[r] = &interval{first: at}
 		}
 		all[r].last = at
-		all[r].cost += math.Pow(8, float64(k.code[at].depth))
+		all[r].cost += math.Ldexp(1, k.code[at].heat)
 	}
 	var loops []int
 	for i, in := range k.code {
@@ -113,7 +113,7 @@ func (k *Kernel) spill(r *register) {
 	home, code := k.Local(bytes), k.code
 	k.code = nil
 	for _, in := range code {
-		k.depth = in.depth
+		k.heat = in.heat
 		stand := &register{vector: r.vector, brief: true}
 		for _, read := range in.reads() {
 			if *read != r {

@@ -25,7 +25,7 @@ type Kernel struct {
 	code      []*instruction
 	frame     int // bytes of locals and spilled values
 	labels    int
-	depth     int // of loops
+	heat      int // a guess at the binary logarithm of how often the next instruction runs
 }
 
 // A register is virtual until it has been allocated.
@@ -60,7 +60,7 @@ type instruction struct {
 	operands []*register
 	address  Address
 	bytes    int // of its vectors
-	depth    int
+	heat     int
 	// tied says that the result overwrites operand 0.
 	tied bool
 	// inMemory lists the operands that may be an address; see foldLoads.
@@ -68,7 +68,7 @@ type instruction struct {
 }
 
 func (k *Kernel) emit(in *instruction) *instruction {
-	in.depth = k.depth
+	in.heat = k.heat
 	k.code = append(k.code, in)
 	return in
 }
@@ -150,13 +150,22 @@ func (k *Kernel) If(c Condition, body func()) {
 	k.emit(&instruction{text: k.target.place(end), role: branching})
 }
 
+// Rarely runs body, and notes that it is seldom reached, so that its values are the first to be spilled.
+func (k *Kernel) Rarely(body func()) {
+	k.heat -= 5
+	body()
+	k.heat += 5
+}
+
 // IfElse runs yes where c holds, and no elsewhere. A value that outlives them must be made before, and changed with Set.
 func (k *Kernel) IfElse(c Condition, yes, no func()) {
 	second, end := destination{label: k.newLabel()}, destination{label: k.newLabel()}
 	k.branch(c.not(), second, branching)
+	k.heat--
 	yes()
 	k.emit(&instruction{text: k.target.otherwise(second, end), role: branching})
 	no()
+	k.heat++
 	k.emit(&instruction{text: k.target.place(end), role: branching})
 }
 
@@ -165,9 +174,9 @@ func (k *Kernel) IfElse(c Condition, yes, no func()) {
 func (k *Kernel) Do(body func() Condition) {
 	start := destination{label: k.newLabel(), backwards: true}
 	k.emit(&instruction{text: k.target.place(start), role: loopStart})
-	k.depth++
+	k.heat += 3
 	k.branch(body(), start, loopEnd)
-	k.depth--
+	k.heat -= 3
 }
 
 // While runs body for as long as c holds. Body changes c's operands with Set.

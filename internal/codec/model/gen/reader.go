@@ -26,14 +26,16 @@ func (r *reader) decoder(name string) Address { return r.c.At(r.Offset("Coder.de
 func (r *reader) table(name string) Address { return r.tables.At(r.Offset("lookups." + name)) }
 
 func (r *reader) refill() {
-	r.If(r.width.ShrU(32).Is(0), func() {
-		read, words := r.LoadInt(r.decoder("read"), 8), r.decoder("words")
-		read.Plus(1).Store(r.decoder("read"), 8)
-		at := read.Min(r.LoadInt(words.Plus(8), 8).Plus(-1))
-		word := r.LoadInt(r.LoadInt(words, 8).At(0).Index(at, 2), 4).Shl(32).ShrU(32)
-		r.value.Set(r.value.Shl(32).Add(word))
-		r.width.Set(r.width.Shl(32))
-	})
+	r.If(r.width.ShrU(32).Is(0), func() { r.Rarely(r.readWord) })
+}
+
+func (r *reader) readWord() {
+	read, words := r.LoadInt(r.decoder("read"), 8), r.decoder("words")
+	read.Plus(1).Store(r.decoder("read"), 8)
+	at := read.Min(r.LoadInt(words.Plus(8), 8).Plus(-1))
+	word := r.LoadInt(r.LoadInt(words, 8).At(0).Index(at, 2), 4).Shl(32).ShrU(32)
+	r.value.Set(r.value.Shl(32).Add(word))
+	r.width.Set(r.width.Shl(32))
 }
 
 // probability looks up that of a logit, of which only the low 16 bits may be set.
@@ -76,8 +78,10 @@ func (r *reader) magnitude(unary Address, row Int, complete func()) Int {
 		over(unary.Plus(4), func() {
 			k.Advance(1)
 			over(row.At(2*r.Const("gammaOutput")), func() {
-				complete()
-				k.Set(r.gamma(row))
+				r.Rarely(func() {
+					complete()
+					k.Set(r.gamma(row))
+				})
 			})
 		})
 	})
