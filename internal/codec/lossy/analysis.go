@@ -24,10 +24,13 @@ type analyser struct {
 	// strips is indexed by height and plane. Each strip starts with the two
 	// pre-filtered rows above it, for the border.
 	strips [sizes][3][stripRows * stripStride]float32
+	folded [(superblock + intra.Depth) * stripStride]float32
 	ready  [sizes][3]uint16 // a bit for each strip
 }
 
 const (
+	// From this length on, it pays to use the symmetry of the functions.
+	leastFolded = 16
 	bandMargin  = quant.MaskReach
 	stripStride = superblock + 8 // lapped.Reach on each side, and then whole vectors
 	stripRows   = superblock / lapped.MinSize * (lapped.MinSize + intra.Depth)
@@ -65,22 +68,49 @@ func (a *analyser) strip(n node, p int) simd.Mat {
 	strip := simd.Mat{Data: a.strips[size][p][index*(n.h+intra.Depth)*stripStride:], Stride: stripStride}
 	if ready := &a.ready[size][p]; *ready&(1<<index) == 0 {
 		*ready |= 1 << index
-		samples := a.band.Plane(p, a.origin.X-lapped.Reach, n.y-lapped.Reach)
-		simd.MatMul(strip, stripBases()[size], samples, n.h+intra.Depth, n.h+2*lapped.Reach, stripStride)
+		a.down(strip, a.band.Plane(p, a.origin.X-lapped.Reach, n.y-lapped.Reach), n.h)
 	}
 	return strip.At(0, n.x-a.origin.X)
 }
 
+// down fills a strip of the given height from the samples that start lapped.Reach above it.
+func (a *analyser) down(strip, samples simd.Mat, h int) {
+	basis, length := stripBases()[sizeIndex(h)], h+2*lapped.Reach
+	if h < leastFolded {
+		simd.MatMul(strip, basis, samples, intra.Depth+h, length, stripStride)
+		return
+	}
+	simd.MatMul(strip, basis, samples, intra.Depth, 2*lapped.Reach, stripStride)
+	folded := simd.Mat{Data: a.folded[:], Stride: stripStride}
+	for parity, sign := range [...]float32{1, -1} {
+		for y := range length / 2 {
+			simd.AddScaled(folded.Row(y, stripStride), samples.Row(y, stripStride), samples.Row(length-1-y, stripStride), sign)
+		}
+		rows, functions := strip.At(intra.Depth+parity, 0), basis.At(intra.Depth+parity, 0)
+		rows.Stride, functions.Stride = 2*rows.Stride, 2*functions.Stride
+		simd.MatMul(rows, functions, folded, h/2, length/2, stripStride)
+	}
+}
+
+// across transforms some rows of a strip.
+func (a *analyser) across(dst []float32, strip simd.Mat, rows int, sh *shape) {
+	if out := (simd.Mat{Data: dst, Stride: sh.w}); sh.w < leastFolded {
+		simd.MatMul(out, strip, sh.analysis, rows, sh.w+2*lapped.Reach, sh.w)
+	} else {
+		simd.FoldedMul(out, strip, sh.analysis, rows, sh.w+2*lapped.Reach, sh.w, a.folded[:])
+	}
+}
+
 // transform fills dst with the coefficients of one plane of a block.
 func (a *analyser) transform(dst []float32, n node, sh *shape, p int) {
-	simd.MatMul(simd.Mat{Data: dst, Stride: n.w}, a.strip(n, p).At(intra.Depth, 0), sh.analysis, n.h, n.w+2*lapped.Reach, n.w)
+	a.across(dst, a.strip(n, p).At(intra.Depth, 0), n.h, sh)
 }
 
 // transformWithBorder returns the coefficients of luma, stored in buffer. It also
 // writes the block's border, taken from the source as a stand-in for the reconstruction.
 func (a *analyser) transformWithBorder(buffer []float32, border simd.Mat, n node, sh *shape) []float32 {
 	strip := a.strip(n, 0)
-	simd.MatMul(simd.Mat{Data: buffer, Stride: n.w}, strip, sh.analysis, intra.Depth+n.h, n.w+2*lapped.Reach, n.w)
+	a.across(buffer, strip, intra.Depth+n.h, sh)
 	outer, inner := border.Row(0, border.Stride), border.Row(1, border.Stride)
 	for u := 0; u < sh.cornerW; u += lapped.MinSize {
 		*(*[4]float32)(outer[u:]), *(*[4]float32)(inner[u:]) = [4]float32(buffer[u:]), [4]float32(buffer[n.w+u:])

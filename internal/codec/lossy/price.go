@@ -1,6 +1,9 @@
 package lossy
 
 import (
+	"slices"
+	"sync"
+
 	"github.com/lpcodec/lpcodec/internal/codec/lossy/intra"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
@@ -11,8 +14,9 @@ type pricer struct {
 	surround    surround
 	predictions [3 * intra.MaxCorner]float32
 	// luma holds a block's coefficients after the rows of its border.
-	luma             [(superblock + intra.Depth) * superblock]float32
-	chroma, weighted coefficients
+	luma      [(superblock + intra.Depth) * superblock]float32
+	chroma    coefficients
+	secondary corner
 }
 
 // These were found by coding the training pictures.
@@ -86,11 +90,10 @@ func (s *search) priceChroma(n node, sh *shape, luma []float32, perStep float32)
 
 // estimate returns the cost of the first rows of a plane's coefficients.
 func (s *pricer) estimate(z []float32, sh *shape, p int, perStep float32) float32 {
-	if sh.inverses[p] != nil {
-		simd.Mul(s.weighted[:len(z)], z, sh.inverses[p])
-		z = s.weighted[:len(z)]
+	if sh.inverses[p] == nil {
+		return sh.estimator.BitCost(z, ones(), perStep)
 	}
-	return sh.estimator.BitCost(z, perStep)
+	return sh.estimator.BitCost(z, sh.inverses[p], perStep)
 }
 
 // modeCost returns the cost of one plane's corner under a mode.
@@ -108,11 +111,16 @@ func (s *search) modeCost(around *surround, original []float32, sh *shape, mode,
 // cornerCost returns the cost of a corner's residual, after m's secondary transform unless m is nil. It overwrites the residual.
 func (s *pricer) cornerCost(residual []float32, sh *shape, m *intra.Mode, p int, perStep float32) float32 {
 	if sh.inverses[p] != nil {
+		if m == nil {
+			return sh.cornerEstimator.BitCost(residual, sh.cornerInverses[p][:], perStep)
+		}
 		simd.Mul(residual, residual, sh.cornerInverses[p][:])
 	}
 	if m != nil {
-		m.Forward(s.weighted[:], residual)
-		residual = s.weighted[:len(residual)]
+		m.Forward(s.secondary[:], residual)
+		residual = s.secondary[:len(residual)]
 	}
-	return sh.cornerEstimator.BitCost(residual, perStep)
+	return sh.cornerEstimator.BitCost(residual, ones(), perStep)
 }
+
+var ones = sync.OnceValue(func() []float32 { return slices.Repeat([]float32{1}, len(coefficients{})) })

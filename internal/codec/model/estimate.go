@@ -32,9 +32,9 @@ func NewEstimator(w, h int) Estimator {
 }
 
 // BitCost returns about what coefficients will cost, rate and error together, in
-// bits. perStep scales them to steps. A small coefficient costs its squared
+// bits. Each is scaled to steps by its weight and by perStep. A small coefficient costs its squared
 // error, a large one a bit per doubling, and significance costs bits between the two.
-func (limits Estimator) BitCost(z []float32, perStep float32) float32 {
-	whole, limited := simd.LogSum(z, estimateKnee*perStep*perStep, limits)
+func (limits Estimator) BitCost(z, weights []float32, perStep float32) float32 {
+	whole, limited := simd.LogSum(z, weights, estimateKnee*perStep*perStep, limits)
 	return (estimateSlope*float32(whole) + estimateSignificance*float32(limited)) / simd.LogUnit
 }

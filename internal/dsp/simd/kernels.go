@@ -38,13 +38,16 @@ func roughnessVector(dst, above, row, below *float32, n int)
 func dotVector(x, y *float32, n int) (sum float32)
 
 //go:noescape
-func logSumVector(x *float32, limits *int32, n int, scale float32) (whole, limited int)
+func logSumVector(x, weights *float32, limits *int32, n int, scale float32) (whole, limited int)
 
 //go:noescape
 func aboveVector(marks *byte, x *float32, n int, floor float32)
 
 //go:noescape
 func matMulVector(dst, init, a, b *float32, dstStride, initStride, aStride, bStride, m, k, n int)
+
+//go:noescape
+func foldedMulVector(dst, a, b, rows *float32, dstStride, aStride, bStride, rowStride, m, k, n int)
 
 //go:noescape
 func gemmVector(dst, init, a, b *float32, dstStride, initStride, aStride, bStride, m, k, n, aStep int)

@@ -50,7 +50,7 @@ func dotVector(x, y *float32, n int) (sum float32) {
 	panic("unreachable")
 }
 
-func logSumVector(x *float32, limits *int32, n int, scale float32) (whole, limited int) {
+func logSumVector(x, weights *float32, limits *int32, n int, scale float32) (whole, limited int) {
 	panic("unreachable")
 }
 
@@ -59,6 +59,10 @@ func aboveVector(marks *byte, x *float32, n int, floor float32) {
 }
 
 func matMulVector(dst, init, a, b *float32, dstStride, initStride, aStride, bStride, m, k, n int) {
+	panic("unreachable")
+}
+
+func foldedMulVector(dst, a, b, rows *float32, dstStride, aStride, bStride, rowStride, m, k, n int) {
 	panic("unreachable")
 }
 

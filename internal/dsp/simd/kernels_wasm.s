@@ -319,55 +319,61 @@ TEXT ·dotVector(SB), NOSPLIT, $0-28
 	Get SP; Get V0; F32x4ExtractLane $0, $0; F32Store sum+24(FP)
 	RET
 
-TEXT ·logSumVector(SB), NOSPLIT, $0-48
-	F32Load scale+24(FP); F32x4Splat; Set V0
+TEXT ·logSumVector(SB), NOSPLIT, $0-56
+	F32Load scale+32(FP); F32x4Splat; Set V0
 	V128Const $4575657222473777152, $4575657222473777152; Set V1
 	V128Const $0, $0; Set V2
 	V128Const $0, $0; Set V3
 	MOVD $0, R0
 	MOVD x+0(FP), R1
-	MOVD limits+8(FP), R2
-	MOVD n+16(FP), R3
-	Get R3; I64Const $2; I64Shl; Set R3
+	MOVD weights+8(FP), R2
+	MOVD limits+16(FP), R3
+	MOVD n+24(FP), R4
+	Get R4; I64Const $2; I64Shl; Set R4
 	Loop
-	Get R1; Get R0; I64Const $0; I64Shl; I64Add; Set R4
-	Get R4; I32WrapI64; V128Load $0; Set V4
+	Get R1; Get R0; I64Const $0; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; V128Load $0; Set V4
+	Get R2; Get R0; I64Const $0; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; V128Load $0; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
 	Get V4; Get V4; F32x4Mul; Set V4
 	Get V4; Get V0; F32x4Mul; Set V4
 	Get V4; Get V1; F32x4Add; Set V4
 	Get V4; Get V1; I32x4Sub; Set V4
 	Get V4; I32Const $11; I32x4ShrU; Set V4
 	Get V2; Get V4; I32x4Add; Set V2
-	Get R2; Get R0; I64Const $0; I64Shl; I64Add; Set R5
-	Get R5; I32WrapI64; V128Load $0; Set V5
+	Get R3; Get R0; I64Const $0; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; V128Load $0; Set V5
 	Get V4; Get V5; I32x4MinS; Set V4
 	Get V3; Get V4; I32x4Add; Set V3
-	Get R4; I32WrapI64; V128Load $16; Set V4
+	Get R5; I32WrapI64; V128Load $16; Set V4
+	Get R6; I32WrapI64; V128Load $16; Set V5
+	Get V4; Get V5; F32x4Mul; Set V4
 	Get V4; Get V4; F32x4Mul; Set V4
 	Get V4; Get V0; F32x4Mul; Set V4
 	Get V4; Get V1; F32x4Add; Set V4
 	Get V4; Get V1; I32x4Sub; Set V4
 	Get V4; I32Const $11; I32x4ShrU; Set V4
 	Get V2; Get V4; I32x4Add; Set V2
-	Get R5; I32WrapI64; V128Load $16; Set V5
+	Get R7; I32WrapI64; V128Load $16; Set V5
 	Get V4; Get V5; I32x4MinS; Set V4
 	Get V3; Get V4; I32x4Add; Set V3
 	Get R0; I64Const $32; I64Add; Set R0
-	Get R0; Get R3; I64LtS; BrIf $0; End
+	Get R0; Get R4; I64LtS; BrIf $0; End
 	Get V2; Get V2; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V0
 	Get V2; Get V0; I32x4Add; Set V2
 	Get V2; I64x2ExtendLowI32x4U; Get V2; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V0
 	Get V0; Get V0; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V0
 	Get V2; Get V0; I32x4Add; Set V2
 	Get V2; I32x4ExtractLane $0, $0; I64ExtendI32U; Set R0
-	MOVD R0, whole+32(FP)
+	MOVD R0, whole+40(FP)
 	Get V3; Get V3; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V0
 	Get V3; Get V0; I32x4Add; Set V3
 	Get V3; I64x2ExtendLowI32x4U; Get V3; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V0
 	Get V0; Get V0; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V0
 	Get V3; Get V0; I32x4Add; Set V3
 	Get V3; I32x4ExtractLane $0, $0; I64ExtendI32U; Set R0
-	MOVD R0, limited+40(FP)
+	MOVD R0, limited+48(FP)
 	RET
 
 TEXT ·aboveVector(SB), NOSPLIT, $0-28
@@ -2211,6 +2217,406 @@ TEXT ·matMulVector(SB), NOSPLIT, $0-88
 	Get R3; Get R5; I64Add; Set R3
 	Get R4; I64Const $-1; I64Add; Set R4
 	Get R4; I64Const $0; I64GtS; BrIf $0; End
+	End
+	RET
+
+TEXT ·foldedMulVector(SB), NOSPLIT, $0-88
+	MOVD rows+24(FP), R0
+	MOVD a+8(FP), R1
+	MOVD k+72(FP), R2
+	V128Const $795458214401281292, $216736831696667908; Set V0
+	MOVD rowStride+56(FP), R3
+	Get R3; I64Const $2; I64Shl; Set R3
+	MOVD aStride+40(FP), R4
+	Get R4; I64Const $2; I64Shl; Set R4
+	MOVD m+64(FP), R5
+	Loop
+	Get R0; Set R6
+	Get R0; Get R2; I64Const $3; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64ExtendI32U; I64Const $-16; I64Add; Set R7
+	Get R1; Set R8
+	Get R2; Set R9
+	Loop
+	Get R6; I32WrapI64; V128Load $0; Set V1
+	Get R7; I32WrapI64; V128Load $0; Set V2
+	Get V2; Get V0; I8x16Swizzle; Set V2
+	Get V1; Get V2; F32x4Add; Set V3
+	Get V1; Get V2; F32x4Sub; Set V1
+	Get V3; I64x2ExtendLowI32x4U; Get V1; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V2
+	Get V3; I64x2ExtendHighI32x4U; Get V1; I64x2ExtendHighI32x4U; I32Const $32; I64x2Shl; V128Or; Set V3
+	Get R8; I32WrapI64; Get V2; V128Store $0, $0
+	Get R8; I32WrapI64; Get V3; V128Store $0, $16
+	Get R6; I64Const $16; I64Add; Set R6
+	Get R7; I64Const $-16; I64Add; Set R7
+	Get R8; I64Const $32; I64Add; Set R8
+	Get R9; I64Const $-4; I64Add; Set R9
+	Get R9; I64Const $0; I64GtS; BrIf $0; End
+	Get R0; Get R3; I64Add; Set R0
+	Get R1; Get R4; I64Add; Set R1
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $0; I64GtS; BrIf $0; End
+	MOVD a+8(FP), R0
+	MOVD aStride+40(FP), R1
+	Get R1; I64Const $2; I64Shl; Set R1
+	MOVD bStride+48(FP), R2
+	Get R2; I64Const $2; I64Shl; Set R2
+	MOVD dst+0(FP), R3
+	MOVD m+64(FP), R4
+	Get R4; I64Const $3; I64GtS; If
+	Loop
+	MOVD n+80(FP), R5
+	Get R5; I64Const $2; I64Shl; Set R5
+	MOVD $0, R6
+	Get R5; I64Const $31; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $0, $0; Set V7
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	Get R8; Get R1; I64Add; Set R9
+	Get R9; Get R1; I64Add; Set R10
+	MOVD b+16(FP), R11
+	Get R11; Get R6; I64Add; Set R11
+	MOVD k+72(FP), R12
+	Loop
+	Get R11; I32WrapI64; V128Load $0; Set V8
+	Get R11; I32WrapI64; V128Load $16; Set V9
+	Get R7; I32WrapI64; F64Load $0; F64x2Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V0; Get V11; F32x4Add; Set V0
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V1; Get V10; F32x4Add; Set V1
+	Get R8; I32WrapI64; F64Load $0; F64x2Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V2; Get V11; F32x4Add; Set V2
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V3; Get V10; F32x4Add; Set V3
+	Get R9; I32WrapI64; F64Load $0; F64x2Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V4; Get V11; F32x4Add; Set V4
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V5; Get V10; F32x4Add; Set V5
+	Get R10; I32WrapI64; F64Load $0; F64x2Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V7; Get V10; F32x4Add; Set V7
+	Get R11; Get R2; I64Add; Set R11
+	Get R11; I32WrapI64; V128Load $0; Set V8
+	Get R11; I32WrapI64; V128Load $16; Set V9
+	Get R7; I32WrapI64; F64Load $8; F64x2Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V0; Get V11; F32x4Add; Set V0
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V1; Get V10; F32x4Add; Set V1
+	Get R8; I32WrapI64; F64Load $8; F64x2Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V2; Get V11; F32x4Add; Set V2
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V3; Get V10; F32x4Add; Set V3
+	Get R9; I32WrapI64; F64Load $8; F64x2Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V11
+	Get V4; Get V11; F32x4Add; Set V4
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V5; Get V10; F32x4Add; Set V5
+	Get R10; I32WrapI64; F64Load $8; F64x2Splat; Set V10
+	Get V10; Get V8; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V10; Get V9; F32x4Mul; Set V10
+	Get V7; Get V10; F32x4Add; Set V7
+	Get R11; Get R2; I64Add; Set R11
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R9; I64Const $16; I64Add; Set R9
+	Get R10; I64Const $16; I64Add; Set R10
+	Get R12; I64Const $-2; I64Add; Set R12
+	Get R12; I64Const $0; I64GtS; BrIf $0; End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R10
+	Get R10; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R8; I32WrapI64; Get V1; V128Store $0, $16
+	Get R9; I32WrapI64; Get V2; V128Store $0, $0
+	Get R9; I32WrapI64; Get V3; V128Store $0, $16
+	Get R10; I32WrapI64; Get V4; V128Store $0, $0
+	Get R10; I32WrapI64; Get V5; V128Store $0, $16
+	Get R7; I32WrapI64; Get V6; V128Store $0, $0
+	Get R7; I32WrapI64; Get V7; V128Store $0, $16
+	Get R6; I64Const $32; I64Add; Set R6
+	Get R5; I64Const $-32; I64Add; Set R5
+	Get R5; I64Const $31; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $15; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	Get R8; Get R1; I64Add; Set R9
+	Get R9; Get R1; I64Add; Set R10
+	MOVD b+16(FP), R11
+	Get R11; Get R6; I64Add; Set R11
+	MOVD k+72(FP), R12
+	Loop
+	Get R11; I32WrapI64; V128Load $0; Set V4
+	Get R7; I32WrapI64; F64Load $0; F64x2Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; F64Load $0; F64x2Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; F64Load $0; F64x2Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R10; I32WrapI64; F64Load $0; F64x2Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R11; Get R2; I64Add; Set R11
+	Get R11; I32WrapI64; V128Load $0; Set V4
+	Get R7; I32WrapI64; F64Load $8; F64x2Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R8; I32WrapI64; F64Load $8; F64x2Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R9; I32WrapI64; F64Load $8; F64x2Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V2; Get V5; F32x4Add; Set V2
+	Get R10; I32WrapI64; F64Load $8; F64x2Splat; Set V5
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V5; F32x4Add; Set V3
+	Get R11; Get R2; I64Add; Set R11
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R9; I64Const $16; I64Add; Set R9
+	Get R10; I64Const $16; I64Add; Set R10
+	Get R12; I64Const $-2; I64Add; Set R12
+	Get R12; I64Const $0; I64GtS; BrIf $0; End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R10
+	Get R10; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R9; I32WrapI64; Get V1; V128Store $0, $0
+	Get R10; I32WrapI64; Get V2; V128Store $0, $0
+	Get R7; I32WrapI64; Get V3; V128Store $0, $0
+	Get R6; I64Const $16; I64Add; Set R6
+	Get R5; I64Const $-16; I64Add; Set R5
+	Get R5; I64Const $15; I64GtS; BrIf $0; End
+	End
+	MOVD $4, R5
+	Get R1; Get R5; I64Mul; Set R5
+	Get R0; Get R5; I64Add; Set R0
+	MOVD dstStride+32(FP), R5
+	MOVD $16, R6
+	Get R5; Get R6; I64Mul; Set R5
+	Get R3; Get R5; I64Add; Set R3
+	Get R4; I64Const $-4; I64Add; Set R4
+	Get R4; I64Const $3; I64GtS; BrIf $0; End
+	End
+	Get R4; I64Const $1; I64GtS; If
+	Loop
+	MOVD n+80(FP), R5
+	Get R5; I64Const $2; I64Shl; Set R5
+	MOVD $0, R6
+	Get R5; I64Const $63; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $0, $0; Set V7
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	MOVD b+16(FP), R9
+	Get R9; Get R6; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Loop
+	Get R9; I32WrapI64; V128Load $0; Set V8
+	Get R9; I32WrapI64; V128Load $16; Set V9
+	Get R9; I32WrapI64; V128Load $32; Set V10
+	Get R9; I32WrapI64; V128Load $48; Set V11
+	Get R7; I32WrapI64; F64Load $0; F64x2Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F64Load $0; F64x2Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; Get R2; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $0; Set V8
+	Get R9; I32WrapI64; V128Load $16; Set V9
+	Get R9; I32WrapI64; V128Load $32; Set V10
+	Get R9; I32WrapI64; V128Load $48; Set V11
+	Get R7; I32WrapI64; F64Load $8; F64x2Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V13
+	Get V0; Get V13; F32x4Add; Set V0
+	Get V12; Get V9; F32x4Mul; Set V13
+	Get V1; Get V13; F32x4Add; Set V1
+	Get V12; Get V10; F32x4Mul; Set V13
+	Get V2; Get V13; F32x4Add; Set V2
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V3; Get V12; F32x4Add; Set V3
+	Get R8; I32WrapI64; F64Load $8; F64x2Splat; Set V12
+	Get V12; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V12; Get V9; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V12; Get V10; F32x4Mul; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get V12; Get V11; F32x4Mul; Set V12
+	Get V7; Get V12; F32x4Add; Set V7
+	Get R9; Get R2; I64Add; Set R9
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R10; I64Const $-2; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R8; I32WrapI64; Get V1; V128Store $0, $16
+	Get R8; I32WrapI64; Get V2; V128Store $0, $32
+	Get R8; I32WrapI64; Get V3; V128Store $0, $48
+	Get R7; I32WrapI64; Get V4; V128Store $0, $0
+	Get R7; I32WrapI64; Get V5; V128Store $0, $16
+	Get R7; I32WrapI64; Get V6; V128Store $0, $32
+	Get R7; I32WrapI64; Get V7; V128Store $0, $48
+	Get R6; I64Const $64; I64Add; Set R6
+	Get R5; I64Const $-64; I64Add; Set R5
+	Get R5; I64Const $63; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $31; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	MOVD b+16(FP), R9
+	Get R9; Get R6; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Loop
+	Get R9; I32WrapI64; V128Load $0; Set V4
+	Get R9; I32WrapI64; V128Load $16; Set V5
+	Get R7; I32WrapI64; F64Load $0; F64x2Splat; Set V6
+	Get V6; Get V4; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get V6; Get V5; F32x4Mul; Set V6
+	Get V1; Get V6; F32x4Add; Set V1
+	Get R8; I32WrapI64; F64Load $0; F64x2Splat; Set V6
+	Get V6; Get V4; F32x4Mul; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get V6; Get V5; F32x4Mul; Set V6
+	Get V3; Get V6; F32x4Add; Set V3
+	Get R9; Get R2; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $0; Set V4
+	Get R9; I32WrapI64; V128Load $16; Set V5
+	Get R7; I32WrapI64; F64Load $8; F64x2Splat; Set V6
+	Get V6; Get V4; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get V6; Get V5; F32x4Mul; Set V6
+	Get V1; Get V6; F32x4Add; Set V1
+	Get R8; I32WrapI64; F64Load $8; F64x2Splat; Set V6
+	Get V6; Get V4; F32x4Mul; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get V6; Get V5; F32x4Mul; Set V6
+	Get V3; Get V6; F32x4Add; Set V3
+	Get R9; Get R2; I64Add; Set R9
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R10; I64Const $-2; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R8; I32WrapI64; Get V1; V128Store $0, $16
+	Get R7; I32WrapI64; Get V2; V128Store $0, $0
+	Get R7; I32WrapI64; Get V3; V128Store $0, $16
+	Get R6; I64Const $32; I64Add; Set R6
+	Get R5; I64Const $-32; I64Add; Set R5
+	Get R5; I64Const $31; I64GtS; BrIf $0; End
+	End
+	Get R5; I64Const $15; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	Get R0; Set R7
+	Get R7; Get R1; I64Add; Set R8
+	MOVD b+16(FP), R9
+	Get R9; Get R6; I64Add; Set R9
+	MOVD k+72(FP), R10
+	Loop
+	Get R9; I32WrapI64; V128Load $0; Set V2
+	Get R7; I32WrapI64; F64Load $0; F64x2Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V0; Get V3; F32x4Add; Set V0
+	Get R8; I32WrapI64; F64Load $0; F64x2Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V1; Get V3; F32x4Add; Set V1
+	Get R9; Get R2; I64Add; Set R9
+	Get R9; I32WrapI64; V128Load $0; Set V2
+	Get R7; I32WrapI64; F64Load $8; F64x2Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V0; Get V3; F32x4Add; Set V0
+	Get R8; I32WrapI64; F64Load $8; F64x2Splat; Set V3
+	Get V3; Get V2; F32x4Mul; Set V3
+	Get V1; Get V3; F32x4Add; Set V1
+	Get R9; Get R2; I64Add; Set R9
+	Get R7; I64Const $16; I64Add; Set R7
+	Get R8; I64Const $16; I64Add; Set R8
+	Get R10; I64Const $-2; I64Add; Set R10
+	Get R10; I64Const $0; I64GtS; BrIf $0; End
+	MOVD dstStride+32(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R3; Get R6; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R7
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get R7; I32WrapI64; Get V1; V128Store $0, $0
+	Get R6; I64Const $16; I64Add; Set R6
+	Get R5; I64Const $-16; I64Add; Set R5
+	Get R5; I64Const $15; I64GtS; BrIf $0; End
+	End
+	MOVD $2, R5
+	Get R1; Get R5; I64Mul; Set R5
+	Get R0; Get R5; I64Add; Set R0
+	MOVD dstStride+32(FP), R5
+	MOVD $8, R6
+	Get R5; Get R6; I64Mul; Set R5
+	Get R3; Get R5; I64Add; Set R3
+	Get R4; I64Const $-2; I64Add; Set R4
+	Get R4; I64Const $1; I64GtS; BrIf $0; End
 	End
 	RET
 

@@ -77,3 +77,30 @@ func matMulGo(dst, a, b Mat, m, k, n int, add bool) {
 		}
 	}
 }
+
+// FoldedMul is MatMul in half the multiplications, for a b whose even columns are
+// symmetric and whose odd ones are antisymmetric: a linear-phase filter bank. It
+// first adds and subtracts the mirrored elements of a's rows, in m·(k+4) floats of
+// scratch. m is even, and k and n are multiples of 4.
+func FoldedMul(dst, a, b Mat, m, k, n int, scratch []float32) {
+	_, _, _, _ = dst.Data[(m-1)*dst.Stride+n-1], a.Data[(m-1)*a.Stride+k-1], b.Data[(k/2-1)*b.Stride+n-1], scratch[m*(k+4)-1]
+	if !Enabled {
+		foldedMulGo(dst, a, b, m, k, n)
+		return
+	}
+	foldedMulVector(&dst.Data[0], &scratch[0], &b.Data[0], &a.Data[0], dst.Stride, k+4, b.Stride, a.Stride, m, k/2, n)
+}
+
+func foldedMulGo(dst, a, b Mat, m, k, n int) {
+	for i := range m {
+		row, out := a.Row(i, k), dst.Row(i, n)
+		for j := 0; j < n; j += 4 {
+			var s0, s1, s2, s3 float32
+			for l, x := range row[:k/2] {
+				sum, difference, w := x+row[k-1-l], x-row[k-1-l], (*[4]float32)(b.Data[l*b.Stride+j:])
+				s0, s1, s2, s3 = s0+float32(sum*w[0]), s1+float32(difference*w[1]), s2+float32(sum*w[2]), s3+float32(difference*w[3])
+			}
+			*(*[4]float32)(out[j:]) = [4]float32{s0, s1, s2, s3}
+		}
+	}
+}

@@ -40,6 +40,26 @@ func TestMatMulAgreesWithItsDefinition(t *testing.T) {
 	}
 }
 
+func TestFoldedMulAgreesWithItsTwinAndWithMatMul(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 3))
+	for range 200 {
+		m, k, n := 2+2*rng.IntN(6), 4+4*rng.IntN(17), 4+4*rng.IntN(17)
+		a, b := randomMat(rng, m, k), randomMat(rng, k, n)
+		for l := range k / 2 {
+			for j, v := range b.Row(l, n) {
+				b.Row(k-1-l, n)[j] = v * float32(1-j%2*2)
+			}
+		}
+		fast, portable, plain := NewMat(m, n), NewMat(m, n), NewMat(m, n)
+		FoldedMul(fast, a, b, m, k, n, make([]float32, m*(k+4)))
+		foldedMulGo(portable, a, b, m, k, n)
+		MatMul(plain, a, b, m, k, n)
+		if !slices.Equal(fast.Data, portable.Data) || !slices.EqualFunc(fast.Data, plain.Data, func(x, y float32) bool { return Abs(x-y) < 1e-4 }) {
+			t.Fatalf("%d×%d×%d: products differ", m, k, n)
+		}
+	}
+}
+
 func BenchmarkMatMul(b *testing.B) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	x, y, z := randomMat(rng, 64, 64), randomMat(rng, 64, 64), randomMat(rng, 64, 64)

@@ -40,14 +40,14 @@ const (
 	oneBits  = 0x3f800000
 )
 
-// LogSum adds up log2(1 + scale·x²), taken as linear between powers of two.
+// LogSum adds up log2(1 + scale·(x·weight)²), taken as linear between powers of two.
 // The second result is the same sum with each term held to at most its limit.
 // Up to 4096 terms cannot overflow.
-func LogSum(x []float32, scale float32, limits []int32) (whole, limited int32) {
-	if limits = limits[:len(x)]; !inVectors(len(x)) {
-		return logSumGo(x, scale, limits)
+func LogSum(x, weights []float32, scale float32, limits []int32) (whole, limited int32) {
+	if weights, limits = weights[:len(x)], limits[:len(x)]; !inVectors(len(x)) {
+		return logSumGo(x, weights, scale, limits)
 	}
-	w, l := logSumVector(&x[0], &limits[0], len(x), scale)
+	w, l := logSumVector(&x[0], &weights[0], &limits[0], len(x), scale)
 	return int32(w), int32(l)
 }
 
@@ -71,8 +71,9 @@ func dotGo(x, y []float32) float32 {
 	return ((s[0] + s[4]) + (s[2] + s[6])) + ((s[1] + s[5]) + (s[3] + s[7]))
 }
 
-func logSumGo(x []float32, scale float32, limits []int32) (whole, limited int32) {
+func logSumGo(x, weights []float32, scale float32, limits []int32) (whole, limited int32) {
 	for i, v := range x {
+		v = float32(v * weights[i])
 		term := int32((math.Float32bits(1+float32(scale*float32(v*v))) - oneBits) >> logShift)
 		whole += term
 		limited += min(term, limits[i])

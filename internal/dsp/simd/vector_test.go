@@ -35,15 +35,15 @@ func TestVectorKernelsAgreeWithTheirTwins(t *testing.T) {
 			t.Errorf("Dot differs at length %d", n)
 		}
 		limits := slices.Repeat([]int32{LogUnit, 0, 3 * LogUnit, 100}, n/4)
-		whole, limited := LogSum(x, 7, limits)
-		if w, l := logSumGo(x, 7, limits); w != whole || l != limited {
+		whole, limited := LogSum(x, y, 7, limits)
+		if w, l := logSumGo(x, y, 7, limits); w != whole || l != limited {
 			t.Errorf("LogSum differs at length %d", n)
 		}
 	}
 }
 
 func TestLogSumCountsOctaves(t *testing.T) {
-	whole, limited := LogSum([]float32{0, 1, -1, 0, 0, 0, 1, 0}, 7, slices.Repeat([]int32{2 * LogUnit}, 8))
+	whole, limited := LogSum([]float32{0, 2, -2, 0, 0, 0, 2, 0}, slices.Repeat([]float32{0.5}, 8), 7, slices.Repeat([]int32{2 * LogUnit}, 8))
 	if whole != 9*LogUnit || limited != 6*LogUnit {
 		t.Errorf("got %d and %d, want 9 and 6 times %d", whole, limited, LogUnit)
 	}

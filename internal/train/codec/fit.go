@@ -90,8 +90,9 @@ func (m *mode) coded() (y, weights simd.Mat) {
 func (m *mode) cost(class intra.Class) (bits float64) {
 	estimator := model.NewEstimator(class.Corner())
 	y, _ := m.coded()
+	ones := slices.Repeat([]float32{1}, y.Stride)
 	for row := range slices.Chunk(y.Data, y.Stride) {
-		bits += float64(estimator.BitCost(row, 1))
+		bits += float64(estimator.BitCost(row, ones, 1))
 	}
 	return bits
 }

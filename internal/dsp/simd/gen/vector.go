@@ -88,10 +88,10 @@ func reductions(p *kernel.Package) {
 		}, nil)
 		totalOfEight(sums).Return("sum")
 	})
-	p.Define("logSumVector(x *float32, limits *int32, n int, scale float32) (whole, limited int)", func(k *Kernel) {
+	p.Define("logSumVector(x, weights *float32, limits *int32, n int, scale float32) (whole, limited int)", func(k *Kernel) {
 		scale, one, whole, limited := k.FloatArg("scale"), k.Float(1), k.Zero(), k.Zero()
-		along(k, []string{"x", "limits"}, func(s sweep) {
-			x := s.load("x")
+		along(k, []string{"x", "weights", "limits"}, func(s sweep) {
+			x := s.load("x").Mul(s.load("weights"))
 			term := x.Mul(x).Mul(scale).Add(one).Sub32(one).ShrU32(k.Const("logShift"))
 			whole.Set(whole.Add32(term))
 			limited.Set(limited.Add32(term.Min32(s.load("limits"))))
