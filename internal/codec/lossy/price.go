@@ -56,7 +56,7 @@ func (s *search) priceBlock(n node) (cost float32, mode uint8) {
 	simd.AddScaled(residual[:sh.cornerLength], original[:], s.predictions[:], -1)
 	sh.putCorner((*coefficients)(luma[:len(coefficients{})]), &residual)
 	cost += s.estimate(luma, sh, 0, perStep)
-	cost += blockBits + logBits*float32(fixed.Feature(cost/8))/fixed.FeatureOctave
+	cost += s.effort.blockToll + blockBits + logBits*float32(fixed.Feature(cost/8))/fixed.FeatureOctave
 	if s.effort.directions == 0 {
 		return cost, 0
 	}
