@@ -61,7 +61,10 @@ var pairInputs = [pairs][2]int{
 const (
 	groupOutputs = 32
 	meansBorder  = 16
-	// The kernels know these by name.
+)
+
+//nolint:unused // the kernels know these by name
+const (
 	weightShift = simd.PerceptronShift
 	rowBytes    = 2 * len(fixed.Row{})
 )
@@ -127,11 +130,15 @@ func newGatherNet(layers []simd.Perceptron) (net gatherNet) {
 }
 
 // runningMeans are those of one diagonal, by U, with room for a vector before and after.
+//
+//nolint:unused // only the kernels use it
 type runningMeans struct {
 	area, column, row [MaxSide + 2*meansBorder]int16
 }
 
 // gathered is what the kernels keep of a scan. Its vectors come first, to stay aligned.
+//
+//nolint:unused // some fields are the kernels' alone
 type gathered struct {
 	means [2]runningMeans // of the even and the odd diagonals
 	// These hold a pair of inputs for each coefficient of the diagonal.
