@@ -30,7 +30,7 @@ type benchFlags struct {
 	outDir, anchor        string
 	asJSON, noButteraugli bool
 	tunes, banks          []string
-	peers, added          []string
+	peers, added, pairs   []string
 	efforts               []int
 	sigmas, redundancies  []float64
 	link                  bench.Link
@@ -44,7 +44,9 @@ func newBenchCommand(a *app) *cobra.Command {
 		Long: `Bench codes your pictures at six qualities with lpcodec, Go's JPEG and the peers
 found on PATH, and prints BD-rates and times. IMAGES are files or folders.
 
---mode denoise adds noise and removes it. --mode loss sends packets and loses some.
+--mode denoise adds noise and removes it. With --pairs it takes your own noisy
+pictures instead, each beside a clean one such as the mean of many shots.
+--mode loss sends packets and loses some.
 
 --add takes a JSON file that describes another codec. Its commands run without a shell:
 
@@ -55,6 +57,7 @@ found on PATH, and prints BD-rates and times. IMAGES are files or folders.
   lpcodec bench --out-dir results photos/         # results/report.html, CSV, JSON, SVG
   lpcodec bench --peers avif,jxl --tune psnr --effort 1,5,9 photos/
   lpcodec bench --mode denoise --sigma 25 photos/
+  lpcodec bench --mode denoise --pairs noisy,clean shots/   # shots/a-noisy.jpg, shots/a-clean.png
   lpcodec bench --mode loss --redundancy 0.3,1 photos/`,
 		Args: cobra.MinimumNArgs(1),
 	}
@@ -73,6 +76,7 @@ found on PATH, and prints BD-rates and times. IMAGES are files or folders.
 	flags.BoolVar(&f.noButteraugli, "no-butteraugli", false, "leave out this slow metric even if it is installed")
 	flags.DurationVar(&f.timeout, "timeout", 10*time.Minute, "drop a codec if one command takes longer than `TIME`")
 	flags.Float64SliceVar(&f.sigmas, "sigma", []float64{15, 25, 50}, "denoise: `LIST` of noise deviations on the 0-255 scale")
+	flags.StringSliceVar(&f.pairs, "pairs", nil, "denoise: `NOISY,CLEAN` are the words by which the paths of a pair of pictures differ")
 	flags.IntVar(&f.link.Packets, "packets", 16, "loss: send `N` packets")
 	flags.Float64Var(&f.link.BitsPerPixel, "bpp", 2, "loss: send `X` bits a pixel in all")
 	flags.Float64SliceVar(&f.redundancies, "redundancy", []float64{packet.DefaultRedundancy}, "loss: `LIST` of redundancies")
@@ -90,7 +94,7 @@ found on PATH, and prints BD-rates and times. IMAGES are files or folders.
 }
 
 func (a *app) bench(ctx context.Context, f *benchFlags, args []string, o bench.Options) error {
-	inputs, unread := a.benchInputs(args, f.outDir)
+	inputs, unread := a.benchInputs(args, f)
 	if f.outDir != "" {
 		if err := a.prepareReport(f.outDir); err != nil {
 			return err
@@ -118,15 +122,18 @@ func (a *app) bench(ctx context.Context, f *benchFlags, args []string, o bench.O
 }
 
 // benchInputs expands folders as a batch does. unread grows as reading fails.
-func (a *app) benchInputs(args []string, outDir string) (inputs []bench.Input, unread *[]string) {
+func (a *app) benchInputs(args []string, f *benchFlags) (inputs []bench.Input, unread *[]string) {
 	unread = new([]string)
 	var items []batchItem
 	for _, arg := range args {
 		if arg == standardStream {
 			items = append(items, batchItem{in: arg})
 		} else {
-			items = append(items, (&conversion{from: pictureFiles, outDir: outDir}).listInputs([]string{arg}, "")...)
+			items = append(items, (&conversion{from: pictureFiles, outDir: f.outDir}).listInputs([]string{arg}, "")...)
 		}
+	}
+	if f.pairs != nil {
+		items = f.pairing().withoutPartners(items)
 	}
 	seen := map[string]bool{}
 	for _, item := range items {
@@ -135,20 +142,40 @@ func (a *app) benchInputs(args []string, outDir string) (inputs []bench.Input, u
 		}
 		seen[pathKey(item.in)] = true
 		name, number := escape(inputName(item.in)), len(inputs)+1
-		inputs = append(inputs, bench.Input{Name: name, Read: func() (p *imagefile.Picture, err error) {
+		inputs = append(inputs, bench.Input{Name: name, Read: func() (clean, noisy *imagefile.Picture, err error) {
 			if !isTerminal(a.stderr) { // a log has no bar
 				a.notef("picture %d of %d: %s", number, len(inputs), name)
 			}
 			if item.err != nil {
 				err = errors.Unwrap(item.err)
-			} else if p, err = (&job{app: a, in: item.in}).readPicture(); err == nil {
-				return p, nil
+			} else if clean, noisy, err = a.readSubject(item.in, f); err == nil {
+				return clean, noisy, nil
 			}
 			*unread = append(*unread, fmt.Sprintf("%s: %v", name, withoutPath(err)))
-			return nil, withoutPath(err)
+			return nil, nil, withoutPath(err)
 		}})
 	}
 	return inputs, unread
+}
+
+// readSubject reads a clean picture, or with --pairs a noisy one and its partner.
+func (a *app) readSubject(path string, f *benchFlags) (clean, noisy *imagefile.Picture, err error) {
+	read := func(path string) (*imagefile.Picture, error) { return (&job{app: a, in: path}).readPicture() }
+	if f.pairs == nil {
+		clean, err = read(path)
+		return clean, nil, err
+	}
+	partner, err := f.pairing().partner(path)
+	if err == nil {
+		noisy, err = read(path)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	if clean, err = read(partner); err != nil {
+		return nil, nil, fmt.Errorf("its clean partner %s: %s", escape(partner), withoutPath(err).Error())
+	}
+	return clean, noisy, bench.CheckPair(noisy, clean)
 }
 
 // prepareReport finds out before the long run whether its files can be written.

@@ -19,13 +19,15 @@ import (
 
 func (f *benchFlags) chosenMode() bench.Mode { return bench.Mode(f.mode.String()) }
 
+func (f *benchFlags) pairing() pairing { return pairing{f.pairs[0], f.pairs[1]} }
+
 // complete checks the flags, and fills in the defaults that depend on the mode.
 func (f *benchFlags) complete(flags *pflag.FlagSet) error {
 	mode := f.chosenMode()
 	foreign := map[bench.Mode]string{
-		bench.RateMode:    "sigma packets bpp redundancy",
+		bench.RateMode:    "sigma pairs packets bpp redundancy",
 		bench.DenoiseMode: "tune peers anchor packets bpp redundancy",
-		bench.LossMode:    "bank peers add anchor sigma",
+		bench.LossMode:    "bank peers add anchor sigma pairs",
 	}[mode]
 	for _, name := range strings.Fields(foreign) {
 		if flags.Changed(name) {
@@ -46,6 +48,10 @@ func (f *benchFlags) complete(flags *pflag.FlagSet) error {
 	f.sigmas = slices.Compact(f.sigmas)
 
 	switch {
+	case flags.Changed("pairs") && (len(f.pairs) != 2 || slices.Contains(f.pairs, "") || f.pairs[0] == f.pairs[1]):
+		return usagef("--pairs takes two different words, as in noisy,clean")
+	case flags.Changed("pairs") && flags.Changed("sigma"):
+		return usagef("--sigma has no meaning with --pairs, which bring their own noise")
 	case len(f.tunes) == 0 || !all(f.tunes, func(t string) bool { return t == "visual" || t == "psnr" }):
 		return usagef("--tune takes visual, psnr or both")
 	case !all(f.efforts, func(e int) bool { return e >= 1 && e <= codec.MaxEffort }):
@@ -81,7 +87,7 @@ func peerNames() (names []string) {
 
 func (f *benchFlags) options(a *app) (bench.Options, error) {
 	o := bench.Options{
-		Mode: f.chosenMode(), Anchor: f.anchor, Sigmas: f.sigmas, Link: f.link,
+		Mode: f.chosenMode(), Anchor: f.anchor, Sigmas: f.sigmas, Paired: f.pairs != nil, Link: f.link,
 		Butteraugli: !f.noButteraugli, Threads: a.threads, Timeout: f.timeout, Version: version(),
 	}
 	self, err := os.Executable()
@@ -94,6 +100,9 @@ func (f *benchFlags) options(a *app) (bench.Options, error) {
 	if o.Mode == bench.RateMode {
 		o.Codecs = append(o.Codecs, slices.DeleteFunc(bench.Peers(), func(p bench.Codec) bool { return !slices.Contains(f.peers, p.Name) })...)
 		o.Codecs = append(o.Codecs, bench.Program(self).JPEG())
+	}
+	if o.Paired {
+		o.Codecs = append(o.Codecs, bench.Baseline())
 	}
 	for _, file := range f.added {
 		c, err := a.readCodec(file, o.Mode)

@@ -55,6 +55,9 @@ func TestBenchRunsWithNothingInstalled(t *testing.T) {
 	if !strings.Contains(table, "against go-jpeg, on 1 picture") || !strings.Contains(messages, "skipping avif: avifenc is not on PATH") {
 		t.Errorf("got %s%s", table, messages)
 	}
+	if !strings.Contains(table, "\ngo-jpeg: go1.") || !strings.Contains(table, "\nmine: version not known") {
+		t.Errorf("the versions are missing from %s", table)
+	}
 	r, names := resultsOf(t, getFile(t, "out/results.json"))
 	if names != "lpcodec-psnr-e1 go-jpeg mine" || len(r.Points) != 14 || len(r.Skipped) != 7 || r.Codecs[0].BDRates["psnr"].Percent > -30 {
 		t.Errorf("got %+v", r)
@@ -79,6 +82,43 @@ func TestBenchDenoisesAndOutlivesABadFile(t *testing.T) {
 	// The noisy picture has 20 dB.
 	if a, b := r.Points[0].PSNR, r.Points[1].PSNR; a < 26 || b < 26 || a == b {
 		t.Errorf("%v and %v dB", a, b)
+	}
+}
+
+func TestBenchMeasuresPairs(t *testing.T) {
+	withoutPeers(t)
+	clean := denoiseHeader + strings.Repeat("d", 64*64) // the level of denoiseInput
+	for name, data := range map[string]string{
+		"a-noisy.pgm": string(denoiseInput()), "a-clean.pnm": clean, "lone-noisy.pgm": clean, "stray-clean.pgm": clean,
+		"small-noisy.pgm": "P5 1 1 255 d", "small-clean.pgm": clean,
+	} {
+		putFile(t, name, data)
+	}
+	table, messages := command(t, statusFailed, "bench --quiet --mode denoise --effort 1 --pairs noisy,clean --out-dir out .", "")
+	for _, want := range []string{"4 of 5 pictures", "neither", "no clean partner lone-clean.pgm", "no noisy picture", "1×1 gray, but its clean partner is 64×64"} {
+		if !strings.Contains(messages, want) {
+			t.Errorf("%q is missing from %s", want, messages)
+		}
+	}
+	r, names := resultsOf(t, getFile(t, "out/results.json"))
+	if names != "lpcodec-e1 unchanged" || !r.Paired || len(r.Points) != 2 {
+		t.Fatalf("got %+v", r)
+	}
+	// Noise of deviation 10 has 28.1 dB.
+	after, before := r.Points[0].PSNR, r.Points[1].PSNR
+	if before < 27.9 || before > 28.3 || after < before+8 || !strings.Contains(table, fmt.Sprintf("%+.2f", after-before)) {
+		t.Errorf("%v dB became %v in %s", before, after, table)
+	}
+	if crops := strings.Count(getFile(t, "out/report.html"), "data:image/png"); crops != 3 {
+		t.Errorf("the page has %d crops", crops)
+	}
+}
+
+func TestTheLastWordOfAPathDecidesItsPart(t *testing.T) {
+	for path, want := range map[string]bool{"noised/a.png": false, "denoised/a.png": true, "noised/a-denoised.png": true, "denoised/a-noised.png": false} {
+		if _, clean := (pairing{"noised", "denoised"}).lastWord(path); clean != want {
+			t.Errorf("%s is taken for clean: %v", path, clean)
+		}
 	}
 }
 
@@ -111,7 +151,8 @@ func TestBenchRefuses(t *testing.T) {
 			"--mode speed": "rate, denoise, loss", "--tune fast": "--tune", "--effort 5,10": "--effort", "--effort 5,5": "two codecs",
 			"--peers heic": "avif, jxl", "--anchor heic": "go-jpeg", "--sigma 25": "no meaning", "--timeout 0s": "--timeout", "--bank -": "--bank",
 			"--mode denoise --sigma NaN": "--sigma", "--mode loss --packets 1": "--packets", "--mode loss --bpp 0": "--bpp",
-			"--mode loss --redundancy 99": "--redundancy",
+			"--mode loss --redundancy 99": "--redundancy", "--pairs a,b": "no meaning", "--mode denoise --pairs a": "two different words",
+			"--mode denoise --pairs a,b --sigma 5": "their own noise",
 		},
 		statusFailed: {
 			"--add missing.json": "missing.json: ", "--add in.png": "JSON", "--add denoiser.json": "--mode denoise",

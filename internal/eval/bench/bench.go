@@ -18,13 +18,15 @@ import (
 
 	"github.com/lpcodec/lpcodec/internal/image/imagefile"
 	"github.com/lpcodec/lpcodec/internal/image/metric"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/parallel"
 )
 
 // An Input is a picture that is read when its turn comes.
 type Input struct {
 	Name string
-	Read func() (*imagefile.Picture, error)
+	// Read gives a clean picture, and with Options.Paired the noisy one beside it.
+	Read func() (clean, noisy *imagefile.Picture, err error)
 }
 
 // Options describe a run.
@@ -33,10 +35,11 @@ type Options struct {
 	Codecs []Codec
 	Anchor string    // RateMode: what BD-rates are against; by default avif, or else GoJPEG
 	Sigmas []float64 // DenoiseMode
+	Paired bool      // DenoiseMode: the inputs bring their own noise, and Codecs hold Baseline
 	Link   Link      // LossMode
 
 	Butteraugli bool          // measure it, if it is installed
-	Comparisons int           // RateMode: how many pictures to compare at equal size
+	Comparisons int           // how many pictures to keep crops of, in RateMode or if Paired
 	Threads     int           // commands at once
 	Timeout     time.Duration // for each command
 	Version     string        // lpcodec's
@@ -68,17 +71,22 @@ func Run(ctx context.Context, inputs []Input, o Options) (*Results, error) {
 	}
 	defer func() { _ = os.RemoveAll(dir) }() // what stays is the system's to clear
 	r := &run{Options: o, dir: dir, dropped: map[string]bool{}}
-	r.results = Results{Mode: o.Mode, Version: o.Version, Link: o.Link, Skipped: []Skip{}}
+	r.results = Results{Mode: o.Mode, Paired: o.Paired, Version: o.Version, Link: o.Link, Skipped: []Skip{}}
 	r.dropMissing()
 	for i, input := range inputs {
-		p, err := input.Read()
+		clean, noisy, err := input.Read()
 		if err != nil {
 			r.skip(input.Name, err)
 			continue
 		}
-		s := r.newSubject(input.Name, p)
 		// These are Comparisons pictures, spread evenly.
-		compared := o.Mode == RateMode && i*o.Comparisons%len(inputs) < o.Comparisons
+		compared := (o.Mode == RateMode || o.Paired) && i*o.Comparisons%len(inputs) < o.Comparisons
+		var s *subject
+		if !o.Paired {
+			s = r.newSubject(input.Name, clean)
+		} else if s = r.newPair(input.Name, noisy, clean); compared {
+			s.region, s.crops = busiestRegion(flatten(shown(s.picture), 3)), map[string]*raster.Image{}
+		}
 		err = r.measure(ctx, s, compared, func(fraction float64) {
 			o.Progress(int((float64(i)+fraction)*stepsPerImage), len(inputs)*stepsPerImage)
 		})
@@ -159,11 +167,15 @@ func (r *run) measure(ctx context.Context, s *subject, compared bool, progress f
 	trial := map[Mode]func(context.Context, string, *subject, *Codec, float64) ([]Point, error){
 		RateMode: r.rateTrial, DenoiseMode: r.denoiseTrial, LossMode: r.lossTrial,
 	}[r.Mode]
+	sigmas := r.Sigmas
+	if r.Paired {
+		trial, sigmas = r.pairTrial, []float64{0}
+	}
 	var rounds [][]task  // codecs take turns, so that a busy spell of the machine slows them alike
 	var points [][]Point // by codec and setting
 	for i := range r.Codecs {
 		c := &r.Codecs[i]
-		for round, setting := range map[Mode][]float64{RateMode: c.Settings, DenoiseMode: r.Sigmas, LossMode: {0}}[r.Mode] {
+		for round, setting := range map[Mode][]float64{RateMode: c.Settings, DenoiseMode: sigmas, LossMode: {0}}[r.Mode] {
 			if round == len(rounds) {
 				rounds = append(rounds, nil)
 			}
@@ -179,7 +191,7 @@ func (r *run) measure(ctx context.Context, s *subject, compared bool, progress f
 		}
 	}
 	share := 1.0
-	if compared {
+	if compared && !r.Paired {
 		share = 0.75
 	}
 	if err := r.perform(ctx, s, slices.Concat(rounds...), func(f float64) { progress(share * f) }); err != nil {
@@ -188,6 +200,9 @@ func (r *run) measure(ctx context.Context, s *subject, compared bool, progress f
 	measured := slices.Concat(points...)
 	r.results.Points = append(r.results.Points, measured...)
 	if !compared {
+		return nil
+	} else if r.Paired {
+		r.comparePair(s)
 		return nil
 	}
 	return r.compareAtEqualSize(ctx, s, measured, func(f float64) { progress(share + (1-share)*f) })
@@ -232,6 +247,9 @@ func (r *run) finish(ctx context.Context) (*Results, error) {
 			r.Note(fmt.Sprintf("the anchor is %s instead of %s", results.Anchor, r.Anchor))
 		}
 	}
+	if r.Paired && !r.alive(Unchanged) {
+		return nil, errors.New("the noisy pictures could not be measured")
+	}
 	for i := range r.Codecs {
 		if c := &r.Codecs[i]; r.alive(c.Name) {
 			results.Codecs = append(results.Codecs, r.summarise(ctx, c))
@@ -241,7 +259,10 @@ func (r *run) finish(ctx context.Context) (*Results, error) {
 }
 
 func (r *run) summarise(ctx context.Context, c *Codec) Summary {
-	s := Summary{Name: c.Name, Version: c.findVersion(ctx, r.Timeout), Own: c.own, BDRates: map[string]BDRate{}}
+	s := Summary{Name: c.Name, Version: c.findVersion(ctx, r.Timeout), Own: c.own, Commands: []Command{}, BDRates: map[string]BDRate{}}
+	if c.own {
+		s.Version = r.Version
+	}
 	for _, command := range c.commands() {
 		// Results get passed around, and the program's folder is nobody's business.
 		s.Commands = append(s.Commands, append(Command{command.program()}, command[1:]...))

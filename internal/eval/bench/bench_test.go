@@ -18,7 +18,7 @@ import (
 )
 
 func input(name string, m *raster.Image) Input {
-	return Input{name, func() (*imagefile.Picture, error) { return &imagefile.Picture{Image: m}, nil }}
+	return Input{name, func() (_, _ *imagefile.Picture, _ error) { return &imagefile.Picture{Image: m}, nil, nil }}
 }
 
 func photo() Input { return input("photo", testimage.Photo(64, 48, 3, 8)) }
@@ -72,7 +72,7 @@ func TestFaultyPeersAreNamedAndLeaveNoTrace(t *testing.T) {
 	t.Setenv("PATH", t.TempDir())
 	codecs := append(Peers(), mockCodec("picky", "picky", ""), mockCodec("good", "", ""), mockCodec("failing", "out of cheese", ""),
 		mockCodec("idle", "idle", ""), mockCodec("garbage", "", "garbage"), mockCodec("shrinking", "shrink", ""), mockCodec("cheating", "", "cheat"))
-	unreadable := Input{"unreadable", func() (*imagefile.Picture, error) { return nil, errors.New("torn") }}
+	unreadable := Input{"unreadable", func() (_, _ *imagefile.Picture, _ error) { return nil, nil, errors.New("torn") }}
 	r := mustRun(t, Options{Codecs: codecs, Anchor: "picky", Butteraugli: true, Comparisons: 1},
 		photo(), unreadable, input("narrow", testimage.Photo(20, 20, 3, 8)))
 	want := map[string]string{

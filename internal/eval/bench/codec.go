@@ -2,6 +2,7 @@ package bench
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -33,10 +34,12 @@ type Codec struct {
 	Denoise  Command   `json:"denoise,omitempty"`
 	Settings []float64 `json:"settings,omitempty"`
 
-	own        bool    // it is lpcodec, whose failure is the benchmark's
-	fractional bool    // it takes settings between whole numbers
-	version    Command // prints the version, somewhere
-	split      Command // writes the coded file's packets into the folder {out.EXT}
+	own          bool    // it is lpcodec, whose failure is the benchmark's
+	idle         bool    // it runs nothing, and its result is its input
+	fractional   bool    // it takes settings between whole numbers
+	version      Command // prints the version, somewhere
+	knownVersion string  // stands if there is no such command
+	split        Command // writes the coded file's packets into the folder {out.EXT}
 	// parity is, for an ordinary file under an ideal erasure code, how many
 	// packets may be lost. It is zero for a codec that makes its own packets.
 	parity int
@@ -66,17 +69,58 @@ func ReadCodec(r io.Reader) (Codec, error) {
 	}
 	d := json.NewDecoder(bytes.NewReader(textfile.ToUTF8(data)))
 	d.DisallowUnknownFields()
-	if err := d.Decode(&c); err != nil {
-		if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && (wrong.Field == "encode" || wrong.Field == "decode" || wrong.Field == "denoise") {
-			return c, fmt.Errorf(`%q must be a list of strings, as in ["program", "-q", "{q}"]`, wrong.Field)
+	// Values are looked at raw first, since package json reads null as zero.
+	var file struct {
+		Name, Encode, Decode, Denoise, Settings json.RawMessage
+	}
+	if err := d.Decode(&file); err != nil {
+		if _, wrong := errors.AsType[*json.UnmarshalTypeError](err); wrong {
+			return c, errors.New(`the file must hold one JSON object, as in {"name": "x", ...}`)
 		}
 		return c, fmt.Errorf("not a JSON description of a codec: %w", err)
 	}
 	if _, err := d.Token(); !errors.Is(err, io.EOF) {
 		return c, errors.New("there is more after the description; give each codec a file of its own")
 	}
+	c.Name, err = valueOf[string](file.Name, `"name"`, "a string")
+	errs := make([]error, 4)
+	c.Encode, errs[0] = listOf[string](file.Encode, "encode", "string", commandExample)
+	c.Decode, errs[1] = listOf[string](file.Decode, "decode", "string", commandExample)
+	c.Denoise, errs[2] = listOf[string](file.Denoise, "denoise", "string", commandExample)
+	c.Settings, errs[3] = listOf[float64](file.Settings, "settings", "number", "[20, 40, 60]")
+	if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
+		return c, err
+	}
 	c.fractional = slices.ContainsFunc(c.Settings, func(s float64) bool { return s != float64(int64(s)) })
 	return c, c.check()
+}
+
+const commandExample = `["program", "-q", "{q}"]`
+
+// valueOf reads a value, which may be absent but not null.
+func valueOf[T string | float64](raw json.RawMessage, what, kind string) (value T, err error) {
+	if raw != nil && (string(raw) == "null" || json.Unmarshal(raw, &value) != nil) {
+		err = fmt.Errorf("%s must be %s, not %.40s", what, kind, strings.Join(strings.Fields(string(raw)), " "))
+	}
+	return value, err
+}
+
+// listOf reads a field that is a list, or is absent or null.
+func listOf[T string | float64](raw json.RawMessage, field, kind, example string) ([]T, error) {
+	var items []json.RawMessage
+	if raw != nil && json.Unmarshal(raw, &items) != nil {
+		return nil, fmt.Errorf("%q must be a list of %ss, as in %s", field, kind, example)
+	} else if items == nil {
+		return nil, nil
+	}
+	values := make([]T, len(items))
+	for i, item := range items {
+		var err error
+		if values[i], err = valueOf[T](item, fmt.Sprintf("item %d of %q", i+1, field), "a "+kind); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
 }
 
 func (c *Codec) check() error {
@@ -169,7 +213,9 @@ func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
 
 // commands returns those that c has.
 func (c *Codec) commands() []Command {
-	if c.Denoise != nil {
+	if c.idle {
+		return nil
+	} else if c.Denoise != nil {
 		return []Command{c.Denoise}
 	}
 	return []Command{c.Encode, c.Decode}

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"strings"
 )
@@ -17,7 +18,8 @@ func jpegSettings() []float64 { return []float64{12, 25, 45, 70, 85, 93} }
 
 // Peers returns the codecs that are looked for on PATH. Each runs on one thread,
 // with the flags that a careful user would give it, and its settings span about
-// 27 to 42 dB on photographs.
+// 27 to 42 dB on photographs. avifenc is told its tune, because the default differs
+// between its versions.
 func Peers() []Codec {
 	peer := func(name, encode, decode, version string, fractional bool, settings ...float64) Codec {
 		return Codec{
@@ -26,7 +28,7 @@ func Peers() []Codec {
 		}
 	}
 	return []Codec{
-		peer("avif", "avifenc -j 1 -y 444 --min 0 --max 63 -a end-usage=q -a cq-level={q} {in.png} {coded.avif} -s 6",
+		peer("avif", "avifenc -j 1 -y 444 --min 0 --max 63 -a tune=psnr -a end-usage=q -a cq-level={q} {in.png} {coded.avif} -s 6",
 			"avifdec -j 1 --png-compress 0 {coded.avif} {out.png}", "avifenc --version", false, 54, 45, 36, 27, 18, 10),
 		peer("jxl", "cjxl --num_threads=0 -e 7 -d {q} {in.png} {coded.jxl}",
 			"djxl --num_threads=0 {coded.jxl} {out.ppm}", "cjxl --version", true, 10, 6, 3.5, 2, 1.2, 0.7),
@@ -70,7 +72,7 @@ func (p Program) command(words string, flags ...string) Command {
 // JPEG returns the JPEG codec of Go's standard library.
 func (p Program) JPEG() Codec {
 	return Codec{
-		Name: GoJPEG, Settings: jpegSettings(),
+		Name: GoJPEG, Settings: jpegSettings(), knownVersion: runtime.Version(),
 		Encode: p.command(JPEGHelper + " {in.ppm} {coded.jpg} {q}"), Decode: p.command(JPEGHelper + " {coded.jpg} {out.ppm}"),
 	}
 }

@@ -78,7 +78,7 @@ func shorten(s string) string { return fmt.Sprintf("%.*s", maxQuoted, strings.Tr
 // findVersion returns the first line that has a number like 1.2 in it, if any has.
 func (c *Codec) findVersion(ctx context.Context, limit time.Duration) string {
 	if len(c.version) == 0 {
-		return ""
+		return c.knownVersion
 	}
 	output, _, _ := c.version.run(ctx, limit) // some count printing their help as failure
 	isDigit := func(b byte) bool { return b >= '0' && b <= '9' }

@@ -13,13 +13,14 @@ type Mode string
 // The modes.
 const (
 	RateMode    Mode = "rate"    // a codec's quality setting
-	DenoiseMode Mode = "denoise" // the deviation of the added noise
+	DenoiseMode Mode = "denoise" // the deviation of the added noise, or 0 for pairs
 	LossMode    Mode = "loss"    // the number of packets lost
 )
 
 // Results hold a whole run. docs/benchmarking.md promises their JSON form.
 type Results struct {
 	Mode    Mode      `json:"mode"`
+	Paired  bool      `json:"paired,omitempty"`
 	Version string    `json:"version"`
 	Anchor  string    `json:"anchor,omitempty"`
 	Codecs  []Summary `json:"codecs"`
@@ -69,10 +70,11 @@ type Skip struct {
 	Reason string `json:"reason"`
 }
 
-// A Comparison shows one part of a picture from files of nearly one size.
+// A Comparison shows one part of a picture from files of nearly one size, or from
+// each denoiser.
 type Comparison struct {
 	Image    string
-	Bytes    int64 // the size aimed at
+	Bytes    int64 // the size aimed at, or 0
 	Pixels   int64
 	Original *raster.Image
 	Crops    []Crop

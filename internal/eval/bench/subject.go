@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"image"
 	"image/png"
 	"math"
 	"os"
@@ -21,6 +22,11 @@ import (
 type subject struct {
 	name    string
 	picture *imagefile.Picture
+
+	// Only of a pair, whose depth is kept:
+	noisy  *imagefile.Picture
+	region image.Rectangle
+	crops  map[string]*raster.Image // of that region by denoiser, or nil if none are wanted
 }
 
 func (r *run) newSubject(name string, p *imagefile.Picture) *subject {
@@ -35,10 +41,13 @@ func (r *run) newSubject(name string, p *imagefile.Picture) *subject {
 	if r.Mode == DenoiseMode { // gray pictures get gray noise
 		planes = m.Planes()
 	}
-	return &subject{name, &imagefile.Picture{Image: flatten(m, planes)}}
+	return &subject{name: name, picture: &imagefile.Picture{Image: flatten(m, planes)}}
 }
 
-func (s *subject) pixels() int64 { return int64(s.picture.Image.Width) * int64(s.picture.Image.Height) }
+func (s *subject) pixels() int64 {
+	width, height, _ := shapeOf(s.picture)
+	return int64(width) * int64(height)
+}
 
 // flatten returns a copy of m at 8 bits, laid over white.
 func flatten(m *raster.Image, planes int) *raster.Image {
@@ -101,7 +110,7 @@ func (r *run) restore(ctx context.Context, dir string, s *subject, c Command, se
 	if err != nil {
 		return nil, 0, fmt.Errorf("what %s wrote: %w", c.program(), err)
 	}
-	if f := p.Float; f != nil { // judge what a screen would show
+	if f := p.Float; f != nil && s.picture.Float == nil { // judge what a screen would show
 		for _, plane := range f.Planes {
 			for i, v := range plane {
 				plane[i] = min(max(v, 0), 255)
@@ -121,7 +130,7 @@ func (r *run) judge(ctx context.Context, dir string, s *subject, c *Codec, resul
 	r.mu.Lock()
 	wanted := r.Butteraugli
 	r.mu.Unlock()
-	if m := s.picture.Image; wanted && min(m.Width, m.Height) >= butteraugliSide {
+	if width, height, _ := shapeOf(s.picture); wanted && min(width, height) >= butteraugliSide {
 		if p.Butteraugli, err = r.butteraugli(ctx, dir, s.picture, result); err != nil && ctx.Err() == nil {
 			r.dropButteraugli(fmt.Errorf("on %s, %w", s.name, err))
 		}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed" // for the page's style and script
 	"encoding/base64"
 	"fmt"
@@ -50,12 +51,15 @@ func page(r *bench.Results, curves, times []figure) (string, error) {
 	}
 	b.plots("Quality", curves)
 	b.plots("Size against time", times)
-	if len(r.Comparisons) > 0 {
+	if len(r.Comparisons) > 0 && r.Paired {
+		b.printf(`<h2>Crops</h2>
+<p class="note">The most detailed part of each picture, enlarged. Drag across it, or use the arrow keys.</p>`)
+	} else if len(r.Comparisons) > 0 {
 		b.printf(`<h2>Crops at equal size</h2>
 <p class="note">The most detailed part of each picture, enlarged. Drag across it, or use the arrow keys. Coarse settings keep some codecs off the size aimed at; each choice says by how much.</p>`)
 	}
 	for _, c := range r.Comparisons {
-		if err := b.comparison(c, r.Anchor); err != nil {
+		if err := b.comparison(c, cmp.Or(r.Anchor, bench.Unchanged)); err != nil {
 			return "", err
 		}
 	}
@@ -98,15 +102,21 @@ func (b *markup) plots(heading string, plots []figure) {
 func (b *markup) comparison(c bench.Comparison, anchor string) error {
 	labels, pictures := []string{"original"}, []*raster.Image{c.Original}
 	for _, crop := range c.Crops {
-		labels = append(labels, fmt.Sprintf("%s, %d bytes (%+.1f%%)", crop.Codec, crop.Bytes, 100*(float64(crop.Bytes)/float64(c.Bytes)-1)))
-		pictures = append(pictures, crop.Picture)
+		label := crop.Codec
+		if c.Bytes > 0 {
+			label += fmt.Sprintf(", %d bytes (%+.1f%%)", crop.Bytes, 100*(float64(crop.Bytes)/float64(c.Bytes)-1))
+		}
+		labels, pictures = append(labels, label), append(pictures, crop.Picture)
 	}
 	left, right := min(1, len(c.Crops)), 1+slices.IndexFunc(c.Crops, func(crop bench.Crop) bool { return crop.Codec == anchor })
 	if right == left {
 		right = 0
 	}
-	b.printf(`<figure class="comparison"><figcaption><b>%s</b> at %d bytes, %.3f bits a pixel</figcaption><div class="choices">`,
-		plot.Escape(c.Image), c.Bytes, 8*float64(c.Bytes)/float64(c.Pixels))
+	size := ""
+	if c.Bytes > 0 {
+		size = fmt.Sprintf(" at %d bytes, %.3f bits a pixel", c.Bytes, 8*float64(c.Bytes)/float64(c.Pixels))
+	}
+	b.printf(`<figure class="comparison"><figcaption><b>%s</b>%s</figcaption><div class="choices">`, plot.Escape(c.Image), size)
 	for i, chosen := range []int{left, right} {
 		b.printf(`<select aria-label="%s side">`, []string{"Left", "Right"}[i])
 		for j, label := range labels {
@@ -128,18 +138,24 @@ func (b *markup) comparison(c bench.Comparison, anchor string) error {
 }
 
 func (b *markup) method(r *bench.Results) {
-	b.printf(`<h2>Method</h2><p>Made by lpcodec %s. Pictures are taken at 8 bits, without alpha or metadata. PSNR is over all colour samples; SSIM, MS-SSIM and PSNR-HVS-M are on luma.`, plot.Escape(r.Version))
-	switch r.Mode {
-	case bench.RateMode:
+	depth := "8 bits"
+	if r.Paired {
+		depth = "their own depth"
+	}
+	b.printf(`<h2>Method</h2><p>Made by lpcodec %s. Pictures are taken at %s, without alpha or metadata. PSNR is over all colour samples; SSIM, MS-SSIM and PSNR-HVS-M are on luma.`, plot.Escape(r.Version), depth)
+	switch {
+	case r.Paired:
+		b.printf(`Each noisy picture is measured against its clean partner, before and after denoising.`)
+	case r.Mode == bench.RateMode:
 		var spans []string
 		for _, m := range r.Metrics() {
 			worst, best := m.Span()
 			spans = append(spans, fmt.Sprintf("%v %g to %g", m, worst, best))
 		}
 		b.printf(`BD-rates are taken for each picture and then averaged, within these ranges: %s.`, strings.Join(spans, ", "))
-	case bench.DenoiseMode:
+	case r.Mode == bench.DenoiseMode:
 		b.printf(`White Gaussian noise is added, and is clipped only for denoisers that read PNG or PPM.`)
-	case bench.LossMode:
+	case r.Mode == bench.LossMode:
 		b.printf(`Each point is the mean of %d random choices of lost packets, the same for every codec.`, bench.LossPatterns)
 	}
 	b.printf(`</p><dl>`)

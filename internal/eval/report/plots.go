@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -28,6 +29,9 @@ func stages() []string { return []string{"encode", "decode"} }
 
 // curvePlots draws each metric against rate, noise or loss.
 func curvePlots(r *bench.Results) (plots []figure) {
+	if r.Paired {
+		return gainPlots(r)
+	}
 	for _, m := range r.Metrics() {
 		images := comparableImages(r, m)
 		c := plot.Chart{X: plot.Axis{Label: "Bits a pixel", Log: true}, Y: plot.Axis{Label: m.String() + " in dB; higher is better"}}
@@ -58,6 +62,27 @@ func curvePlots(r *bench.Results) (plots []figure) {
 			if slices.ContainsFunc(s.Points, func(p plot.XY) bool { return math.IsInf(p.Y, 1) }) {
 				s.Name += " (exact points not drawn)"
 			}
+			c.Series = append(c.Series, s)
+		}
+		plots = append(plots, figure{curveFile(m), c})
+	}
+	return plots
+}
+
+// gainPlots draws each picture's gain in each metric against how noisy it was.
+func gainPlots(r *bench.Results) (plots []figure) {
+	for _, m := range r.Metrics() {
+		c := plot.Chart{
+			Title: fmt.Sprintf("Gain in %v on each picture", m),
+			X:     plot.Axis{Label: "PSNR of the noisy picture in dB"},
+			Y:     plot.Axis{Label: "Gain in dB; higher is better"},
+		}
+		for _, codec := range r.Codecs {
+			s := plot.Series{Name: codec.Name, Bold: codec.Own}
+			for _, g := range r.Gains(codec.Name, m) {
+				s.Points = append(s.Points, plot.XY{X: g.Before, Y: g.Gain})
+			}
+			slices.SortStableFunc(s.Points, func(a, b plot.XY) int { return cmp.Compare(a.X, b.X) })
 			c.Series = append(c.Series, s)
 		}
 		plots = append(plots, figure{curveFile(m), c})

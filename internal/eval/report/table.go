@@ -1,9 +1,11 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/lpcodec/lpcodec/internal/eval/bench"
@@ -22,6 +24,8 @@ func newTable(r *bench.Results) table {
 	var t table
 	if r.Mode == bench.RateMode {
 		t = rateTable(r)
+	} else if r.Paired {
+		t = pairTable(r)
 	} else {
 		t = settingTable(r)
 	}
@@ -66,6 +70,41 @@ func rateTable(r *bench.Results) table {
 	if partial {
 		t.notes = append(t.notes, "(N): from N pictures, n/a: from none. The others are too small, or the curves share too little of the usual range.")
 	}
+	return t
+}
+
+// pairTable has the mean of each metric, and what was gained over the noisy pictures.
+func pairTable(r *bench.Results) table {
+	t := table{
+		title: "Quality against the clean pictures, " + meanOver(len(comparableImages(r, bench.PSNR)), len(r.Images)),
+		notes: []string{"Gains are in dB of PSNR over the noisy picture; the least is that of the worst picture."},
+	}
+	t.addColumn("codec", r, codecName)
+	for _, m := range r.Metrics() {
+		decimals := map[bench.Metric]int{bench.SSIM: 2, bench.MSSSIM: 2}[m] + 2
+		t.addColumn(m.String(), r, func(c bench.Summary) string {
+			return metric.Value(means(r.PointsOf(c.Name), m, comparableImages(r, m))[0].value).Text(decimals)
+		})
+	}
+	gainColumn := func(heading string, of func(gains []float64) float64) {
+		t.addColumn(heading, r, func(c bench.Summary) string {
+			var gains []float64
+			for _, g := range r.Gains(c.Name, bench.PSNR) {
+				gains = append(gains, g.Gain)
+			}
+			if len(gains) == 0 {
+				return "n/a"
+			}
+			return fmt.Sprintf("%+.2f", of(gains))
+		})
+	}
+	gainColumn("mean gain", func(gains []float64) (mean float64) {
+		for _, g := range gains {
+			mean += g / float64(len(gains))
+		}
+		return mean
+	})
+	gainColumn("least gain", slices.Min)
 	return t
 }
 
@@ -115,5 +154,24 @@ func Table(r *bench.Results) string {
 		}
 		lines = append(lines, line)
 	}
-	return strings.Join(slices.Concat(lines, []string{""}, t.notes), "\n") + "\n"
+	var versions []string
+	for _, c := range r.Codecs {
+		if r.Mode == bench.RateMode && !c.Own {
+			versions = append(versions, fmt.Sprintf("%s: %s", c.Name, cmp.Or(printable(c.Version), "version not known")))
+		}
+	}
+	if len(versions) > 0 {
+		versions = slices.Insert(versions, 0, "")
+	}
+	return strings.Join(slices.Concat(lines, []string{""}, t.notes, versions), "\n") + "\n"
+}
+
+// printable drops what a terminal might take for a command.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsPrint(r) {
+			return r
+		}
+		return -1
+	}, text)
 }
