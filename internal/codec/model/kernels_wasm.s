@@ -6628,13 +6628,14 @@ TEXT ·readPlaneVector(SB), 0, $336-64
 TEXT ·readLightVector(SB), 0, $448-40
 	MOVD c+0(FP), R0
 	MOVD tables+8(FP), R1
-	Get R0; I32WrapI64; I64Load $87248; Set R2
-	Get R0; I32WrapI64; I64Load $87256; Set R3
-	MOVD t+16(FP), R4
-	Get SP; Get R4; I64Store $160
-	MOVD levels+24(FP), R4
-	Get SP; Get R4; I64Store $432
-	MOVD $0, R4
+	Get SP; Get R1; I64Store $96
+	Get R0; I32WrapI64; I64Load $87248; Set R1
+	Get R0; I32WrapI64; I64Load $87256; Set R2
+	MOVD t+16(FP), R3
+	Get SP; Get R3; I64Store $416
+	MOVD levels+24(FP), R3
+	Get SP; Get R3; I64Store $160
+	MOVD $0, R3
 	V128Const $0, $0; Set V0
 	Get R0; I32WrapI64; Get V0; V128Store $0, $87392
 	Get R0; I32WrapI64; Get V0; V128Store $0, $87408
@@ -6672,256 +6673,271 @@ TEXT ·readLightVector(SB), 0, $448-40
 	Get R0; I32WrapI64; Get V0; V128Store $0, $87920
 	Get R0; I32WrapI64; Get V0; V128Store $0, $87936
 	Get R0; I32WrapI64; Get V0; V128Store $0, $87952
-	Get R0; I32WrapI64; I64Load $87968; Set R5
-	Get R0; I32WrapI64; I64Load $87976; Set R6
-	Get R5; Get R6; I64Add; Set R5
-	Get R5; I64Const $-1; I64Add; Set R5
-	Get SP; Get R5; I64Store $0
+	Get R0; I32WrapI64; I64Load $87968; Set R4
+	Get R0; I32WrapI64; I64Load $87976; Set R5
+	Get R4; Get R5; I64Add; Set R4
+	Get R4; I64Const $-1; I64Add; Set R4
+	Get SP; Get R4; I64Store $0
 	Loop
-	Get R0; I32WrapI64; I64Load $88000; Set R5
-	Get R5; I64Const $3; I64ShrS; Set R5
+	Get R0; I32WrapI64; I64Load $88000; Set R4
+	Get R4; I64Const $3; I64ShrS; Set R4
+	MOVD $127, R5
+	Get R4; Get R5; Get R4; Get R5; I64LtS; Select; Set R4
+	Get SP; I64Load $96; Set R5
+	Get R5; Get R4; I64Const $0; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load8U $9368; Set R4
+	Get SP; Get R4; I64Store $32
+	Get R0; I32WrapI64; I64Load $88016; Set R4
+	Get R3; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $63; I64ShrS; Set R5
+	Get R4; Get R5; I64Sub; Set R5
+	Get R5; I64Const $0; I64Ne; If
+	Get SP; I64Load $96; Set R5
+	Get R5; Get R3; I64Const $0; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load8U $9624; Set R5
+	Get R0; I32WrapI64; I64Load $87984; Set R6
+	Get R5; I64Const $3; I64Shl; Set R5
+	Get SP; I64Load $32; Set R7
+	Get R5; Get R7; I64Add; Set R5
+	Get R5; I64Const $2; I64Shl; Set R5
+	Get R5; Get R6; I64Add; Set R5
+	Get R5; I64Const $4; I64Shl; Set R5
 	MOVD $127, R6
-	Get R5; Get R6; Get R5; Get R6; I64LtS; Select; Set R5
-	Get R1; Get R5; I64Const $0; I64Shl; I64Add; Set R5
-	Get R5; I32WrapI64; I64Load8U $9368; Set R5
-	Get SP; Get R5; I64Store $32
-	Get R0; I32WrapI64; I64Load $88016; Set R5
-	Get R4; I64Const $-1; I64Add; Set R6
-	Get R6; I64Const $63; I64ShrS; Set R6
-	Get R5; Get R6; I64Sub; Set R6
-	Get R6; I64Const $0; I64Ne; If
-	Get R1; Get R4; I64Const $0; I64Shl; I64Add; Set R6
-	Get R6; I32WrapI64; I64Load8U $9624; Set R6
-	Get R0; I32WrapI64; I64Load $87984; Set R7
-	Get SP; I64Load $32; Set R8
-	Get R8; I64Const $3; I64Shl; Set R8
-	Get R8; Get R6; I64Add; Set R8
-	Get R8; I64Const $2; I64Shl; Set R8
-	Get R8; Get R7; I64Add; Set R8
-	Get R8; I64Const $4; I64Shl; Set R8
-	MOVD $127, R6
-	Get R5; Get R6; Get R5; Get R6; I64LtS; Select; Set R5
-	Get R1; Get R5; I64Const $0; I64Shl; I64Add; Set R5
-	Get R5; I32WrapI64; I64Load8U $9240; Set R5
-	Get R8; Get R5; I64Add; Set R8
-	Get SP; I64Load $160; Set R5
-	Get R5; Get R8; I64Const $1; I64Shl; I64Add; Set R5
-	Get R5; I32WrapI64; I64Load16U $131072; Set R5
-	Get R3; I64Const $15; I64ShrU; Set R6
-	Get R6; Get R5; I64Mul; Set R6
-	Get R2; Get R6; I64LtU; If
-	Get R6; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R5
-	Get R5; I64Const $0; I64Eq; If
-	Get R0; I32WrapI64; I64Load $87296; Set R5
-	Get R5; I64Const $1; I64Add; Set R7
-	Get R0; I32WrapI64; Get R7; I64Store $87296
-	Get R0; I32WrapI64; I64Load $87272; Set R7
-	Get R7; I64Const $-1; I64Add; Set R7
-	Get R5; Get R7; Get R5; Get R7; I64LtS; Select; Set R5
-	Get R0; I32WrapI64; I64Load $87264; Set R7
-	Get R7; Get R5; I64Const $2; I64Shl; I64Add; Set R7
-	Get R7; I32WrapI64; I64Load32S $0; Set R5
-	Get R5; I64Const $32; I64Shl; Set R5
-	Get R5; I64Const $32; I64ShrU; Set R5
-	Get R2; I64Const $32; I64Shl; Set R7
-	Get R7; Get R5; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
-	End
-	Else
-	Get R2; Get R6; I64Sub; Set R2
-	Get R3; Get R6; I64Sub; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R5
-	Get R5; I64Const $0; I64Eq; If
-	Get R0; I32WrapI64; I64Load $87296; Set R5
-	Get R5; I64Const $1; I64Add; Set R6
+	Get R4; Get R6; Get R4; Get R6; I64LtS; Select; Set R4
+	Get SP; I64Load $96; Set R6
+	Get R6; Get R4; I64Const $0; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64Load8U $9240; Set R4
+	Get R5; Get R4; I64Add; Set R5
+	Get SP; I64Load $416; Set R4
+	Get R4; Get R5; I64Const $3; I64Shl; I64Add; Set R4
+	Get R4; I32WrapI64; I64Load16U $65536; Set R4
+	Get R2; I64Const $15; I64ShrU; Set R5
+	Get R5; Get R4; I64Mul; Set R5
+	Get R1; Get R5; I64LtU; If
+	Get R5; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R4
+	Get R4; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R4
+	Get R4; I64Const $1; I64Add; Set R6
 	Get R0; I32WrapI64; Get R6; I64Store $87296
 	Get R0; I32WrapI64; I64Load $87272; Set R6
 	Get R6; I64Const $-1; I64Add; Set R6
-	Get R5; Get R6; Get R5; Get R6; I64LtS; Select; Set R5
+	Get R4; Get R6; Get R4; Get R6; I64LtS; Select; Set R4
 	Get R0; I32WrapI64; I64Load $87264; Set R6
-	Get R6; Get R5; I64Const $2; I64Shl; I64Add; Set R6
-	Get R6; I32WrapI64; I64Load32S $0; Set R5
-	Get R5; I64Const $32; I64Shl; Set R5
-	Get R5; I64Const $32; I64ShrU; Set R5
-	Get R2; I64Const $32; I64Shl; Set R6
-	Get R6; Get R5; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R6; Get R4; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64Load32S $0; Set R4
+	Get R4; I64Const $32; I64Shl; Set R4
+	Get R4; I64Const $32; I64ShrU; Set R4
+	Get R1; I64Const $32; I64Shl; Set R6
+	Get R6; Get R4; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
-	MOVD $0, R5
-	Get SP; Get R5; I64Store $0
+	Else
+	Get R1; Get R5; I64Sub; Set R1
+	Get R2; Get R5; I64Sub; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R4
+	Get R4; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R4
+	Get R4; I64Const $1; I64Add; Set R5
+	Get R0; I32WrapI64; Get R5; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R5
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R4; Get R5; Get R4; Get R5; I64LtS; Select; Set R4
+	Get R0; I32WrapI64; I64Load $87264; Set R5
+	Get R5; Get R4; I64Const $2; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load32S $0; Set R4
+	Get R4; I64Const $32; I64Shl; Set R4
+	Get R4; I64Const $32; I64ShrU; Set R4
+	Get R1; I64Const $32; I64Shl; Set R5
+	Get R5; Get R4; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
+	End
+	MOVD $0, R4
+	Get SP; Get R4; I64Store $0
 	End
 	End
-	Get SP; I64Load $0; Set R5
-	Get R5; I64Const $0; I64Ne; If
-	Get R0; I32WrapI64; I64Load $87968; Set R5
-	Get R0; I32WrapI64; I64Load $87976; Set R6
-	Get R6; I64Const $-1; I64Add; Set R6
-	Get R4; Get R6; Get R4; Get R6; I64LtS; Select; Set R6
-	Get R4; Get R6; I64Sub; Set R6
-	Get R4; I64Const $1; I64Add; Set R7
-	Get R7; Get R5; Get R7; Get R5; I64LtS; Select; Set R7
-	Get R7; Get R6; I64Sub; Set R7
-	Get SP; Get R7; I64Store $16
-	Get R1; Get R4; I64Const $0; I64Shl; I64Add; Set R5
-	Get R5; I32WrapI64; I64Load8U $9496; Set R5
-	Get R4; I64Const $0; I64Add; Set R7
+	Get SP; I64Load $0; Set R4
+	Get R4; I64Const $0; I64Ne; If
+	Get R0; I32WrapI64; I64Load $87968; Set R4
+	Get R0; I32WrapI64; I64Load $87976; Set R5
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R3; Get R5; Get R3; Get R5; I64LtS; Select; Set R5
+	Get R3; Get R5; I64Sub; Set R5
+	Get R3; I64Const $1; I64Add; Set R6
+	Get R6; Get R4; Get R6; Get R4; I64LtS; Select; Set R6
+	Get R6; Get R5; I64Sub; Set R6
+	Get SP; Get R6; I64Store $16
+	Get SP; I64Load $96; Set R4
+	Get R4; Get R3; I64Const $0; I64Shl; I64Add; Set R4
+	Get R4; I32WrapI64; I64Load8U $9496; Set R4
+	Get R3; I64Const $0; I64Add; Set R6
+	MOVD $3, R7
+	Get R6; Get R7; I64And; Set R6
+	MOVD $144, R7
+	Get R6; Get R7; I64Mul; Set R6
+	Get R0; Get R6; I64Const $0; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R6
+	MOVD $3, R7
+	Get R7; Get R4; I64Sub; Set R7
+	Get R7; I64Const $13; I64Shl; Set R7
+	MOVD $0, R8
+	I64Const $0; Get R8; Get R3; I64LtU; I64ExtendI32U; I64Sub; Set R8
+	Get R7; Get R8; I64And; Set R7
+	Get R0; I32WrapI64; I64Load $87968; Set R8
+	Get R3; Get R8; Get R3; Get R8; I64LtS; Select; Set R8
+	Get R6; Get R8; I64Const $1; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load16U $0; Set R9
+	Get R9; Get R7; I64Add; Set R9
+	Get R8; I32WrapI64; Get R9; I64Store16 $0
+	Get R6; I32WrapI64; I64Load16U $0; Set R8
+	Get R8; Get R7; I64Add; Set R8
+	Get R6; I32WrapI64; Get R8; I64Store16 $0
+	Get R0; I32WrapI64; I64Load $88032; Set R7
+	Get R7; I64Const $0; I64Ne; If
+	Get R0; I32WrapI64; I64Load $88024; Set R7
+	Get R0; I32WrapI64; I64Load $88032; Set R8
+	MOVD $1, R9
+	Loop
+	Get R7; I32WrapI64; I64Load8U $0; Set R10
+	Get R7; I32WrapI64; I64Load8U $1; Set R11
+	Get R10; Get R11; I64Add; Set R11
+	Get R3; Get R11; I64LtS; If
+	MOVD $0, R9
+	Else
+	Get R7; I32WrapI64; I64Load32S $4; Set R11
+	Get R11; I64Const $63; I64ShrS; Set R12
+	Get R11; Get R12; I64Xor; Set R11
+	Get R11; Get R12; I64Sub; Set R11
+	Get R11; I64Const $1; I64ShrS; Set R11
+	MOVD $3, R12
+	Get R11; Get R12; Get R11; Get R12; I64LtS; Select; Set R11
+	Get R6; Get R10; I64Const $1; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; I64Load8U $1; Set R12
+	Get R12; Get R11; I64Add; Set R12
+	Get R10; I32WrapI64; Get R12; I64Store8 $1
+	Get R7; I64Const $8; I64Add; Set R7
+	Get R8; I64Const $-1; I64Add; Set R8
+	Get R8; Set R9
+	End
+	Get R9; I64Const $0; I64Ne; BrIf $0; End
+	Get R8; I64Const $0; I64Ne; If
+	Get R0; I32WrapI64; Get R7; I64Store $88024
+	End
+	Get R0; I32WrapI64; Get R8; I64Store $88032
+	End
+	Get R0; I32WrapI64; I64Load $87992; Set R7
+	Get R4; I64Const $3; I64Shl; Set R4
+	Get SP; I64Load $32; Set R8
+	Get R4; Get R8; I64Add; Set R4
+	Get R4; I64Const $2; I64Shl; Set R4
+	Get R4; Get R7; I64Add; Set R4
+	Get R4; I64Const $4; I64Shl; Set R4
+	Get SP; Get R4; I64Store $80
+	MOVD $0, R4
+	Get SP; Get R4; I64Store $112
+	Get R3; Get R5; I64Sub; Set R4
+	Get R4; I64Const $8; I64Shl; Set R4
+	Get R4; Get R5; I64Add; Set R4
+	Get R5; Get R5; I64Add; Set R5
+	Get R6; Get R5; I64Add; Set R6
+	Get R3; I64Const $1; I64Add; Set R5
+	MOVD $3, R7
+	Get R5; Get R7; I64And; Set R5
+	MOVD $144, R7
+	Get R5; Get R7; I64Mul; Set R5
+	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R5
+	Get R3; I64Const $0; I64Add; Set R7
 	MOVD $3, R8
 	Get R7; Get R8; I64And; Set R7
 	MOVD $144, R8
 	Get R7; Get R8; I64Mul; Set R7
 	Get R0; Get R7; I64Const $0; I64Shl; I64Add; Set R7
 	Get R7; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R7
+	Get R5; Get R7; I64Sub; Set R5
+	Get SP; Get R5; I64Store $48
+	Get R3; I64Const $2; I64Add; Set R5
+	MOVD $3, R7
+	Get R5; Get R7; I64And; Set R5
+	MOVD $144, R7
+	Get R5; Get R7; I64Mul; Set R5
+	Get R0; Get R5; I64Const $0; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R5
+	Get R3; I64Const $0; I64Add; Set R7
 	MOVD $3, R8
-	Get R8; Get R5; I64Sub; Set R8
-	Get R8; I64Const $10; I64Shl; Set R8
-	MOVD $0, R9
-	I64Const $0; Get R9; Get R4; I64LtU; I64ExtendI32U; I64Sub; Set R9
-	Get R8; Get R9; I64And; Set R8
-	Get R0; I32WrapI64; I64Load $87968; Set R9
-	Get R4; Get R9; Get R4; Get R9; I64LtS; Select; Set R9
-	Get R7; Get R9; I64Const $1; I64Shl; I64Add; Set R9
-	Get R9; I32WrapI64; I64Load16U $0; Set R10
-	Get R10; Get R8; I64Add; Set R10
-	Get R9; I32WrapI64; Get R10; I64Store16 $0
-	Get R7; I32WrapI64; I64Load16U $0; Set R9
-	Get R9; Get R8; I64Add; Set R9
-	Get R7; I32WrapI64; Get R9; I64Store16 $0
-	Get R0; I32WrapI64; I64Load $88032; Set R8
-	Get R8; I64Const $0; I64Ne; If
-	Get R0; I32WrapI64; I64Load $88024; Set R8
-	Get R0; I32WrapI64; I64Load $88032; Set R9
-	MOVD $1, R10
+	Get R7; Get R8; I64And; Set R7
+	MOVD $144, R8
+	Get R7; Get R8; I64Mul; Set R7
+	Get R0; Get R7; I64Const $0; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R7
+	Get R5; Get R7; I64Sub; Set R5
+	Get SP; Get R5; I64Store $64
+	Get R6; I32WrapI64; I64Load8U $0; Set R5
+	Get SP; I64Load $96; Set R7
+	Get R7; Get R5; I64Const $0; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; I64Load8U $9240; Set R5
+	Get R6; I32WrapI64; I64Load8U $1; Set R7
+	Get R7; I64Const $4; I64Shl; Set R7
+	Get SP; I64Load $80; Set R8
+	Get R7; Get R8; I64Add; Set R7
+	Get R7; Get R5; I64Add; Set R7
+	MOVD $4095, R5
+	Get R7; Get R5; I64And; Set R7
+	Get SP; I64Load $416; Set R5
+	Get R5; Get R7; I64Const $3; I64Shl; I64Add; Set R5
+	Get R5; I32WrapI64; I64Load16U $65536; Set R5
+	Get SP; Get R5; I64Store $432
+	Get SP; I64Load $16; Set R5
 	Loop
-	Get R8; I32WrapI64; I64Load8U $0; Set R11
-	Get R8; I32WrapI64; I64Load8U $1; Set R12
-	Get R11; Get R12; I64Add; Set R12
-	Get R4; Get R12; I64LtS; If
+	Get R7; Set R8
+	Get SP; I64Load $432; Set R9
+	Get R6; I32WrapI64; I64Load8U $2; Set R10
+	Get SP; I64Load $96; Set R11
+	Get R11; Get R10; I64Const $0; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load8U $9240; Set R10
+	Get R6; I32WrapI64; I64Load8U $3; Set R11
+	Get R11; I64Const $4; I64Shl; Set R11
+	Get SP; I64Load $80; Set R12
+	Get R11; Get R12; I64Add; Set R11
+	Get R11; Get R10; I64Add; Set R11
+	MOVD $4095, R10
+	Get R11; Get R10; I64And; Set R7
+	Get SP; I64Load $416; Set R10
+	Get R10; Get R7; I64Const $3; I64Shl; I64Add; Set R10
+	Get R10; I32WrapI64; I64Load16U $65536; Set R10
+	Get SP; Get R10; I64Store $432
 	MOVD $0, R10
-	Else
-	Get R8; I32WrapI64; I64Load32S $4; Set R12
-	Get R12; I64Const $63; I64ShrS; Set R13
-	Get R12; Get R13; I64Xor; Set R12
-	Get R12; Get R13; I64Sub; Set R12
-	Get R12; I64Const $1; I64ShrS; Set R12
-	MOVD $3, R13
-	Get R12; Get R13; Get R12; Get R13; I64LtS; Select; Set R12
-	Get R7; Get R11; I64Const $1; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load8U $1; Set R13
-	Get R13; Get R12; I64Add; Set R13
-	Get R11; I32WrapI64; Get R13; I64Store8 $1
-	Get R8; I64Const $8; I64Add; Set R8
-	Get R9; I64Const $-1; I64Add; Set R9
-	Get R9; Set R10
-	End
-	Get R10; I64Const $0; I64Ne; BrIf $0; End
-	Get R9; I64Const $0; I64Ne; If
-	Get R0; I32WrapI64; Get R8; I64Store $88024
-	End
-	Get R0; I32WrapI64; Get R9; I64Store $88032
-	End
-	Get R0; I32WrapI64; I64Load $87992; Set R8
-	Get SP; I64Load $32; Set R9
-	Get R9; I64Const $3; I64Shl; Set R9
-	Get R9; Get R5; I64Add; Set R9
-	Get R9; I64Const $2; I64Shl; Set R9
-	Get R9; Get R8; I64Add; Set R9
-	Get R9; I64Const $4; I64Shl; Set R9
-	Get SP; Get R9; I64Store $112
-	MOVD $0, R5
-	Get SP; Get R5; I64Store $416
-	Get R4; Get R6; I64Sub; Set R5
-	Get R5; I64Const $8; I64Shl; Set R5
-	Get R5; Get R6; I64Add; Set R5
-	Get R6; Get R6; I64Add; Set R6
-	Get R7; Get R6; I64Add; Set R7
-	Get R4; I64Const $1; I64Add; Set R6
-	MOVD $3, R8
-	Get R6; Get R8; I64And; Set R6
-	MOVD $144, R8
-	Get R6; Get R8; I64Mul; Set R6
-	Get R0; Get R6; I64Const $0; I64Shl; I64Add; Set R6
-	Get R6; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R6
-	Get R4; I64Const $0; I64Add; Set R8
-	MOVD $3, R9
-	Get R8; Get R9; I64And; Set R8
-	MOVD $144, R9
-	Get R8; Get R9; I64Mul; Set R8
-	Get R0; Get R8; I64Const $0; I64Shl; I64Add; Set R8
-	Get R8; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R8
-	Get R6; Get R8; I64Sub; Set R6
-	Get SP; Get R6; I64Store $48
-	Get R4; I64Const $2; I64Add; Set R6
-	MOVD $3, R8
-	Get R6; Get R8; I64And; Set R6
-	MOVD $144, R8
-	Get R6; Get R8; I64Mul; Set R6
-	Get R0; Get R6; I64Const $0; I64Shl; I64Add; Set R6
-	Get R6; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R6
-	Get R4; I64Const $0; I64Add; Set R8
-	MOVD $3, R9
-	Get R8; Get R9; I64And; Set R8
-	MOVD $144, R9
-	Get R8; Get R9; I64Mul; Set R8
-	Get R0; Get R8; I64Const $0; I64Shl; I64Add; Set R8
-	Get R8; I32WrapI64; I64ExtendI32U; I64Const $87392; I64Add; Set R8
-	Get R6; Get R8; I64Sub; Set R6
-	Get SP; Get R6; I64Store $96
-	Get SP; I64Load $16; Set R6
-	Loop
-	Get R7; I32WrapI64; I64Load8U $1; Set R8
-	Get R8; I64Const $4; I64Shl; Set R8
-	Get SP; I64Load $112; Set R9
-	Get R8; Get R9; I64Add; Set R8
-	Get R7; I32WrapI64; I64Load8U $0; Set R9
-	Get R1; Get R9; I64Const $0; I64Shl; I64Add; Set R9
-	Get R9; I32WrapI64; I64Load8U $9240; Set R9
-	Get R8; Get R9; I64Add; Set R8
-	MOVD $0, R9
-	Get R7; I32WrapI64; Get R9; I64Store16 $0
-	Get SP; I64Load $160; Set R9
-	Get R9; Get R8; I64Const $1; I64Shl; I64Add; Set R9
-	Get R9; I32WrapI64; I64Load16U $131072; Set R9
-	Get R3; I64Const $15; I64ShrU; Set R10
+	Get R6; I32WrapI64; Get R10; I64Store16 $0
+	Get R2; I64Const $15; I64ShrU; Set R10
 	Get R10; Get R9; I64Mul; Set R10
-	Get R2; Get R10; I64LtU; If
-	Get R10; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R9
+	Get R1; Get R10; I64LtU; If
+	Get R10; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R9
 	Get R9; I64Const $0; I64Eq; If
 	Get R0; I32WrapI64; I64Load $87296; Set R9
-	Get SP; Get R9; I64Store $64
-	Get SP; I64Load $64; Set R9
-	Get R9; I64Const $1; I64Add; Set R9
-	Get R0; I32WrapI64; Get R9; I64Store $87296
-	Get R0; I32WrapI64; I64Load $87272; Set R9
-	Get R9; I64Const $-1; I64Add; Set R9
-	Get SP; Get R9; I64Store $80
-	Get SP; I64Load $64; Set R9
-	Get SP; I64Load $80; Set R11
+	Get R9; I64Const $1; I64Add; Set R11
+	Get R0; I32WrapI64; Get R11; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R11
+	Get R11; I64Const $-1; I64Add; Set R11
 	Get R9; Get R11; Get R9; Get R11; I64LtS; Select; Set R9
 	Get R0; I32WrapI64; I64Load $87264; Set R11
 	Get R11; Get R9; I64Const $2; I64Shl; I64Add; Set R11
 	Get R11; I32WrapI64; I64Load32S $0; Set R9
 	Get R9; I64Const $32; I64Shl; Set R9
 	Get R9; I64Const $32; I64ShrU; Set R9
-	Get R2; I64Const $32; I64Shl; Set R11
-	Get R11; Get R9; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R1; I64Const $32; I64Shl; Set R11
+	Get R11; Get R9; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
-	Get R8; I64Const $5; I64Shl; Set R8
-	Get SP; I64Load $160; Set R9
-	Get R9; Get R8; I64Add; Set R9
-	Get R9; I64Const $0; I64Add; Set R9
-	MOVD $1, R8
-	Get R9; I32WrapI64; I64Load16U $4; Set R11
-	Get R11; I64Const $4; I64ShrS; Set R11
-	Get R1; Get R11; I64Const $1; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load16U $0; Set R11
-	Get R3; I64Const $15; I64ShrU; Set R12
+	MOVD $1, R9
+	Get SP; I64Load $416; Set R11
+	Get R11; Get R8; I64Const $3; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load16U $65538; Set R11
+	Get R2; I64Const $15; I64ShrU; Set R12
 	Get R12; Get R11; I64Mul; Set R12
-	Get R2; Get R12; I64LtU; If
-	Get R12; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R11
+	Get R1; Get R12; I64LtU; If
+	Get R12; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R11
 	Get R11; I64Const $0; I64Eq; If
 	Get R0; I32WrapI64; I64Load $87296; Set R11
 	Get SP; Get R11; I64Store $128
@@ -6939,23 +6955,22 @@ TEXT ·readLightVector(SB), 0, $448-40
 	Get R13; I32WrapI64; I64Load32S $0; Set R11
 	Get R11; I64Const $32; I64Shl; Set R11
 	Get R11; I64Const $32; I64ShrU; Set R11
-	Get R2; I64Const $32; I64Shl; Set R13
-	Get R13; Get R11; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R1; I64Const $32; I64Shl; Set R13
+	Get R13; Get R11; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
-	Get R8; I64Const $1; I64Add; Set R8
-	Get R9; I32WrapI64; I64Load16U $6; Set R11
-	Get R11; I64Const $4; I64ShrS; Set R11
-	Get R1; Get R11; I64Const $1; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load16U $0; Set R11
-	Get R3; I64Const $15; I64ShrU; Set R13
+	Get R9; I64Const $1; I64Add; Set R9
+	Get SP; I64Load $416; Set R11
+	Get R11; Get R8; I64Const $3; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load16U $65540; Set R11
+	Get R2; I64Const $15; I64ShrU; Set R13
 	Get R13; Get R11; I64Mul; Set R13
 	Get SP; Get R13; I64Store $208
 	Get SP; I64Load $208; Set R11
-	Get R2; Get R11; I64LtU; If
+	Get R1; Get R11; I64LtU; If
 	Get SP; I64Load $208; Set R11
-	Get R11; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R11
+	Get R11; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R11
 	Get R11; I64Const $0; I64Eq; If
 	Get R0; I32WrapI64; I64Load $87296; Set R11
 	Get SP; Get R11; I64Store $176
@@ -6973,23 +6988,22 @@ TEXT ·readLightVector(SB), 0, $448-40
 	Get R13; I32WrapI64; I64Load32S $0; Set R11
 	Get R11; I64Const $32; I64Shl; Set R11
 	Get R11; I64Const $32; I64ShrU; Set R11
-	Get R2; I64Const $32; I64Shl; Set R13
-	Get R13; Get R11; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R1; I64Const $32; I64Shl; Set R13
+	Get R13; Get R11; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
-	Get R8; I64Const $1; I64Add; Set R8
-	Get R9; I32WrapI64; I64Load16U $14; Set R11
-	Get R11; I64Const $4; I64ShrS; Set R11
-	Get R1; Get R11; I64Const $1; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load16U $0; Set R11
-	Get R3; I64Const $15; I64ShrU; Set R13
+	Get R9; I64Const $1; I64Add; Set R9
+	Get SP; I64Load $416; Set R11
+	Get R11; Get R8; I64Const $3; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load16U $65542; Set R11
+	Get R2; I64Const $15; I64ShrU; Set R13
 	Get R13; Get R11; I64Mul; Set R13
 	Get SP; Get R13; I64Store $256
 	Get SP; I64Load $256; Set R11
-	Get R2; Get R11; I64LtU; If
+	Get R1; Get R11; I64LtU; If
 	Get SP; I64Load $256; Set R11
-	Get R11; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R11
+	Get R11; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R11
 	Get R11; I64Const $0; I64Eq; If
 	Get R0; I32WrapI64; I64Load $87296; Set R11
 	Get SP; Get R11; I64Store $224
@@ -7007,217 +7021,219 @@ TEXT ·readLightVector(SB), 0, $448-40
 	Get R13; I32WrapI64; I64Load32S $0; Set R11
 	Get R11; I64Const $32; I64Shl; Set R11
 	Get R11; I64Const $32; I64ShrU; Set R11
-	Get R2; I64Const $32; I64Shl; Set R13
-	Get R13; Get R11; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R1; I64Const $32; I64Shl; Set R13
+	Get R13; Get R11; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
-	MOVD $1, R11
-	Get SP; Get R11; I64Store $288
-	MOVD $23, R11
+	Get R8; I64Const $5; I64Shl; Set R8
+	Get SP; I64Load $416; Set R11
+	Get R11; Get R8; I64Add; Set R11
+	Get R11; I64Const $0; I64Add; Set R11
 	Get SP; Get R11; I64Store $272
-	Get SP; I64Load $272; Set R11
-	Get SP; I64Load $288; Set R13
-	Get R13; Get R11; I64LtS; If
+	MOVD $1, R8
+	Get SP; Get R8; I64Store $336
+	MOVD $23, R8
+	Get SP; Get R8; I64Store $288
+	Get SP; I64Load $288; Set R8
+	Get SP; I64Load $336; Set R11
+	Get R11; Get R8; I64LtS; If
 	Loop
-	Get SP; I64Load $288; Set R11
-	Get R11; I64Const $7; I64Add; Set R11
-	MOVD $15, R13
-	Get R11; Get R13; Get R11; Get R13; I64LtS; Select; Set R11
-	Get R9; Get R11; I64Const $1; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load16U $0; Set R11
-	Get R11; I64Const $4; I64ShrS; Set R11
-	Get R1; Get R11; I64Const $1; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load16U $0; Set R11
-	Get R3; I64Const $15; I64ShrU; Set R13
-	Get R13; Get R11; I64Mul; Set R13
-	Get SP; Get R13; I64Store $336
-	Get SP; I64Load $336; Set R11
-	Get R2; Get R11; I64LtU; If
-	Get SP; I64Load $336; Set R11
-	Get R11; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R11
-	Get R11; I64Const $0; I64Eq; If
-	Get R0; I32WrapI64; I64Load $87296; Set R11
-	Get SP; Get R11; I64Store $304
-	Get SP; I64Load $304; Set R11
-	Get R11; I64Const $1; I64Add; Set R11
-	Get R0; I32WrapI64; Get R11; I64Store $87296
-	Get R0; I32WrapI64; I64Load $87272; Set R11
-	Get R11; I64Const $-1; I64Add; Set R11
-	Get SP; Get R11; I64Store $320
-	Get SP; I64Load $304; Set R11
+	Get SP; I64Load $336; Set R8
+	Get R8; I64Const $7; I64Add; Set R8
+	MOVD $15, R11
+	Get R8; Get R11; Get R8; Get R11; I64LtS; Select; Set R8
+	Get SP; I64Load $272; Set R11
+	Get R11; Get R8; I64Const $1; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load16U $0; Set R8
+	Get R8; I64Const $4; I64ShrS; Set R8
+	Get SP; I64Load $96; Set R11
+	Get R11; Get R8; I64Const $1; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load16U $0; Set R8
+	Get R2; I64Const $15; I64ShrU; Set R11
+	Get R11; Get R8; I64Mul; Set R11
+	Get R1; Get R11; I64LtU; If
+	Get R11; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R8
+	Get R8; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R8
+	Get SP; Get R8; I64Store $304
+	Get SP; I64Load $304; Set R8
+	Get R8; I64Const $1; I64Add; Set R8
+	Get R0; I32WrapI64; Get R8; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R8
+	Get R8; I64Const $-1; I64Add; Set R8
+	Get SP; Get R8; I64Store $320
+	Get SP; I64Load $304; Set R8
 	Get SP; I64Load $320; Set R13
-	Get R11; Get R13; Get R11; Get R13; I64LtS; Select; Set R11
+	Get R8; Get R13; Get R8; Get R13; I64LtS; Select; Set R8
 	Get R0; I32WrapI64; I64Load $87264; Set R13
-	Get R13; Get R11; I64Const $2; I64Shl; I64Add; Set R13
-	Get R13; I32WrapI64; I64Load32S $0; Set R11
-	Get R11; I64Const $32; I64Shl; Set R11
-	Get R11; I64Const $32; I64ShrU; Set R11
-	Get R2; I64Const $32; I64Shl; Set R13
-	Get R13; Get R11; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R13; Get R8; I64Const $2; I64Shl; I64Add; Set R13
+	Get R13; I32WrapI64; I64Load32S $0; Set R8
+	Get R8; I64Const $32; I64Shl; Set R8
+	Get R8; I64Const $32; I64ShrU; Set R8
+	Get R1; I64Const $32; I64Shl; Set R13
+	Get R13; Get R8; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
-	Get SP; I64Load $288; Set R11
-	Get R11; I64Const $1; I64Add; Set R11
-	Get SP; Get R11; I64Store $288
+	Get SP; I64Load $336; Set R8
+	Get R8; I64Const $1; I64Add; Set R8
+	Get SP; Get R8; I64Store $336
 	Else
-	Get SP; I64Load $336; Set R11
+	Get R1; Get R11; I64Sub; Set R1
 	Get R2; Get R11; I64Sub; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R8
+	Get R8; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R8
+	Get R8; I64Const $1; I64Add; Set R11
+	Get R0; I32WrapI64; Get R11; I64Store $87296
+	Get R0; I32WrapI64; I64Load $87272; Set R11
+	Get R11; I64Const $-1; I64Add; Set R11
+	Get R8; Get R11; Get R8; Get R11; I64LtS; Select; Set R8
+	Get R0; I32WrapI64; I64Load $87264; Set R11
+	Get R11; Get R8; I64Const $2; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load32S $0; Set R8
+	Get R8; I64Const $32; I64Shl; Set R8
+	Get R8; I64Const $32; I64ShrU; Set R8
+	Get R1; I64Const $32; I64Shl; Set R11
+	Get R11; Get R8; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
+	End
+	MOVD $0, R8
+	Get SP; Get R8; I64Store $288
+	End
+	Get SP; I64Load $288; Set R8
 	Get SP; I64Load $336; Set R11
-	Get R3; Get R11; I64Sub; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R11
-	Get R11; I64Const $0; I64Eq; If
-	Get R0; I32WrapI64; I64Load $87296; Set R11
-	Get R11; I64Const $1; I64Add; Set R13
-	Get R0; I32WrapI64; Get R13; I64Store $87296
-	Get R0; I32WrapI64; I64Load $87272; Set R13
-	Get R13; I64Const $-1; I64Add; Set R13
-	Get R11; Get R13; Get R11; Get R13; I64LtS; Select; Set R11
-	Get R0; I32WrapI64; I64Load $87264; Set R13
-	Get R13; Get R11; I64Const $2; I64Shl; I64Add; Set R13
-	Get R13; I32WrapI64; I64Load32S $0; Set R11
-	Get R11; I64Const $32; I64Shl; Set R11
-	Get R11; I64Const $32; I64ShrU; Set R11
-	Get R2; I64Const $32; I64Shl; Set R13
-	Get R13; Get R11; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R11; Get R8; I64LtS; BrIf $0; End
 	End
-	MOVD $0, R11
-	Get SP; Get R11; I64Store $272
-	End
-	Get SP; I64Load $272; Set R11
-	Get SP; I64Load $288; Set R13
-	Get R13; Get R11; I64LtS; BrIf $0; End
-	End
-	MOVD $1, R9
-	Get SP; Get R9; I64Store $368
+	MOVD $1, R8
+	Get SP; Get R8; I64Store $368
 	Loop
-	Get SP; I64Load $368; Set R9
-	Get R9; Get R9; I64Add; Set R9
-	Get SP; Get R9; I64Store $352
-	Get R3; I64Const $15; I64ShrU; Set R9
-	Get R9; I64Const $14; I64Shl; Set R9
-	I64Const $0; Get R2; Get R9; I64LtU; I64ExtendI32U; I64Sub; Set R11
+	Get SP; I64Load $368; Set R8
+	Get R8; Get R8; I64Add; Set R8
+	Get SP; Get R8; I64Store $352
+	Get R2; I64Const $15; I64ShrU; Set R8
+	Get R8; I64Const $14; I64Shl; Set R8
+	I64Const $0; Get R1; Get R8; I64LtU; I64ExtendI32U; I64Sub; Set R11
 	Get SP; Get R11; I64Store $384
-	Get R3; Get R9; I64Sub; Set R11
+	Get R2; Get R8; I64Sub; Set R11
 	Get SP; Get R11; I64Store $400
-	Get R2; Get R9; I64Sub; Set R11
+	Get R1; Get R8; I64Sub; Set R11
 	Get SP; I64Load $384; Set R13
-	Get R9; Get R13; I64And; Set R13
-	Get R11; Get R13; I64Add; Set R2
+	Get R8; Get R13; I64And; Set R13
+	Get R11; Get R13; I64Add; Set R1
 	Get SP; I64Load $400; Set R11
-	Get R11; Get R9; I64Xor; Set R11
-	Get SP; I64Load $384; Set R9
-	Get R11; Get R9; I64And; Set R11
-	Get SP; I64Load $400; Set R9
-	Get R11; Get R9; I64Xor; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R9
-	Get R9; I64Const $0; I64Eq; If
-	Get R0; I32WrapI64; I64Load $87296; Set R9
-	Get R9; I64Const $1; I64Add; Set R11
+	Get R11; Get R8; I64Xor; Set R11
+	Get SP; I64Load $384; Set R8
+	Get R11; Get R8; I64And; Set R11
+	Get SP; I64Load $400; Set R8
+	Get R11; Get R8; I64Xor; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R8
+	Get R8; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R8
+	Get R8; I64Const $1; I64Add; Set R11
 	Get R0; I32WrapI64; Get R11; I64Store $87296
 	Get R0; I32WrapI64; I64Load $87272; Set R11
 	Get R11; I64Const $-1; I64Add; Set R11
-	Get R9; Get R11; Get R9; Get R11; I64LtS; Select; Set R9
+	Get R8; Get R11; Get R8; Get R11; I64LtS; Select; Set R8
 	Get R0; I32WrapI64; I64Load $87264; Set R11
-	Get R11; Get R9; I64Const $2; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load32S $0; Set R9
-	Get R9; I64Const $32; I64Shl; Set R9
-	Get R9; I64Const $32; I64ShrU; Set R9
-	Get R2; I64Const $32; I64Shl; Set R11
-	Get R11; Get R9; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R11; Get R8; I64Const $2; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load32S $0; Set R8
+	Get R8; I64Const $32; I64Shl; Set R8
+	Get R8; I64Const $32; I64ShrU; Set R8
+	Get R1; I64Const $32; I64Shl; Set R11
+	Get R11; Get R8; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
-	Get SP; I64Load $352; Set R9
+	Get SP; I64Load $352; Set R8
 	Get SP; I64Load $384; Set R11
-	Get R9; Get R11; I64Sub; Set R9
-	Get SP; Get R9; I64Store $368
-	Get SP; I64Load $288; Set R9
-	Get R9; I64Const $-1; I64Add; Set R9
-	Get SP; Get R9; I64Store $288
-	Get SP; I64Load $288; Set R9
-	Get R9; I64Const $0; I64GtS; BrIf $0; End
-	Get SP; I64Load $368; Set R9
-	Get R9; I64Const $2; I64Add; Set R8
+	Get R8; Get R11; I64Sub; Set R8
+	Get SP; Get R8; I64Store $368
+	Get SP; I64Load $336; Set R8
+	Get R8; I64Const $-1; I64Add; Set R8
+	Get SP; Get R8; I64Store $336
+	Get SP; I64Load $336; Set R8
+	Get R8; I64Const $0; I64GtS; BrIf $0; End
+	Get SP; I64Load $368; Set R8
+	Get R8; I64Const $2; I64Add; Set R9
 	Else
-	Get SP; I64Load $256; Set R9
-	Get R2; Get R9; I64Sub; Set R2
-	Get SP; I64Load $256; Set R9
-	Get R3; Get R9; I64Sub; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R9
-	Get R9; I64Const $0; I64Eq; If
-	Get R0; I32WrapI64; I64Load $87296; Set R9
-	Get R9; I64Const $1; I64Add; Set R11
+	Get SP; I64Load $256; Set R8
+	Get R1; Get R8; I64Sub; Set R1
+	Get SP; I64Load $256; Set R8
+	Get R2; Get R8; I64Sub; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R8
+	Get R8; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R8
+	Get R8; I64Const $1; I64Add; Set R11
 	Get R0; I32WrapI64; Get R11; I64Store $87296
 	Get R0; I32WrapI64; I64Load $87272; Set R11
 	Get R11; I64Const $-1; I64Add; Set R11
-	Get R9; Get R11; Get R9; Get R11; I64LtS; Select; Set R9
+	Get R8; Get R11; Get R8; Get R11; I64LtS; Select; Set R8
 	Get R0; I32WrapI64; I64Load $87264; Set R11
-	Get R11; Get R9; I64Const $2; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load32S $0; Set R9
-	Get R9; I64Const $32; I64Shl; Set R9
-	Get R9; I64Const $32; I64ShrU; Set R9
-	Get R2; I64Const $32; I64Shl; Set R11
-	Get R11; Get R9; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R11; Get R8; I64Const $2; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load32S $0; Set R8
+	Get R8; I64Const $32; I64Shl; Set R8
+	Get R8; I64Const $32; I64ShrU; Set R8
+	Get R1; I64Const $32; I64Shl; Set R11
+	Get R11; Get R8; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
 	End
 	Else
-	Get SP; I64Load $208; Set R9
-	Get R2; Get R9; I64Sub; Set R2
-	Get SP; I64Load $208; Set R9
-	Get R3; Get R9; I64Sub; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R9
-	Get R9; I64Const $0; I64Eq; If
-	Get R0; I32WrapI64; I64Load $87296; Set R9
-	Get R9; I64Const $1; I64Add; Set R11
+	Get SP; I64Load $208; Set R8
+	Get R1; Get R8; I64Sub; Set R1
+	Get SP; I64Load $208; Set R8
+	Get R2; Get R8; I64Sub; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R8
+	Get R8; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R8
+	Get R8; I64Const $1; I64Add; Set R11
 	Get R0; I32WrapI64; Get R11; I64Store $87296
 	Get R0; I32WrapI64; I64Load $87272; Set R11
 	Get R11; I64Const $-1; I64Add; Set R11
-	Get R9; Get R11; Get R9; Get R11; I64LtS; Select; Set R9
+	Get R8; Get R11; Get R8; Get R11; I64LtS; Select; Set R8
 	Get R0; I32WrapI64; I64Load $87264; Set R11
-	Get R11; Get R9; I64Const $2; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load32S $0; Set R9
-	Get R9; I64Const $32; I64Shl; Set R9
-	Get R9; I64Const $32; I64ShrU; Set R9
-	Get R2; I64Const $32; I64Shl; Set R11
-	Get R11; Get R9; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R11; Get R8; I64Const $2; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load32S $0; Set R8
+	Get R8; I64Const $32; I64Shl; Set R8
+	Get R8; I64Const $32; I64ShrU; Set R8
+	Get R1; I64Const $32; I64Shl; Set R11
+	Get R11; Get R8; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
 	End
 	Else
+	Get R1; Get R12; I64Sub; Set R1
 	Get R2; Get R12; I64Sub; Set R2
-	Get R3; Get R12; I64Sub; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R9
-	Get R9; I64Const $0; I64Eq; If
-	Get R0; I32WrapI64; I64Load $87296; Set R9
-	Get R9; I64Const $1; I64Add; Set R11
+	Get R2; I64Const $32; I64ShrU; Set R8
+	Get R8; I64Const $0; I64Eq; If
+	Get R0; I32WrapI64; I64Load $87296; Set R8
+	Get R8; I64Const $1; I64Add; Set R11
 	Get R0; I32WrapI64; Get R11; I64Store $87296
 	Get R0; I32WrapI64; I64Load $87272; Set R11
 	Get R11; I64Const $-1; I64Add; Set R11
-	Get R9; Get R11; Get R9; Get R11; I64LtS; Select; Set R9
+	Get R8; Get R11; Get R8; Get R11; I64LtS; Select; Set R8
 	Get R0; I32WrapI64; I64Load $87264; Set R11
-	Get R11; Get R9; I64Const $2; I64Shl; I64Add; Set R11
-	Get R11; I32WrapI64; I64Load32S $0; Set R9
-	Get R9; I64Const $32; I64Shl; Set R9
-	Get R9; I64Const $32; I64ShrU; Set R9
-	Get R2; I64Const $32; I64Shl; Set R11
-	Get R11; Get R9; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R11; Get R8; I64Const $2; I64Shl; I64Add; Set R11
+	Get R11; I32WrapI64; I64Load32S $0; Set R8
+	Get R8; I64Const $32; I64Shl; Set R8
+	Get R8; I64Const $32; I64ShrU; Set R8
+	Get R1; I64Const $32; I64Shl; Set R11
+	Get R11; Get R8; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
 	End
-	Get R8; Get R8; I64Add; Set R9
-	Get R3; I64Const $15; I64ShrU; Set R11
+	Get R9; Get R9; I64Add; Set R8
+	Get R2; I64Const $15; I64ShrU; Set R11
 	Get R11; I64Const $14; I64Shl; Set R11
-	I64Const $0; Get R2; Get R11; I64LtU; I64ExtendI32U; I64Sub; Set R12
-	Get R3; Get R11; I64Sub; Set R13
-	Get R2; Get R11; I64Sub; Set R14
+	I64Const $0; Get R1; Get R11; I64LtU; I64ExtendI32U; I64Sub; Set R12
+	Get R2; Get R11; I64Sub; Set R13
+	Get R1; Get R11; I64Sub; Set R14
 	Get R11; Get R12; I64And; Set R15
-	Get R14; Get R15; I64Add; Set R2
+	Get R14; Get R15; I64Add; Set R1
 	Get R13; Get R11; I64Xor; Set R11
 	Get R11; Get R12; I64And; Set R11
-	Get R11; Get R13; I64Xor; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R11
+	Get R11; Get R13; I64Xor; Set R2
+	Get R2; I64Const $32; I64ShrU; Set R11
 	Get R11; I64Const $0; I64Eq; If
 	Get R0; I32WrapI64; I64Load $87296; Set R11
 	Get R11; I64Const $1; I64Add; Set R13
@@ -7230,43 +7246,43 @@ TEXT ·readLightVector(SB), 0, $448-40
 	Get R13; I32WrapI64; I64Load32S $0; Set R11
 	Get R11; I64Const $32; I64Shl; Set R11
 	Get R11; I64Const $32; I64ShrU; Set R11
-	Get R2; I64Const $32; I64Shl; Set R13
-	Get R13; Get R11; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R1; I64Const $32; I64Shl; Set R13
+	Get R13; Get R11; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
-	Get SP; I64Load $432; Set R11
-	Get R11; I32WrapI64; Get R5; I64Store16 $0
-	Get R9; Get R12; I64Xor; Set R9
-	Get R9; Get R12; I64Sub; Set R9
-	Get SP; I64Load $432; Set R11
-	Get R11; I32WrapI64; Get R9; I64Store32 $4
-	Get SP; I64Load $432; Set R9
-	Get R9; I64Const $8; I64Add; Set R9
-	Get SP; Get R9; I64Store $432
-	MOVD $18, R9
-	Get R9; Get R8; Get R9; Get R8; I64LtS; Select; Set R9
-	Get SP; I64Load $416; Set R8
-	Get R8; Get R9; I64Add; Set R8
-	Get SP; Get R8; I64Store $416
-	Get R9; I64Const $16; I64Shl; Set R8
-	Get R8; Get R9; I64Add; Set R8
-	Get R8; Get R8; I64Add; Set R11
+	Get SP; I64Load $160; Set R11
+	Get R11; I32WrapI64; Get R4; I64Store16 $0
+	Get R8; Get R12; I64Xor; Set R8
+	Get R8; Get R12; I64Sub; Set R8
+	Get SP; I64Load $160; Set R11
+	Get R11; I32WrapI64; Get R8; I64Store32 $4
+	Get SP; I64Load $160; Set R8
+	Get R8; I64Const $8; I64Add; Set R8
+	Get SP; Get R8; I64Store $160
+	MOVD $18, R8
+	Get R8; Get R9; Get R8; Get R9; I64LtS; Select; Set R8
+	Get SP; I64Load $112; Set R9
+	Get R9; Get R8; I64Add; Set R9
+	Get SP; Get R9; I64Store $112
+	Get R8; I64Const $16; I64Shl; Set R9
+	Get R9; Get R8; I64Add; Set R9
+	Get R9; Get R9; I64Add; Set R11
 	Get SP; I64Load $48; Set R12
-	Get R7; Get R12; I64Const $0; I64Shl; I64Add; Set R12
+	Get R6; Get R12; I64Const $0; I64Shl; I64Add; Set R12
 	Get R12; I32WrapI64; I64Load32S $0; Set R13
 	Get R13; Get R11; I64Add; Set R13
 	Get R12; I32WrapI64; Get R13; I64Store32 $0
-	Get R8; I64Const $16; I64Shl; Set R8
-	Get R8; Get R9; I64Add; Set R8
-	Get SP; I64Load $96; Set R9
-	Get R7; Get R9; I64Const $0; I64Shl; I64Add; Set R9
-	Get R9; I32WrapI64; I64Load $0; Set R11
-	Get R11; Get R8; I64Add; Set R11
-	Get R9; I32WrapI64; Get R11; I64Store $0
+	Get R9; I64Const $16; I64Shl; Set R9
+	Get R9; Get R8; I64Add; Set R9
+	Get SP; I64Load $64; Set R8
+	Get R6; Get R8; I64Const $0; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64Load $0; Set R11
+	Get R11; Get R9; I64Add; Set R11
+	Get R8; I32WrapI64; Get R11; I64Store $0
 	Else
+	Get R1; Get R10; I64Sub; Set R1
 	Get R2; Get R10; I64Sub; Set R2
-	Get R3; Get R10; I64Sub; Set R3
-	Get R3; I64Const $32; I64ShrU; Set R8
+	Get R2; I64Const $32; I64ShrU; Set R8
 	Get R8; I64Const $0; I64Eq; If
 	Get R0; I32WrapI64; I64Load $87296; Set R8
 	Get R8; I64Const $1; I64Add; Set R9
@@ -7279,40 +7295,41 @@ TEXT ·readLightVector(SB), 0, $448-40
 	Get R9; I32WrapI64; I64Load32S $0; Set R8
 	Get R8; I64Const $32; I64Shl; Set R8
 	Get R8; I64Const $32; I64ShrU; Set R8
-	Get R2; I64Const $32; I64Shl; Set R9
-	Get R9; Get R8; I64Add; Set R2
-	Get R3; I64Const $32; I64Shl; Set R3
+	Get R1; I64Const $32; I64Shl; Set R9
+	Get R9; Get R8; I64Add; Set R1
+	Get R2; I64Const $32; I64Shl; Set R2
 	End
 	End
-	Get R7; I64Const $2; I64Add; Set R7
-	Get R5; I64Const $-255; I64Add; Set R5
-	Get R6; I64Const $-1; I64Add; Set R6
-	Get R6; I64Const $0; I64GtS; BrIf $0; End
-	Get SP; I64Load $416; Set R5
-	Get R0; I32WrapI64; Get R5; I64Store $88016
-	Get R0; I32WrapI64; I64Load $88008; Set R5
-	Get SP; I64Load $416; Set R6
-	Get R5; Get R6; I64Add; Set R5
-	Get R0; I32WrapI64; Get R5; I64Store $88008
-	Get SP; I64Load $416; Set R5
-	Get R5; I64Const $8; I64Shl; Set R5
-	Get SP; I64Load $16; Set R6
-	Get R1; Get R6; I64Const $3; I64Shl; I64Add; Set R6
-	Get R6; I32WrapI64; I64Load $8704; Set R6
-	Get R5; Get R6; I64Mul; Set R5
-	Get R5; I64Const $32; I64ShrS; Set R5
-	Get R0; I32WrapI64; I64Load $88000; Set R6
-	Get R5; Get R6; I64Add; Set R5
-	Get R5; I64Const $1; I64ShrS; Set R5
-	Get R0; I32WrapI64; Get R5; I64Store $88000
+	Get R6; I64Const $2; I64Add; Set R6
+	Get R4; I64Const $-255; I64Add; Set R4
+	Get R5; I64Const $-1; I64Add; Set R5
+	Get R5; I64Const $0; I64GtS; BrIf $0; End
+	Get SP; I64Load $112; Set R4
+	Get R0; I32WrapI64; Get R4; I64Store $88016
+	Get R0; I32WrapI64; I64Load $88008; Set R4
+	Get SP; I64Load $112; Set R5
+	Get R4; Get R5; I64Add; Set R4
+	Get R0; I32WrapI64; Get R4; I64Store $88008
+	Get SP; I64Load $112; Set R4
+	Get R4; I64Const $8; I64Shl; Set R4
+	Get SP; I64Load $16; Set R5
+	Get SP; I64Load $96; Set R6
+	Get R6; Get R5; I64Const $3; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64Load $8704; Set R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R4; I64Const $32; I64ShrS; Set R4
+	Get R0; I32WrapI64; I64Load $88000; Set R5
+	Get R4; Get R5; I64Add; Set R4
+	Get R4; I64Const $1; I64ShrS; Set R4
+	Get R0; I32WrapI64; Get R4; I64Store $88000
 	End
-	Get R4; I64Const $1; I64Add; Set R4
-	Get SP; I64Load $0; Set R5
-	Get R4; Get R5; I64LtS; BrIf $0; End
-	Get R0; I32WrapI64; Get R2; I64Store $87248
-	Get R0; I32WrapI64; Get R3; I64Store $87256
+	Get R3; I64Const $1; I64Add; Set R3
+	Get SP; I64Load $0; Set R4
+	Get R3; Get R4; I64LtS; BrIf $0; End
+	Get R0; I32WrapI64; Get R1; I64Store $87248
+	Get R0; I32WrapI64; Get R2; I64Store $87256
 	MOVD levels+24(FP), R0
-	Get SP; I64Load $432; Set R1
+	Get SP; I64Load $160; Set R1
 	Get R1; Get R0; I64Sub; Set R1
 	Get R1; I64Const $3; I64ShrS; Set R1
 	MOVD R1, count+32(FP)

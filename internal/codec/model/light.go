@@ -21,7 +21,8 @@ const (
 	// LightKeys is how many embeddings the planes' networks have in the light model.
 	LightKeys = 64
 
-	lightContexts = densityClasses * placeClasses * sideClasses * nearClasses
+	placeStride   = densityClasses * sideClasses * nearClasses
+	lightContexts = placeClasses * placeStride
 )
 
 // lightClasses turns sums and places into the classes of a context.
@@ -46,23 +47,27 @@ func (c *lightClasses) fill() {
 }
 
 func lightContext(density, place, side, near int) int {
-	return ((density*placeClasses+place)*sideClasses+side)*nearClasses + near
+	return ((place*densityClasses+density)*sideClasses+side)*nearClasses + near
 }
 
 func lightRow(context int) (r fixed.Row) {
-	first := 0
-	for i, classes := range [...]int{nearClasses, sideClasses, placeClasses, densityClasses} {
-		r[fixed.Keys+i] = int16(first + context%classes)
-		first, context = first+classes, context/classes
+	near, side := context%nearClasses, context/nearClasses%sideClasses
+	density, place := context/(nearClasses*sideClasses)%densityClasses, context/placeStride
+	*(*[4]int16)(r[fixed.Keys:]) = [4]int16{
+		int16(near),
+		int16(nearClasses + side),
+		int16(nearClasses + sideClasses + place),
+		int16(nearClasses + sideClasses + placeClasses + density),
 	}
 	return r
 }
 
 type lightTable struct {
-	logits [lightContexts]logitRow
-	// first holds apart, to keep it in the cache, the probability of the first
-	// decision under each context: "over 0" or the end of block.
-	first [lightContexts]entropy.Probability
+	// logits is for the contexts of coefficients, which come before those of the end of block.
+	logits [endPlace * placeStride]logitRow
+	// early holds apart, to keep them in the cache, the probabilities of the first
+	// decisions under each context: "over 0" or the end of block, and "over 1" to "over 3".
+	early [lightContexts][earlyMagnitude + 1]entropy.Probability
 	net   Net
 }
 
@@ -81,21 +86,26 @@ func (c *Coder) buildLightTables() {
 			t[plane].net = Net(plane)
 			c.evaluate(Net(plane), c.logits[:])
 			for i := range c.logits {
-				t[plane].logits[first+i] = *c.row(i)
-				output := zeroOutput(0)
-				if (first+i)/(nearClasses*sideClasses)%placeClasses >= endPlace {
-					output = 0
-				}
-				t[plane].first[first+i] = probability(c.logits[i][output])
+				t[plane].set(first+i, c.row(i))
 			}
 		}
 	}
 	c.model.light = t
 }
 
+func (t *lightTable) set(context int, logits *logitRow) {
+	if context >= len(t.logits) {
+		t.early[context][0] = probability(logits[0])
+		return
+	}
+	t.logits[context] = *logits
+	unary := logits[zeroOutput(0):]
+	t.early[context] = [...]entropy.Probability{probability(unary[0]), probability(unary[1]), probability(unary[2]), probability(logits[gammaOutput])}
+}
+
 // lightBit codes the first decision under a context, which has the given output.
 func (c *Coder) lightBit(t *lightTable, context uint16, output int, bit bool) bool {
-	switch p := t.first[context%lightContexts]; {
+	switch p := t.early[context%lightContexts][0]; {
 	case c.direction == decoding:
 		return c.decoder.Bit(p)
 	case c.direction == encoding && c.Recorder == nil:
@@ -103,6 +113,6 @@ func (c *Coder) lightBit(t *lightTable, context uint16, output int, bit bool) bo
 		return bit
 	}
 	c.inputs[0] = lightRow(int(context))
-	c.announce(t.net, 1)
-	return c.bit(&t.logits[context], 0, output, bit)
+	c.Evaluate(t.net)
+	return c.Flag(output, bit)
 }

@@ -77,7 +77,7 @@ func (c *Coder) codeLightPlane(coded []quant.Level, t *lightTable, levels []quan
 		}
 		place := int(classes.place[d])
 		context, known := uint16(lightContext(density, place, s.side, 0)), s.known[d&3][first:][:n]
-		if edge := uint16((edgePlace - place) * sideClasses << 8); d > 0 {
+		if edge := uint16((edgePlace - place) * placeStride / nearClasses << 8); d > 0 {
 			if first == 0 {
 				known[0] += edge
 			}
@@ -136,17 +136,17 @@ func (c *Coder) readLightDiagonal(levels []quant.Level, t *lightTable, context u
 	for i, sums := range known {
 		own := refine(context, sums)
 		var over bool
-		cursor, over = cursor.Bit(t.first[own])
+		cursor, over = cursor.Bit(t.early[own][0])
 		if cursor = d.Refill(cursor); !over {
 			continue
 		}
-		k, logits := int32(1), &t.logits[own]
-		cursor, over = cursor.Bit(probability(logits[zeroOutput(0)+1]))
+		k := int32(1)
+		cursor, over = cursor.Bit(t.early[own][1])
 		if cursor = d.Refill(cursor); over {
 			k = 2
-			cursor, over = cursor.Bit(probability(logits[zeroOutput(0)+2]))
+			cursor, over = cursor.Bit(t.early[own][2])
 			if cursor = d.Refill(cursor); over {
-				cursor, k = c.readGamma(cursor, logits, 0)
+				cursor, k = c.readGamma(cursor, &t.logits[own], 0)
 			}
 		}
 		var negative uint64

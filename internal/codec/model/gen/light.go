@@ -16,11 +16,11 @@ func (l lightReader) class(table string, of Int) Int {
 
 // context is lightContext without the nearest magnitudes.
 func (l lightReader) context(density, place, side Int) Int {
-	return density.Shl(3).Add(place).Shl(2).Add(side).Shl(4)
+	return place.Shl(3).Add(density).Shl(2).Add(side).Shl(4)
 }
 
-func (l lightReader) first(context Int) Int {
-	return l.LoadInt(l.t.At(l.Offset("lightTable.first")).Index(context, 1), 2)
+func (l lightReader) early(context Int, k int) Int {
+	return l.LoadInt(l.t.At(l.Offset("lightTable.early")+2*k).Index(context, 3), 2)
 }
 
 // known returns the address of a diagonal so many after the current one.
@@ -43,7 +43,7 @@ func readLight(k *Kernel) {
 		density, latest := l.class("density", l.get("density").Shr(3).Min(k.Int(127))), l.get("latest")
 		k.If(latest.Sub(l.d.Plus(-1).Shr(63)).IsNot(0), func() {
 			context := l.context(density, l.class("endPlace", l.d), l.get("size")).Add(l.class("near", latest.Min(k.Int(127))))
-			l.bit(l.first(context), func() {}, func() { end.Set(k.Int(0)) })
+			l.bit(l.early(context, 0), func() {}, func() { end.Set(k.Int(0)) })
 		})
 		k.If(end.IsNot(0), func() { l.readDiagonal(density) })
 		l.d.Advance(1)
@@ -57,7 +57,7 @@ func (l lightReader) readDiagonal(density Int) {
 	first, n := extent(l.d, l.get("width"), l.get("height"))
 	place, known := l.class("place", l.d), l.known(0)
 	// A block's edges lie at U = 0 and U = d. Where the diagonal has left one, what is added there is never read.
-	edge := l.Int(l.Const("edgePlace")).Sub(place).Shl(2 + 8).And(l.Int(0).Borrow(l.d))
+	edge := l.Int(l.Const("edgePlace")).Sub(place).Shl(5 + 8).And(l.Int(0).Borrow(l.d))
 	l.addTo(known.At(0).Index(l.d.Min(l.get("width")), 1), edge, 2)
 	l.addTo(known.At(0), edge, 2)
 	l.addLuma(known)
@@ -65,12 +65,21 @@ func (l lightReader) readDiagonal(density Int) {
 	context, sum, at := l.context(density, place, l.get("side")), l.Int(0), l.d.Sub(first).Shl(8).Add(first)
 	known.Step(first.Add(first))
 	toNext, toAfter := l.known(1).Sub(l.known(0)), l.known(2).Sub(l.known(0))
+	// Each probability is looked up a coefficient ahead, so that it is there when a branch has been mispredicted.
+	// The one after the last is of no use, and has only to lie in the table.
+	refine := func(at Address) Int {
+		near := l.class("near", l.LoadInt(at, 1))
+		return l.LoadInt(at.Plus(1), 1).Shl(4).Add(context).Add(near).And(l.Int(l.Const("lightContexts") - 1))
+	}
+	next := refine(known.At(0))
+	nextOverZero := l.early(next, 0)
 	l.Repeat(n.Copy(), 1, func() {
-		own := l.LoadInt(known.At(1), 1).Shl(4).Add(context).Add(l.class("near", l.LoadInt(known.At(0), 1)))
+		own, overZero := next.Copy(), nextOverZero.Copy()
+		next.Set(refine(known.At(2)))
+		nextOverZero.Set(l.early(next, 0))
 		l.Int(0).Store(known.At(0), 2)
-		l.bit(l.first(own), func() {
-			row := l.t.Add(own.Shl(5)).Plus(l.Offset("lightTable.logits"))
-			k := l.magnitude(row.At(2), row, func() {})
+		l.bit(overZero, func() {
+			k := l.magnitude(func(k int) Int { return l.early(own, k) }, func() Int { return l.t.Add(own.Shl(5)).Plus(l.Offset("lightTable.logits")) })
 			l.appendLevel(l.levels, at, k.Add(k))
 			m := l.Int(l.Const("largestKnown")).Min(k)
 			sum.Step(m)

@@ -42,8 +42,14 @@ func (p planeReader) readDiagonal(r *reader) Int {
 	p.Repeat(p.get("n"), 1, func() {
 		quantiser := p.Int(1).And(p.state)
 		unary := row.At(2).Index(p.Pointer(quantiser.At(0).Index(quantiser, 1)), 1)
-		r.bit(r.probability(p.LoadInt(unary, 2)), func() {
-			k := r.magnitude(unary, row, func() { complete(p.Kernel, row) })
+		over := func(k int) Int {
+			if k == p.Const("unaryOutputs") {
+				return r.probability(p.LoadInt(row.At(2*p.Const("gammaOutput")), 2))
+			}
+			return r.probability(p.LoadInt(unary.Plus(2*k), 2))
+		}
+		r.bit(over(0), func() {
+			k := r.magnitude(over, func() Int { return complete(p.Kernel, row) })
 			value := k.Add(k).Sub(p.Int(1).And(p.state))
 			p.state.Set(p.LoadInt(r.table("nextStates").Index(p.state.Add(p.state).Add(p.Int(1).And(k)), 0), 1))
 			feature := p.feature(r, value)

@@ -68,23 +68,17 @@ func (r *reader) even() Int {
 	return one
 }
 
-// magnitude reads one that is over 0. unary has the logit of "over 0", and row all of them.
-// complete runs before the later logits of the row are needed.
-func (r *reader) magnitude(unary Address, row Int, complete func()) Int {
-	k := r.Int(1)
-	over := func(logit Address, then func()) { r.bit(r.probability(r.LoadInt(logit, 2)), then, func() {}) }
-	over(unary.Plus(2), func() {
+// magnitude reads one that is over 0. over gives the probability that it is over 1, 2 or 3,
+// and logits, which is seldom needed, the address of all of them.
+func (r *reader) magnitude(over func(k int) Int, logits func() Int) Int {
+	k, nothing := r.Int(1), func() {}
+	r.bit(over(1), func() {
 		k.Advance(1)
-		over(unary.Plus(4), func() {
+		r.bit(over(2), func() {
 			k.Advance(1)
-			over(row.At(2*r.Const("gammaOutput")), func() {
-				r.Rarely(func() {
-					complete()
-					k.Set(r.gamma(row))
-				})
-			})
-		})
-	})
+			r.bit(over(3), func() { r.Rarely(func() { k.Set(r.gamma(logits())) }) }, nothing)
+		}, nothing)
+	}, nothing)
 	return k
 }
 

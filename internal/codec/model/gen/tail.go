@@ -30,11 +30,12 @@ func (g diagonal) tail(out Int) Int {
 	return sum.Int()
 }
 
-// complete works out the logits that tail left out of a row.
-func complete(k *Kernel, row Int) {
+// complete works out the logits that tail left out of a row, and returns the row.
+func complete(k *Kernel, row Int) Int {
 	t, early := k.Arg("tail"), k.Const("earlyOutputs")
 	sums := product(k, 1, row.At(2*k.Const("keptHidden")), 16, t.At(k.Offset("tailLayers.late")), early)
 	eightLogits(k, sums[0], t.At(k.Offset("tailLayers.thirdBias")+2*early)).Store(row.At(2 * early))
+	return row
 }
 
 func eightLogits(k *Kernel, row []kernel.PairSums, bias Address) Vec {
