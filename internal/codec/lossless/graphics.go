@@ -87,12 +87,8 @@ func (c *Coder) codeGraphics(s *stream, t *tile, palette []colour, spelled bool)
 			g.matches[x] = left
 		}
 	}
-	for i := 0; i < len(pixels) && s.decoding; i++ {
-		if palette != nil {
-			t.setColour(i, palette[pixels[i]])
-		} else {
-			t.setColour(i, pixels[i])
-		}
+	if s.decoding {
+		fromIndices(t, pixels, palette)
 	}
 }
 
@@ -263,7 +259,8 @@ func (g *graphicsModel) codeCandidate(s *stream, right bool, c colour, n *neighb
 		hash(hash(uint64(min(turn, 1)), n[atW]), c),
 		hash(h[bySlopes], c-n[atW]),
 	}
-	return g.mixer.code(s, right, setCandidate+2*turn+int(backing&1), &keys, 0)
+	g.mixer.setContexts(&keys)
+	return g.mixer.code(s, right, setCandidate+2*turn+int(backing&1), 0)
 }
 
 // survivor returns the best of the matches that were right. A long match

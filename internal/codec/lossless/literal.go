@@ -24,8 +24,9 @@ func (g *graphicsModel) codeIndex(s *stream, index colour, n *neighbours) colour
 		0, hash(0, n[atW]), hash(0, n[atN]), hash(0, n[atNE]), hash(hash(0, n[atW]), n[atN]),
 		coarse, fine, sloped, hash(0, (n[atW]+n[atN])>>2),
 	}
+	g.mixer.setContexts(&keys)
 	return colour(spellIndex(int(index), len(g.palette), func(bit bool, place, node int) bool {
-		return g.mixer.code(s, bit, setIndex+place, &keys, uint64(node))
+		return g.mixer.code(s, bit, setIndex+place, uint64(node))
 	}))
 }
 
@@ -66,7 +67,8 @@ func (g *graphicsModel) codeLiteral(s *stream, c colour, n *neighbours) (coded c
 			hash(hash(uint64(prediction), coded), n[atW]),
 			hash(uint64(signedClass(2*up-n[atNN].sample(plane)-prediction)), magnitudeClass(g.literals.lastMiss[plane])),
 		}
-		sample := g.codeSample(s, c.sample(plane), prediction, plane, coded, &keys)
+		g.mixer.setContexts(&keys)
+		sample := g.codeSample(s, c.sample(plane), prediction, plane, coded)
 		if sample < 0 || sample > top {
 			s.invalid = true
 			return 0
@@ -82,37 +84,73 @@ func (g *graphicsModel) codeLiteral(s *stream, c colour, n *neighbours) (coded c
 
 // codeSample first offers the sample that last followed the same earlier
 // samples, which recalls a known colour from its first channel.
-func (g *graphicsModel) codeSample(s *stream, sample, prediction, plane int, earlier colour, keys *[contexts]uint64) int {
-	bit := func(v bool, kind, node int) bool {
-		return g.mixer.code(s, v, setLiteral+4*plane+kind, keys, uint64((node*4+kind)*4+plane+1))
-	}
+func (g *graphicsModel) codeSample(s *stream, sample, prediction, plane int, earlier colour) int {
+	l := speller{&g.mixer, s, plane}
+	l.expect(zeroOrSign, zeroNode)
+	l.expect(zeroOrSign, signNode)
 	if plane == 0 {
-		return prediction + codeMiss(sample-prediction, bit)
+		return prediction + l.codeMiss(sample-prediction)
 	}
 	h := hash(uint64(plane), earlier)
 	entry, check := &g.literals.companion[h>>52], uint32(h>>20)&^0xffff|1<<16
 	known := int(*entry & 0xffff)
-	if *entry&^0xffff == check && known != prediction && bit(sample == known, 3, magnitudeClass(known-prediction)) {
+	if *entry&^0xffff == check && known != prediction && l.bit(sample == known, companion, magnitudeClass(known-prediction)) {
 		return known
 	}
-	sample = prediction + codeMiss(sample-prediction, bit)
+	sample = prediction + l.codeMiss(sample-prediction)
 	*entry = check | uint32(uint16(sample))
 	return sample
 }
 
+// A speller codes the bits of one sample. Each has a kind, and a node among the bits of that kind.
+type speller struct {
+	mixer  *mixer
+	stream *stream
+	plane  int
+}
+
+// The kinds of bit, and the nodes of the first.
+const (
+	zeroOrSign = iota
+	exponentBit
+	mantissaBit
+	companion
+
+	zeroNode, signNode = 0, 1
+)
+
+func (l *speller) salt(kind, node int) uint64 { return uint64((node*4+kind)*4 + l.plane + 1) }
+
+func (l *speller) expect(kind, node int) { l.mixer.expect(l.salt(kind, node)) }
+
+func (l *speller) bit(v bool, kind, node int) bool {
+	return l.mixer.code(l.stream, v, setLiteral+4*l.plane+kind, l.salt(kind, node))
+}
+
 // codeMiss codes a signed number as zero or not, a sign, an exponent in unary and a mantissa.
-func codeMiss(v int, bit func(v bool, kind, node int) bool) int {
-	if bit(v == 0, 0, 0) {
+func (l *speller) codeMiss(v int) int {
+	if l.bit(v == 0, zeroOrSign, zeroNode) {
 		return 0
 	}
-	negative, size := oneIf(bit(v < 0, 0, 1)), max(v, -v)
-	exponent := 0
-	for exponent < 15 && bit(size>>(exponent+1) != 0, 1, 2*exponent+negative) {
-		exponent++
+	l.expect(exponentBit, 0)
+	l.expect(exponentBit, 1)
+	negative, size := oneIf(l.bit(v < 0, zeroOrSign, signNode)), max(v, -v)
+	exponent, coded := 0, 1
+	mantissaNode := func(coded int) int { return (coded*16+exponent)*2 + negative }
+	for ; exponent < 15; exponent++ {
+		if l.expect(exponentBit, 2*(exponent+1)+negative); exponent > 0 {
+			l.expect(mantissaBit, mantissaNode(coded))
+		}
+		if !l.bit(size>>(exponent+1) != 0, exponentBit, 2*exponent+negative) {
+			break
+		}
 	}
-	coded := 1
 	for place := exponent - 1; place >= 0; place-- {
-		coded = 2*coded + oneIf(bit(size>>place&1 != 0, 2, (coded*16+exponent)*2+negative))
+		if place > 0 {
+			l.expect(mantissaBit, mantissaNode(2*coded))
+			l.expect(mantissaBit, mantissaNode(2*coded+1))
+		}
+		coded = 2*coded + oneIf(l.bit(size>>place&1 != 0, mantissaBit, mantissaNode(coded)))
 	}
 	return coded * (1 - 2*negative)
 }

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/lpcodec/lpcodec/internal/dsp/memory"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 const (
@@ -23,6 +24,7 @@ var (
 	probability  [2*maxOdds + 1]uint32 // of log odds plus maxOdds, in 24 bits
 	logOdds      [4096]int16           // of a 12-bit probability
 	learningRate [patience + 1]int32   // by count, in 15 bits
+	countClass   [patience + 1]uint8
 )
 
 func makeLogistic() {
@@ -40,18 +42,24 @@ func makeLogistic() {
 	}
 	for n := range learningRate {
 		learningRate[n] = int32(1 << 16 / (2*n + 3))
+		countClass[n] = uint8(bits.Len(uint(n / 2)))
 	}
 }
 
-// A cell is what one context has seen: the probability of a set bit, less a
-// half, in 16 bits; then a check of the context in the high byte and a count in the low.
-type cell [2]int16
+// A cell is what one context has seen. From the top, it has the probability of a set
+// bit, less a half, in 16 bits; a check of the context in 8; and a count in 8.
+type cell = int32
 
 // A mixer codes bits by the weighted log odds of several hashed contexts.
 type mixer struct {
-	cells []int16
+	cells []cell
 	shift int
 	sets  [mixerSets]weightSet
+
+	// hashes are those of the current contexts, before the salt.
+	hashes [contexts]uint64
+	// These are about the bit that is being coded: each context's place in cells and among the weights, and its log odds.
+	places, classes, inputs [contexts]int32
 }
 
 type weightSet struct {
@@ -66,10 +74,10 @@ func tableBits(pixels int) int { return min(max(bits.Len(uint(pixels-1)), 10), 1
 func (m *mixer) reset(pixels int) {
 	logisticOnce.Do(makeLogistic)
 	n := tableBits(pixels) + 2
-	if cap(m.cells) < 2<<n {
-		m.cells = memory.Alloc[int16](2 << n)
+	if cap(m.cells) < 1<<n {
+		m.cells = memory.Alloc[cell](1 << n)
 	}
-	m.cells, m.shift = m.cells[:2<<n], 64-n
+	m.cells, m.shift = m.cells[:1<<n], 64-n
 	clear(m.cells)
 	var fresh weightSet
 	for i := range contexts {
@@ -82,43 +90,59 @@ func (m *mixer) reset(pixels int) {
 	}
 }
 
+const hashFactor = 0x9e3779b97f4a7c15
+
 // hash folds a value into a hash. Only the high bits of the result are well mixed.
 func hash[T colour | uint64 | int](h uint64, v T) uint64 {
-	return (bits.RotateLeft64(h, 23) + uint64(v) + 1) * 0x9e3779b97f4a7c15
+	return (bits.RotateLeft64(h, 23) + uint64(v) + 1) * hashFactor
 }
 
-// code codes a bit with one set of weights. salt tells apart the bits that share their contexts.
-func (m *mixer) code(s *stream, v bool, set int, keys *[contexts]uint64, salt uint64) bool {
-	// Nothing in this loop branches on a cell, so that its cache misses overlap.
-	var cells [contexts]*cell
-	var weights [contexts]*int32
-	var inputs [contexts]int32
-	w := &m.sets[set]
-	sum := int64(w.bias) << 7
+// setContexts gives the keys of the following bits.
+func (m *mixer) setContexts(keys *[contexts]uint64) {
 	for i, key := range keys {
-		h := hash(key, salt<<4+uint64(i))
-		c, check := (*cell)(m.cells[2*(h>>(m.shift&63)):]), int16(h>>32)<<8
-		known := -int16(oneIf(c[1]&^0xff == check))
-		p, count := c[0]&known, c[1]&0xff&known
-		cells[i], *c = c, cell{p, check | count}
-		inputs[i], weights[i] = int32(logOdds[p>>4+2048]), &w.weights[i][bits.Len8(uint8(count)>>1)&(classes-1)]
-		sum += int64(*weights[i]) * int64(inputs[i])
+		m.hashes[i] = hash(key, i)
 	}
-	p := probability[min(max(sum>>16, -maxOdds), maxOdds)+maxOdds]
+}
+
+// expect says that a bit with this salt may soon be coded. The cells are mostly far from the processor.
+func (m *mixer) expect(salt uint64) { simd.PrefetchHashed(m.cells, &m.hashes, salt<<4*hashFactor) }
+
+// code codes a bit with one set of weights. salt tells apart the bits that share their contexts.
+func (m *mixer) code(s *stream, v bool, set int, salt uint64) bool {
+	w := &m.sets[set]
+	p := probability[min(max(m.mix(w, salt<<4*hashFactor)>>16, -maxOdds), maxOdds)+maxOdds]
 	v = s.bit(v, p)
 	if miss := int32(oneIf(v))*4095 - int32(p>>12); miss > 1 || miss < -1 {
-		shift := min(7+bits.Len32(w.lessons)/3, 10) & 31 // quick at first, then steady
+		miss <<= max(3-bits.Len32(w.lessons)/3, 0) // quick at first, then steady
 		w.lessons++
-		for i, x := range &inputs {
-			*weights[i] += (x*miss>>shift + 1) >> 1
+		for i := range contexts {
+			w.weights[i][m.classes[i]&(classes-1)] += (m.inputs[i]*miss + 1<<10) >> 11
 		}
-		w.bias += (miss<<7>>shift + 1) >> 1
+		w.bias += (miss<<7 + 1<<10) >> 11
 	}
-	target := int32(oneIf(v))*0xffff - 1<<15
-	for _, c := range &cells {
-		count := uint8(c[1])
-		c[0] += int16((target - int32(c[0])) * learningRate[count] >> 15)
-		c[1] += int16(oneIf(count < patience))
+	target, cells := int32(oneIf(v))*0xffff-1<<15, m.cells
+	for i := range contexts {
+		place := m.places[i]
+		c := cells[place]
+		count := uint8(c)
+		cells[place] = c + (target-c>>16)*learningRate[count]>>15<<16 + int32(oneIf(count < patience))
 	}
 	return v
+}
+
+// mix finds the contexts' cells, and returns the weighted sum of their log odds.
+func (m *mixer) mix(w *weightSet, salt uint64) int64 {
+	// Nothing in this loop branches on a cell, so that its cache misses overlap.
+	sum, cells, shift := int64(w.bias)<<7, m.cells, m.shift&63
+	for i, h := range &m.hashes {
+		h += salt
+		place, check := h>>shift, int32(h>>24)&0xff00
+		c := cells[place]
+		c = c&((c&0xff00^check-1)>>31) | check
+		cells[place] = c
+		input, class := int32(logOdds[c>>20+2048]), int32(countClass[uint8(c)]&(classes-1))
+		m.places[i], m.classes[i], m.inputs[i] = int32(place), class, input
+		sum += int64(w.weights[i][class]) * int64(input)
+	}
+	return sum
 }

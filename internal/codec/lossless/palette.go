@@ -43,6 +43,22 @@ func toIndices(dst []colour, t *tile, palette []colour) {
 	}
 }
 
+// fromIndices is the inverse of toIndices.
+func fromIndices(t *tile, src, palette []colour) {
+	for plane, samples := range t.planes {
+		shift := 16 * plane & 63
+		if samples = samples[:len(src)]; palette == nil {
+			for i, c := range src {
+				samples[i] = uint16(c >> shift)
+			}
+			continue
+		}
+		for i, index := range src {
+			samples[i] = uint16(palette[index] >> shift)
+		}
+	}
+}
+
 // codePalette codes each colour as its step from the one before. The steps of
 // later planes are taken against the first plane's, which suits ramps of a hue.
 // A palette with no such order is cheaper written plainly.
@@ -95,6 +111,7 @@ func (c *Coder) codeScattered(s *stream, t *tile, palette []colour) {
 	var tree [maxPalette]entropy.BitModel
 	code := func(bit bool, _, node int) bool { return s.adaptiveBit(bit, &tree[node]) }
 	for i, index := range indices {
-		t.setColour(i, palette[spellIndex(int(index), len(palette), code)])
+		indices[i] = colour(spellIndex(int(index), len(palette), code))
 	}
+	fromIndices(t, indices, palette)
 }

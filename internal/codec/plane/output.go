@@ -64,7 +64,13 @@ func (o *Output) reduce(c *Canvas, strip image.Rectangle) simd.Mat {
 	ones := [8]float32{1, 1, 1, 1, 1, 1, 1, 1}
 	for p, row := range o.reduced.resize(c.Planes, strip.Dx()) {
 		simd.MatMul(simd.Mat{Data: row}, simd.Mat{Data: ones[:]}, c.Plane(p, strip.Min.X, strip.Min.Y), 1, strip.Dy(), len(row))
-		for i, x := 0, 0; x < len(row); i, x = i+1, x+o.scale {
+		done := 0
+		if o.scale == 2 && strip.Dy() == 2 { // the only case with enough cells to matter
+			for ; 2*done+1 < len(row); done++ {
+				row[done] = (row[2*done] + row[2*done+1]) / 4
+			}
+		}
+		for i, x := done, done*o.scale; x < len(row); i, x = i+1, x+o.scale {
 			cell := row[x:min(x+o.scale, len(row))]
 			var sum float32
 			for _, v := range cell {

@@ -59,6 +59,9 @@ func perceptronVector(layers *Perceptron, count int, out, spare, in *Activations
 func projectVector(dst, x *float32, words *byte, n, columns, shift int)
 
 //go:noescape
+func prefetchVector(table *int32, hashes *[9]uint64, n, offset int)
+
+//go:noescape
 func lapRowsVector(s *float32, stride, n int, f *[2][2]float32)
 
 //go:noescape

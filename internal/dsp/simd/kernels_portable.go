@@ -78,6 +78,10 @@ func projectVector(dst, x *float32, words *byte, n, columns, shift int) {
 	panic("unreachable")
 }
 
+func prefetchVector(table *int32, hashes *[9]uint64, n, offset int) {
+	panic("unreachable")
+}
+
 func lapRowsVector(s *float32, stride, n int, f *[2][2]float32) {
 	panic("unreachable")
 }

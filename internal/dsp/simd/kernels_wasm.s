@@ -5386,6 +5386,9 @@ TEXT ·projectVector(SB), NOSPLIT, $128-48
 	End
 	RET
 
+TEXT ·prefetchVector(SB), NOSPLIT, $0-32
+	RET
+
 TEXT ·lapRowsVector(SB), NOSPLIT, $0-32
 	MOVD f+24(FP), R0
 	MOVD n+16(FP), R1

@@ -18,7 +18,7 @@ type (
 func main() {
 	err := kernel.Generate(func(p *kernel.Package) {
 		for _, define := range []func(*kernel.Package){
-			elementwise, reductions, products, perceptron, project, lap, window, pixels, regression, network, patches,
+			elementwise, reductions, products, perceptron, project, prefetch, lap, window, pixels, regression, network, patches,
 		} {
 			define(p)
 		}

@@ -124,3 +124,12 @@ func totalOfEight(sums []Vec) Vec {
 	}
 	return total.Reduce(Vec.Add)
 }
+
+func prefetch(p *kernel.Package) {
+	p.Define("prefetchVector(table *int32, hashes *[9]uint64, n, offset int)", func(k *Kernel) {
+		table, hashes, n, offset := k.Arg("table"), k.Arg("hashes"), k.Arg("n"), k.Arg("offset")
+		for i := range 9 {
+			k.Prefetch(table.At(0).Index(k.LoadInt(hashes.At(8*i), 8).Add(offset).ShrU(32).Mul(n).ShrU(32), 2))
+		}
+	})
+}
