@@ -80,12 +80,6 @@ func (t *tile) colourAt(i int) (c colour) {
 	return c
 }
 
-func (t *tile) setColour(i int, c colour) {
-	for plane, samples := range t.planes {
-		samples[i] = uint16(c.sample(plane))
-	}
-}
-
 func (t *tile) constant() bool {
 	return !slices.ContainsFunc(t.planes, func(p []uint16) bool { return !slices.Equal(p[1:], p[:len(p)-1]) })
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/lpcodec/lpcodec/quant"
 )
 
-// A chooser answers the questions that the syntax asks of an encoder. It starts
+// A chooser makes an encoder's choices. It starts
 // from the search's plan, but knows the real neighbours and the real rates.
 type chooser struct {
 	t         *tile
@@ -28,7 +28,8 @@ type chooser struct {
 	perIdeal float32
 }
 
-func newEncodingTile(p *picture, e *encoder) *tile {
+// newChooser returns a chooser with a tile of its own.
+func newChooser(p *picture, e *encoder) *chooser {
 	t := newTile(p)
 	c := &chooser{t: t, rounds: e.settings.TrellisRounds(), training: e.training}
 	c.search.picture, c.search.effort = p, efforts[e.settings.Level()-1]
@@ -38,7 +39,7 @@ func newEncodingTile(p *picture, e *encoder) *tile {
 		t.coder.Recorder = c.training.Recorder
 	}
 	t.choices = c
-	return t
+	return c
 }
 
 func (c *chooser) plan(root node) { c.search.begin(root, c.t.canvas.Rect) }
@@ -150,6 +151,9 @@ func (c *chooser) gainChange(p, from int, guess, step float32) (change int) {
 	}
 	return change
 }
+
+// predictMean takes a prediction of its first coefficient out of plane p.
+func (c *chooser) predictMean(p int, first float32) { c.targets[p][0] -= first }
 
 // predictFrom takes a cross-plane prediction out of plane p.
 func (c *chooser) predictFrom(p, from int, gain float32) {

@@ -45,11 +45,13 @@ func (e *encoder) Encode(ctx context.Context, quality float64) (*plane.Stream, e
 	type worker struct {
 		*tile
 		prober
+		input *plane.Input
 	}
 	workers := make([]*worker, parallel.Workers(e.settings.Threads, len(stream.Tiles)))
 	err := parallel.For(ctx, e.settings.Threads, len(stream.Tiles), func(id, i int) error {
 		if workers[id] == nil {
-			workers[id] = &worker{tile: newEncodingTile(p, e)}
+			c := newChooser(p, e)
+			workers[id] = &worker{tile: c.t, input: c.search.input}
 		}
 		t := workers[id]
 		t.coder.StartEncoding()
@@ -61,10 +63,10 @@ func (e *encoder) Encode(ctx context.Context, quality float64) (*plane.Stream, e
 		if !p.Light() {
 			postFilterSuperblocks(&t.canvas, t.canvas.Rect.Min.Y, t.canvas.Rect.Max.Y)
 			if training := e.training; training == nil {
-				fits[i] = t.probe(p, t.choices.search.input, &t.canvas)
+				fits[i] = t.probe(p, t.input, &t.canvas)
 			} else if training.Tile != nil {
 				t.source.resize(t.canvas.Rect, p.Planes)
-				t.choices.search.input.Read(&t.source.Canvas, p.padded().Max)
+				t.input.Read(&t.source.Canvas, p.padded().Max)
 				training.Tile(p.restorable(&t.canvas), p.restorable(&t.source).Planes)
 			}
 		}

@@ -22,7 +22,7 @@ func (t *tile) codeLightBlock(n node) {
 		first := float32(b.expectedMean(p) * flat)
 		var levels []quant.Level
 		if t.choices != nil {
-			t.choices.targets[p][0] -= first
+			t.choices.predictMean(p, first)
 			levels = t.choices.levels(p, nil)
 		}
 		levels = t.coder.Levels(&b.context, p, levels)

@@ -3,7 +3,9 @@ package lossy
 import (
 	"image"
 
+	"github.com/lpcodec/lpcodec/internal/codec/lossy/intra"
 	"github.com/lpcodec/lpcodec/internal/codec/model"
+	"github.com/lpcodec/lpcodec/quant"
 	"github.com/lpcodec/lpcodec/transform/lapped"
 )
 
@@ -59,6 +61,22 @@ func (n node) startsIn(bounds image.Rectangle) bool { return n.x < bounds.Max.X 
 // offsetArea is the smallest area that has a step offset of its own.
 const offsetArea = 256
 
+// choices are the questions that the syntax asks of an encoder; see chooser. Behind
+// an interface, the answers are not linked into a program that only decodes.
+type choices interface {
+	plan(root node)
+	split(n node) split
+	offsetChange(n node, expected int) int
+	codeBlock(n node)
+	beginBlock(n node)
+	mode(n node) int
+	beginPlane(p int)
+	predictMean(p int, first float32)
+	gainChange(p, from int, guess, step float32) int
+	predictFrom(p, from int, gain float32)
+	levels(p int, mode *intra.Mode) []quant.Level
+}
+
 // A tile codes tiles in either direction, one after another. As it goes, its
 // canvas fills with the reconstruction. Edges inside a superblock are
 // post-filtered as soon as both sides exist; those round it are left to finish.go.
@@ -67,7 +85,7 @@ type tile struct {
 	*picture
 	coder *model.Coder
 	// choices makes the encoder's decisions. It is nil in a decoder.
-	choices *chooser
+	choices choices
 	canvas  canvas
 	neighbours
 	offset int  // the step offset

@@ -4993,7 +4993,7 @@ TEXT ·perceptronVector(SB), NOSPLIT, $0-48
 	Get R1; Set R3
 	Get R2; Set R1
 	Get R3; Set R2
-	Get R0; I64Const $104; I64Add; Set R0
+	Get R0; I64Const $112; I64Add; Set R0
 	Get R4; I64Const $-1; I64Add; Set R4
 	Get R4; I64Const $0; I64GtS; BrIf $0; End
 	RET

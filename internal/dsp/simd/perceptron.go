@@ -27,6 +27,8 @@ type Perceptron struct {
 	Outputs    int // 16, 32 or 64
 	KeyMask    int // rows of Embeddings − 1
 	Floor      int16
+
+	packed *packedWeights // nil until Pack
 }
 
 // Weight returns the weight of an input in an output.
@@ -54,36 +56,5 @@ func ApplyLayers(layers []Perceptron, out, spare, in []Activations) {
 	for i := range layers {
 		layers[i].applyGo(out, in)
 		in, out, spare = out, spare, out
-	}
-}
-
-func (p *Perceptron) applyGo(out, in []Activations) {
-	for r := range in {
-		var storage [PerceptronRow]int32
-		sums := storage[:p.Outputs]
-		for i := 0; i < p.Inputs; i += 2 {
-			a, b := int32(in[r][i]), int32(in[r][i+1])
-			if a|b == 0 {
-				continue
-			}
-			w := p.Weights[i*p.Outputs:][:2*len(sums)]
-			for j := range sums {
-				sums[j] += a*int32(w[2*j]) + b*int32(w[2*j+1])
-			}
-		}
-		row := out[r][:len(sums)]
-		for j, sum := range sums {
-			row[j] = int16(min(max(sum>>PerceptronShift, -1<<15), 1<<15-1)) + p.Bias[j]
-		}
-		if p.Embeddings != nil {
-			for _, key := range in[r][PerceptronRow-PerceptronKeys:] {
-				for j, e := range p.Embeddings[(int(uint16(key))&p.KeyMask)*p.Outputs:][:len(row)] {
-					row[j] += e
-				}
-			}
-		}
-		for j, v := range row {
-			row[j] = max(v, p.Floor)
-		}
 	}
 }

@@ -31,12 +31,14 @@ func TestPerceptronAgreesWithItsTwin(t *testing.T) {
 		}
 		in := make([]Activations, rng.IntN(12))
 		for i := range in {
-			in[i] = Activations(randomWords(rng, PerceptronRow, bits))
+			in[i] = Activations(randomWords(rng, PerceptronRow, 1+rng.IntN(bits)))
 		}
 		got, want := make([]Activations, len(in)), make([]Activations, len(in))
 		p.Apply(got, in)
 		p.applyGo(want, in)
-		if !slices.Equal(got, want) {
+		p.pack()
+		packed := make([]Activations, len(in))
+		if p.applyGo(packed, in); !slices.Equal(got, want) || !slices.Equal(packed, want) {
 			t.Fatalf("%d rows through %d×%d differ", len(in), p.Inputs, p.Outputs)
 		}
 	}

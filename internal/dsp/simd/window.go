@@ -1,7 +1,6 @@
 package simd
 
 import (
-	"math"
 	"unsafe"
 )
 
@@ -93,78 +92,5 @@ func (w *Window) Synthesise(a, b []float32, stride int, sites []Site, coefficien
 	}
 	for i, s := range sites {
 		w.synthesiseGo(a, b, stride, s, &coefficients[i], &gains[i], scale)
-	}
-}
-
-// filter applies the first bands filters to eight samples.
-func (w *Window) filter(dst []float32, dstStride int, src []float32, stride, bands int) {
-	var folded [2][4]float32
-	for i := range 4 {
-		first, last := src[i*stride], src[(7-i)*stride]
-		folded[0][i], folded[1][i] = first+last, first-last
-	}
-	for k := range bands {
-		t, f := &w.taps[k], &folded[k&1]
-		dst[k*dstStride] = float32(t[0][0]*f[0]) + float32(t[1][0]*f[1]) + float32(t[2][0]*f[2]) + float32(t[3][0]*f[3])
-	}
-}
-
-// unfilter is the adjoint of filter.
-func (w *Window) unfilter(src []float32, stride, bands int) (samples [WindowSide]float32) {
-	for i := range 4 {
-		even, odd := float32(w.taps[0][i][0]*src[0]), float32(w.taps[1][i][0]*src[stride])
-		for k := 2; k < bands; k += 2 {
-			even, odd = even+float32(w.taps[k][i][0]*src[k*stride]), odd+float32(w.taps[k+1][i][0]*src[(k+1)*stride])
-		}
-		samples[i], samples[7-i] = even+odd, even-odd
-	}
-	return samples
-}
-
-func windowPlanes(a, b []float32, s Site) (planes [2][]float32, count, bands int) {
-	if b == nil {
-		return [2][]float32{a[s.X:]}, 1, WindowSide
-	}
-	return [2][]float32{a[s.X:], b[s.X:]}, 2, WindowSide / 2
-}
-
-func (w *Window) analyseGo(coefficients *Bands, magnitudes []int16, a, b []float32, stride int, s Site) {
-	planes, count, bands := windowPlanes(a, b, s)
-	var columns [64]float32
-	for x := range WindowSide {
-		for p, plane := range planes[:count] {
-			w.filter(columns[8*x+4*p:], 1, plane[x:], stride, bands)
-		}
-	}
-	for lane := range WindowSide {
-		w.filter(coefficients[lane:], 8, columns[lane:], 8, bands)
-	}
-	for i := range coefficients[:8*bands] {
-		coefficients[i] *= s.PerUnit
-	}
-	for i, c := range coefficients[:magnitudesOf(b)] {
-		magnitudes[i] = int16((math.Float32bits(1+Abs(c)) - oneBits) >> 16)
-	}
-	magnitudes[0], magnitudes[4*(count-1)] = 0, 0
-}
-
-func (w *Window) synthesiseGo(a, b []float32, stride int, s Site, coefficients *Bands, gains *Activations, scale float32) {
-	scale *= s.Unit
-	planes, count, bands := windowPlanes(a, b, s)
-	var scaled, columns [64]float32
-	for i, c := range coefficients[:8*bands] {
-		scaled[i] = min(max(c, -WindowLimit), WindowLimit) * (float32(gains[i]) * scale)
-	}
-	for lane := range WindowSide {
-		for x, v := range w.unfilter(scaled[lane:], 8, bands) {
-			columns[8*x+lane] = v
-		}
-	}
-	for x := range WindowSide {
-		for p, plane := range planes[:count] {
-			for y, v := range w.unfilter(columns[8*x+4*p:], 1, bands) {
-				plane[y*stride+x] += v
-			}
-		}
 	}
 }

@@ -45,6 +45,7 @@ func ParseNetworks(file []byte, count int) ([][]simd.Perceptron, error) {
 			if keys > 0 {
 				layer.Embeddings, layer.KeyMask = take(keys*out), keys-1
 			}
+			layer.Pack()
 			nets[net] = append(nets[net], layer)
 		}
 		nets[net][len(nets[net])-1].Floor = math.MinInt16
