@@ -1,18 +1,42 @@
 package transform
 
 import (
-	"embed"
+	_ "embed"
+	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
 
-// The files are the output of `lpcodec bank design catalogue`. Pictures refer to
-// them by number, so a released bank keeps its taps and its place for ever.
+// The bank files in the folder catalogue are the output of `lpcodec bank design catalogue`.
+// Pictures refer to them by number, so a released bank keeps its taps and its place for ever.
+// They are embedded as plain numbers, which spares a decoder the JSON parser.
 //
-//go:embed catalogue/*.json
-var catalogueFiles embed.FS
+//go:generate go run ./gen
+//go:embed catalogue.bin
+var catalogue string
+
+// numbers reads little-endian float64s. Each list in the catalogue follows its length.
+type numbers struct{ left string }
+
+func (n *numbers) next() float64 {
+	bits := binary.LittleEndian.Uint64([]byte(n.left[:8]))
+	n.left = n.left[8:]
+	return math.Float64frombits(bits)
+}
+
+func (n *numbers) filters() (filters [][]float64) {
+	for range int(n.next()) {
+		taps := make([]float64, int(n.next()))
+		for i := range taps {
+			taps[i] = n.next()
+		}
+		filters = append(filters, taps)
+	}
+	return filters
+}
 
 // ErrUnknown is wrapped by the error for a name or number that is not in the catalogue.
 var ErrUnknown = errors.New("unknown bank")
@@ -31,11 +55,17 @@ func Lookup(name string) (*Bank, error) {
 	if !slices.Contains(Names(), name) {
 		return nil, fmt.Errorf("%w %q: the catalogue has %s", ErrUnknown, name, strings.Join(Names(), ", "))
 	}
-	text, err := catalogueFiles.ReadFile("catalogue/" + name + ".json")
-	if err != nil {
-		return nil, err
+	n := numbers{catalogue}
+	for range slices.Index(Names(), name) {
+		length := int(n.next())
+		n.left = n.left[8*length:]
 	}
-	return parse(text)
+	n.next()
+	b := &Bank{Name: name, Decimation: int(n.next()), Delay: int(n.next())}
+	for _, side := range b.sides() {
+		*side.filters = n.filters()
+	}
+	return b, nil
 }
 
 // ByNumber returns a fresh copy of the catalogue bank with the given number.
