@@ -2,6 +2,11 @@ module github.com/lpcodec/lpcodec
 
 go 1.26.0
 
+// Its assemblers have the NEON and WebAssembly instructions that the kernels need.
+toolchain go1.27.3
+
+ignore node_modules
+
 require (
 	github.com/klauspost/compress v1.20.5
 	github.com/klauspost/reedsolomon v1.14.2

@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // Exit statuses.
@@ -84,7 +85,7 @@ job is done, 1 when it failed and 2 for wrong usage.`,
 		Example: `  lpcodec encode photo.png photo.lpc
   lpcodec decode photo.lpc out.png
   lpcodec info photo.lpc`,
-		Version:           fmt.Sprintf("%s, file format %d", version(), bitstream.Version),
+		Version:           fmt.Sprintf("%s, file format %d, %s kernels", version(), bitstream.Version, simd.Name()),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(*cobra.Command, []string) error { return a.checkFlags() },

@@ -39,6 +39,9 @@ type residual struct {
 	_          [3]float32 // keeps the next one aligned
 }
 
+// used returns the values up to the last row that has any, in whole vectors.
+func (r *residual) used(sh *shape) []float32 { return r.values[:(r.rows*sh.w+7)&^7] }
+
 // wildEnergy is far beyond any picture's. Stopping there keeps infinities out of the arithmetic.
 const wildEnergy = 1 << 60
 

@@ -133,7 +133,7 @@ func (c *chooser) report() {
 // gainChange picks the correction to a guessed gain; the gain network has just been evaluated.
 func (c *chooser) gainChange(p, from int, guess, step float32) (change int) {
 	b := &c.t.block
-	source := b.residuals[from].values[:b.residuals[from].rows*b.shape.w]
+	source := b.residuals[from].used(b.shape)
 	target, left := c.target(p)[:len(source)], c.scratch[:len(source)]
 	ideal := (clampGain(simd.Dot(source, target)/simd.Dot(source, source)) - guess) / step
 	if !(simd.Abs(ideal) > 0.5) {
@@ -157,9 +157,10 @@ func (c *chooser) predictMean(p int, first float32) { c.targets[p][0] -= first }
 
 // predictFrom takes a cross-plane prediction out of plane p.
 func (c *chooser) predictFrom(p, from int, gain float32) {
-	r := &c.t.block.residuals[from]
-	target := c.target(p)[:r.rows*c.t.block.shape.w]
-	simd.AddScaled(target, target, r.values[:], -gain)
+	source := c.t.block.residuals[from].used(c.t.block.shape)
+	if target := c.target(p)[:len(source)]; len(source) > 0 {
+		simd.AddScaled(target, target, source, -gain)
+	}
 }
 
 // levels quantises what is left of a plane.

@@ -4,7 +4,7 @@ package simd
 // row of floats for each colour plane. The length of the first float row is the
 // number of pixels.
 
-// vectorPixels returns how many of n pixels the kernels take. The twins finish the row.
+// vectorPixels returns how many of n pixels make whole vectors.
 func vectorPixels(n int) int {
 	if !Enabled {
 		return 0
@@ -23,62 +23,80 @@ func RoundByte(v float32) byte {
 	return 0
 }
 
+// inRuns covers n pixels with runs of whole vectors, of which the last may overlap
+// the first. It reports false if they are too few, or if there are no kernels.
+func inRuns(n int, kernel func(first, count int)) bool {
+	whole := vectorPixels(n)
+	if whole == 0 {
+		return false
+	}
+	if kernel(0, whole); whole < n {
+		kernel(n-8, 8)
+	}
+	return true
+}
+
 // GrayToFloats widens one byte a pixel.
 func GrayToFloats(dst []float32, src []byte) {
 	src = src[:len(dst)]
-	n := vectorPixels(len(dst))
-	if n > 0 {
-		toFloats1Vector(&src[0], &dst[0], n)
+	if !inRuns(len(dst), func(i, n int) { toFloats1Vector(&src[i], &dst[i], n) }) {
+		grayToFloatsGo(dst, src)
 	}
-	grayToFloatsGo(dst[n:], src[n:])
 }
 
 // FloatsToGray stores RoundByte of each value.
 func FloatsToGray(dst []byte, src []float32) {
 	dst = dst[:len(src)]
-	n := vectorPixels(len(dst))
-	if n > 0 {
-		fromFloats1Vector(&dst[0], &src[0], n)
+	if !inRuns(len(dst), func(i, n int) { fromFloats1Vector(&dst[i], &src[i], n) }) {
+		floatsToGrayGo(dst, src)
 	}
-	floatsToGrayGo(dst[n:], src[n:])
 }
 
 // RGBToFloats splits pixels of the given size, 3 or 4 bytes, into planes. A
 // fourth byte is ignored.
 func RGBToFloats(r, g, b []float32, src []byte, size int) {
 	g, b, src = g[:len(r)], b[:len(r)], src[:size*len(r)]
-	n := vectorPixels(len(r))
-	if n > 0 && size == 3 {
-		toFloats3Vector(&src[0], &r[0], &g[0], &b[0], n)
-	} else if n > 0 {
-		toFloats4Vector(&src[0], &r[0], &g[0], &b[0], n)
+	kernel := func(i, n int) {
+		if size == 3 {
+			toFloats3Vector(&src[3*i], &r[i], &g[i], &b[i], n)
+		} else {
+			toFloats4Vector(&src[4*i], &r[i], &g[i], &b[i], n)
+		}
 	}
-	rgbToFloatsGo(r[n:], g[n:], b[n:], src[size*n:], size)
+	if !inRuns(len(r), kernel) {
+		rgbToFloatsGo(r, g, b, src, size)
+	}
 }
 
 // FloatsToRGB stores RoundByte of each value in pixels of the given size, 3 or
 // 4 bytes. A fourth byte keeps its value.
 func FloatsToRGB(dst []byte, r, g, b []float32, size int) {
 	g, b, dst = g[:len(r)], b[:len(r)], dst[:size*len(r)]
-	n := vectorPixels(len(r))
-	if n > 0 && size == 3 {
-		fromFloats3Vector(&dst[0], &r[0], &g[0], &b[0], n)
-	} else if n > 0 {
-		fromFloats4Vector(&dst[0], &r[0], &g[0], &b[0], n)
+	kernel := func(i, n int) {
+		if size == 3 {
+			fromFloats3Vector(&dst[3*i], &r[i], &g[i], &b[i], n)
+		} else {
+			fromFloats4Vector(&dst[4*i], &r[i], &g[i], &b[i], n)
+		}
 	}
-	floatsToRGBGo(dst[size*n:], r[n:], g[n:], b[n:], size)
+	if !inRuns(len(r), kernel) {
+		floatsToRGBGo(dst, r, g, b, size)
+	}
 }
 
 // PlanesToRGB is FloatsToRGB of the product of a 3×3 matrix and three rows of n values, as MatMul gives it.
 func PlanesToRGB(dst []byte, m *[9]float32, planes Mat, n, size int) {
 	x, y, z, dst := planes.Row(0, n), planes.Row(1, n), planes.Row(2, n), dst[:size*n]
-	whole := vectorPixels(n)
-	if whole > 0 && size == 3 {
-		fromPlanes3Vector(&dst[0], &x[0], &y[0], &z[0], whole, m)
-	} else if whole > 0 {
-		fromPlanes4Vector(&dst[0], &x[0], &y[0], &z[0], whole, m)
+	kernel := func(i, n int) {
+		if size == 3 {
+			fromPlanes3Vector(&dst[3*i], &x[i], &y[i], &z[i], n, m)
+		} else {
+			fromPlanes4Vector(&dst[4*i], &x[i], &y[i], &z[i], n, m)
+		}
 	}
-	planesToRGBGo(dst[size*whole:], m, x[whole:], y[whole:], z[whole:], size)
+	if !inRuns(n, kernel) {
+		planesToRGBGo(dst, m, x, y, z, size)
+	}
 }
 
 func planesToRGBGo(dst []byte, m *[9]float32, x, y, z []float32, size int) {
