@@ -85,6 +85,9 @@ func (pr *prober) probe(p *picture, input *plane.Input, tile *canvas) (fit stren
 		if r.Empty() {
 			continue
 		}
+		if r.Dx() > 8 {
+			r.Max.X -= r.Dx() % 8 // whole vectors are enough
+		}
 		pr.strip.resize(r.Inset(-restore.Stride), p.Planes)
 		pr.strip.copyFrom(tile, tile.Rect)
 		pr.filter.Apply(p.restorable(&pr.strip), p.positions(&pr.strip, r), restore.Strengths{restore.FullStrength, restore.FullStrength})
