@@ -23,8 +23,8 @@ var layers = map[string][]string{
 		"internal/eval internal/train",
 		"cmd",
 	},
-	"internal/codec/": {"plane model restore conceal", "lossy banked lossless packet jpeg", "."},
-	"internal/image/": {"raster", "imagefile testimage", "metric"},
+	"internal/codec/": {"plane model restore conceal", "lossy banked lossless packet jpeg", "samples", "."},
+	"internal/image/": {"raster ifd", "ycc", "jpegfile", "metadata", "imagefile testimage", "metric"},
 	"internal/eval/":  {"plot bench", "bankplot report", "study"},
 }
 

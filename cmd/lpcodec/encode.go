@@ -14,7 +14,7 @@ import (
 	"github.com/lpcodec/lpcodec/denoise"
 	"github.com/lpcodec/lpcodec/internal/codec"
 	"github.com/lpcodec/lpcodec/internal/codec/packet"
-	"github.com/lpcodec/lpcodec/internal/image/imagefile"
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
 	"github.com/lpcodec/lpcodec/transform"
 )
 
@@ -177,7 +177,7 @@ func (f *encodeFlags) encode(ctx context.Context, j *job, o codec.Options) error
 	j.warn(p.Warnings)
 	o.Metadata, o.Threads, o.Progress = p.Metadata, j.threads, j.fractionDone
 	if f.strip {
-		o.Metadata = imagefile.Strip(o.Metadata)
+		o.Metadata = metadata.Strip(o.Metadata)
 	}
 	file, err := codec.Encode(ctx, picture, o)
 	if err != nil {

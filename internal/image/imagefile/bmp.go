@@ -6,6 +6,7 @@ import (
 	"io"
 	"math/bits"
 
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -60,6 +61,9 @@ func (d *decoder) readBMP() error {
 	if r.file, err = d.randomAccess(); err != nil {
 		return err
 	}
+	if uncompressed := r.method == bmpPlain || r.method == bmpFields || r.method == bmpAlphaFields; uncompressed && r.file.Size()-start < int64(r.width)*int64(r.height)*int64(r.bits)/8 {
+		return d.truncated()
+	}
 	pixels := bufio.NewReaderSize(io.NewSectionReader(r.file, start, r.file.Size()), 64<<10)
 	switch plain := r.method == bmpPlain; {
 	case plain && (r.bits == 1 || r.bits == 2 || r.bits == 4 || r.bits == 8), r.method == bmpRLE8 && r.bits == 8, r.method == bmpRLE4 && r.bits == 4:
@@ -82,6 +86,9 @@ func (r *bmpReader) readHeader() error {
 		width, height, r.bits = int64(le.Uint16(h[4:])), int64(le.Uint16(h[6:])), int(le.Uint16(h[10:]))
 	} else if r.infoSize >= 20 {
 		r.method = le.Uint32(h[16:])
+	}
+	if r.infoSize >= bmpInfoHeader {
+		r.Metadata.Resolution = metadata.FromMetres(le.Uint32(h[24:]), le.Uint32(h[28:]))
 	}
 	r.topDown, height = height < 0, max(height, -height)
 	r.width, r.height = int(width), int(height)

@@ -14,6 +14,7 @@ const (
 	gifExtension   = 0x21
 	gifFrame       = 0x2c
 	gifControl     = 0xf9
+	gifComment     = 0xfe
 	gifApplication = 0xff
 )
 
@@ -96,7 +97,7 @@ func (r *gifReader) readExtension() error {
 	const xmpTrailer = 257 // XMP is not cut into pieces: a ramp of lengths after it ends the block
 	var data []byte
 	err = r.readSubBlocks(func(piece []byte) error {
-		if isICC {
+		if isICC || label == gifComment {
 			data = append(data, piece[1:]...)
 		} else if isXMP {
 			data = append(data, piece...)
@@ -109,6 +110,8 @@ func (r *gifReader) readExtension() error {
 	switch {
 	case err != nil:
 		return err
+	case label == gifComment:
+		return r.addText(raster.Text{Keyword: raster.CommentKeyword, Value: string(data)})
 	case isICC:
 		return setMetadata(&r.Metadata.ICC, data[11:], "ICC profile")
 	case isXMP:
@@ -143,6 +146,9 @@ func (r *gifReader) readFrame() error {
 	var codes bytes.Buffer
 	if err := r.readSubBlocks(func(piece []byte) error { _, err := codes.Write(piece[1:]); return err }); err != nil {
 		return err
+	}
+	if codes.Len() < width*height/maxLZWRatio {
+		return r.truncated()
 	}
 	indices := make([]byte, width*height)
 	if _, err := io.ReadFull(lzw.NewReader(&codes, lzw.LSB, int(codeSize)), indices); err != nil {

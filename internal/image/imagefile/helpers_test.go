@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lpcodec/lpcodec/internal/image/ifd"
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -97,7 +99,7 @@ type variant struct {
 }
 
 func allVariants(t testing.TB) []variant {
-	return slices.Concat(netpbmVariants(), pngVariants(t), jpegVariants(t), tiffVariants(t), bmpVariants(), gifVariants(t), webpVariants())
+	return slices.Concat(netpbmVariants(), pngVariants(t), jpegVariants(t), tiffVariants(t), faxVariants(), bmpVariants(), gifVariants(t), webpVariants())
 }
 
 func profile(space string, size int) []byte {
@@ -109,9 +111,9 @@ func profile(space string, size int) []byte {
 }
 
 func exifBlock(orientation int) []byte {
-	return appendDirectory([]byte(bigEndianTIFFHeader), []field{
-		numberField(tagOrientation, typeShort, orientation),
-		{tag: 315, kind: 2, data: []byte("an artist\x00")},
-		{tag: tagExif, kind: typeLong, children: []field{numberField(tagPixelWidth, typeLong, 3), numberField(tagPixelHeight, typeShort, 2)}},
+	return ifd.AppendDirectory([]byte(ifd.Header), []ifd.Field{
+		ifd.Numbers(metadata.TagOrientation, ifd.Short, orientation),
+		{Tag: 315, Kind: 2, Data: []byte("an artist\x00")},
+		{Tag: metadata.TagExif, Kind: ifd.Long, Children: []ifd.Field{ifd.Numbers(metadata.TagPixelWidth, ifd.Long, 3), ifd.Numbers(metadata.TagPixelHeight, ifd.Short, 2)}},
 	})
 }

@@ -3,6 +3,8 @@ package imagefile
 import (
 	"bytes"
 	"strings"
+
+	"github.com/lpcodec/lpcodec/internal/image/ifd"
 )
 
 // sniffLength is how much of a file's start decides its type.
@@ -28,7 +30,7 @@ func (d *decoder) identify(head []byte) (read func() error, err error) {
 		d.kind, read = "JPEG", d.readJPEG
 	case len(head) > 2 && head[0] == 'P' && strings.IndexByte("1234567fF", head[1]) >= 0 && (isSpace(head[2]) || head[2] == '#'):
 		d.kind, read = "Netpbm", d.readNetpbm
-	case isTIFF(head):
+	case ifd.HasMagic(head):
 		d.kind, read = "TIFF", d.readTIFF
 	case hasAt(head, 0, "RIFF") && hasAt(head, 8, "WEBP"):
 		d.kind, read = "WebP", d.readWebP

@@ -14,12 +14,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
-// MaxMetadata is the most bytes that an ICC profile, an Exif block or an XMP
-// packet may have, after decompression.
-const MaxMetadata = 16 << 20
+// MaxMetadata is the most bytes that each kind of metadata may have, after decompression.
+const MaxMetadata = metadata.MaxSize
 
 // The kinds of failure, for errors.Is. Errors of the underlying reader or writer pass through.
 var (
@@ -64,11 +64,10 @@ func (p *Picture) warn(format string, args ...any) {
 	}
 }
 
-// Strip drops Exif and XMP. Colour information stays, and orientation needs
-// no tag because Read has applied it to the pixels.
-func Strip(m raster.Metadata) raster.Metadata {
-	m.Exif, m.XMP = nil, nil
-	return m
+func (p *Picture) warnAll(warnings []string) {
+	for _, w := range warnings {
+		p.warn("%s", w)
+	}
 }
 
 // ReadOptions control the reading of a file. The zero value reads a first page of any size.
@@ -111,6 +110,7 @@ func (o ReadOptions) Read(r io.Reader) (*Picture, error) {
 
 // finish does for a page what all types share.
 func (d *decoder) finish() {
+	metadata.TakeExifResolution(&d.Metadata)
 	d.fitProfile()
 	d.orient()
 	if d.Samples != nil {
@@ -130,7 +130,8 @@ type decoder struct {
 	options     ReadOptions
 	admitted    int64 // the pixels of this page and those before it
 	scratch     bool  // buffers about as large as the picture were used on the way
-	orientation int   // from outside Exif (TIFF's own tag), or 0
+	textSize    int
+	orientation raster.Orientation // from outside Exif (TIFF's own tag), or 0
 }
 
 func newDecoder(r io.Reader, o ReadOptions) *decoder {

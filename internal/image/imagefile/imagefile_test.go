@@ -11,11 +11,15 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"strings"
 	"testing"
 	"testing/iotest"
 
 	"golang.org/x/image/tiff"
 
+	"github.com/lpcodec/lpcodec/internal/image/ifd"
+	"github.com/lpcodec/lpcodec/internal/image/jpegfile"
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -90,14 +94,14 @@ func FuzzRead(f *testing.F) {
 		f.Add(v.file)
 	}
 	for _, format := range []Format{PNG, JPEG, TIFF} {
-		file, _ := mustWrite(f, &Picture{Image: noise(3, 2, 3, 8), Metadata: raster.Metadata{ICC: profile(spaceRGB, 140), Exif: exifBlock(6), XMP: []byte("<x/>")}}, format)
+		file, _ := mustWrite(f, &Picture{Image: noise(3, 2, 3, 8), Metadata: raster.Metadata{ICC: profile(metadata.SpaceRGB, 140), Exif: exifBlock(6), XMP: []byte("<x/>")}}, format)
 		f.Add(file)
 	}
 	f.Fuzz(checkAnyInput)
 }
 
 func TestAHugeHeaderAllocatesLittle(t *testing.T) {
-	frame := appendSegment([]byte{0xff, markerStart}, markerProgressive, "\x08\xff\x00\xff\x00\x01\x01\x11\x00", nil)
+	frame := jpegfile.AppendSegment([]byte{0xff, jpegfile.MarkerStart}, jpegfile.MarkerProgressive, "\x08\xff\x00\xff\x00\x01\x01\x11\x00", nil)
 	for _, file := range [][]byte{
 		[]byte("P6 60000 60000 255\n"), []byte("PF 60000 60000 -1\n"), []byte("P7\nWIDTH 60000\nHEIGHT 60000\nDEPTH 4\nMAXVAL 9\nENDHDR\n"),
 		pngFile(60000, 60000, 16, pngRGBA, 0, ""), frame, tiffFile(60000, 60000, 8, 3, photoRGB, []string{""}),
@@ -113,26 +117,49 @@ func TestAHugeHeaderAllocatesLittle(t *testing.T) {
 	}
 }
 
+func TestASizeThatTheFileCannotHoldAllocatesLittle(t *testing.T) {
+	jpeg := flatJPEG(8, 8, nil, flatComponent{1, 1, 1, solid(9)})
+	copy(jpeg[bytes.Index(jpeg, []byte{0xff, jpegfile.MarkerBaseline})+5:], "\x40\x00\x40\x00")
+	compressed := func(method int) []byte {
+		return tiffFile(16000, 16000, 1, 1, blackIsZero, []string{"abc"}, ifd.Numbers(tagCompression, ifd.Short, method))
+	}
+	for _, file := range [][]byte{
+		[]byte("P6 16000 16000 255\nabc"), []byte("PF 16000 16000 -1\nabc"), []byte("P4 16000 16000\nabc"),
+		pngFile(16000, 16000, 16, pngRGBA, 0, "abc"), jpeg, bmpFile(16000, 16000, 24, bmpPlain, "", "abc"),
+		compressed(compressionNone), compressed(compressionDeflate), compressed(compressionGroup4),
+		[]byte("GIF89a\x01\x00\x01\x00\x80\x00\x00abcdef,\x00\x00\x00\x00\x00\x40\x00\x40\x00\x02\x01a\x00;"),
+	} {
+		for _, r := range []io.Reader{bytes.NewReader(file), bytes.NewBuffer(file)} { // a file, and a pipe
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			_, err := Read(r, 0)
+			if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 1<<20 || err == nil || !strings.Contains(err.Error(), "truncated") {
+				t.Errorf("%.8q: allocated %d bytes; %v", file, after.TotalAlloc-before.TotalAlloc, err)
+			}
+		}
+	}
+}
+
 func TestRefusalsNameTheVariant(t *testing.T) {
 	frame := func(marker, precision byte) []byte {
-		return appendSegment([]byte{0xff, markerStart}, marker, "", []byte{precision, 0, 1, 0, 1, 1, 1, 0x11, 0})
+		return jpegfile.AppendSegment([]byte{0xff, jpegfile.MarkerStart}, marker, "", []byte{precision, 0, 1, 0, 1, 1, 1, 0x11, 0})
 	}
-	page := func(photometric int, more ...field) []byte {
+	page := func(photometric int, more ...ifd.Field) []byte {
 		return tiffFile(1, 1, 8, 3, photometric, []string{"abc"}, more...)
 	}
 	for name, file := range map[string][]byte{
 		"arithmetic-coded JPEG": frame(0xc9, 8),
-		"12-bit JPEG":           frame(markerExtended, 12),
+		"12-bit JPEG":           frame(jpegfile.MarkerExtended, 12),
 		"lossless JPEG":         frame(0xc3, 8),
 		"HEIC":                  []byte("\x00\x00\x00\x18ftypheic\x00\x00\x00\x00mif1heic"),
 		"AVIF":                  []byte("\x00\x00\x00\x18ftypmif1\x00\x00\x00\x00mif1avif"),
 		"Canon CR3":             []byte("\x00\x00\x00\x10ftypcrx \x00\x00\x00\x01"),
 		"JPEG XL":               []byte("\xff\x0a\x00"),
 		"Fujifilm RAF":          []byte("FUJIFILMCCD-RAW 0201"),
-		"camera raw (DNG)":      page(photoRGB, numberField(tagDNGVersion, typeLong, 1)),
-		"camera raw (NEF":       page(photoRGB, field{tag: tagSubIFDs, kind: typeLong, children: []field{numberField(tagPhotometric, typeShort, photoMosaic)}}),
+		"camera raw (DNG)":      page(photoRGB, ifd.Numbers(tagDNGVersion, ifd.Long, 1)),
+		"camera raw (NEF":       page(photoRGB, ifd.Field{Tag: tagSubIFDs, Kind: ifd.Long, Children: []ifd.Field{ifd.Numbers(tagPhotometric, ifd.Short, photoMosaic)}}),
 		"Lab":                   page(photoLab),
-		"LZMA":                  page(photoRGB, numberField(tagCompression, typeShort, compressionLZMA)),
+		"LZMA":                  page(photoRGB, ifd.Numbers(tagCompression, ifd.Short, compressionLZMA)),
 		"SVG":                   []byte(`<?xml version="1.0"?><svg/>`),
 	} {
 		wantFailure(t, file, ErrUnsupported, name)

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lpcodec/lpcodec/internal/image/jpegfile"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -25,22 +26,22 @@ func solid(level int) func(x, y int) int { return func(_, _ int) int { return le
 
 // flatJPEG builds a baseline file of flat blocks in any sampling, with a restart after each MCU.
 func flatJPEG(width, height int, segments []byte, components ...flatComponent) []byte {
-	b := append([]byte{0xff, markerStart}, segments...)
-	b = appendSegment(b, markerQuantiser, "\x00", bytes.Repeat([]byte{8}, 64))
+	b := append([]byte{0xff, jpegfile.MarkerStart}, segments...)
+	b = jpegfile.AppendSegment(b, jpegfile.MarkerQuantiser, "\x00", bytes.Repeat([]byte{8}, 64))
 	// DC sizes have four-bit codes equal to themselves, and the only AC code, 0, ends the block.
-	b = appendSegment(b, markerHuffman, "\x00\x00\x00\x00\x0a"+strings.Repeat("\x00", 12), []byte{0, 1, 2, 3, 4, 5, 6, 7, 8, 9})
-	b = appendSegment(b, markerHuffman, "\x10\x01", make([]byte, 16))
-	b = appendSegment(b, markerInterval, "\x00\x01", nil)
+	b = jpegfile.AppendSegment(b, jpegfile.MarkerHuffman, "\x00\x00\x00\x00\x0a"+strings.Repeat("\x00", 12), []byte{0, 1, 2, 3, 4, 5, 6, 7, 8, 9})
+	b = jpegfile.AppendSegment(b, jpegfile.MarkerHuffman, "\x10\x01", make([]byte, 16))
+	b = jpegfile.AppendSegment(b, jpegfile.MarkerInterval, "\x00\x01", nil)
 	frame, scan, maxH, maxV := []byte{8, 0, byte(height), 0, byte(width), byte(len(components))}, []byte{byte(len(components))}, 1, 1
 	for _, c := range components {
 		frame, scan = append(frame, byte(c.id), byte(c.h<<4|c.v), 0), append(scan, byte(c.id), 0)
 		maxH, maxV = max(maxH, c.h), max(maxV, c.v)
 	}
-	b = appendSegment(appendSegment(b, markerBaseline, "", frame), markerScan, "", append(scan, 0, 63, 0))
+	b = jpegfile.AppendSegment(jpegfile.AppendSegment(b, jpegfile.MarkerBaseline, "", frame), jpegfile.MarkerScan, "", append(scan, 0, 63, 0))
 	across := ceilDiv(width, 8*maxH)
 	for mcu := range across * ceilDiv(height, 8*maxV) {
 		if mcu > 0 {
-			b = append(b, 0xff, byte(markerRestart0+(mcu-1)%8))
+			b = append(b, 0xff, byte(jpegfile.MarkerRestart0+(mcu-1)%8))
 		}
 		var w highBitsFirst
 		for _, c := range components {
@@ -57,7 +58,7 @@ func flatJPEG(width, height int, segments []byte, components ...flatComponent) [
 		}
 		b = append(b, bytes.ReplaceAll(w.data, []byte{0xff}, []byte{0xff, 0})...)
 	}
-	return append(b, 0xff, markerEnd)
+	return append(b, 0xff, jpegfile.MarkerEnd)
 }
 
 type highBitsFirst struct {
@@ -80,7 +81,7 @@ func filled(width, height int, pixel ...uint32) *raster.Image {
 
 func jpegVariants(t testing.TB) []variant {
 	adobe := func(transform byte) []byte {
-		return appendSegment(nil, markerApp0+14, "Adobe\x00\x64\x00\x00\x00\x00", []byte{transform})
+		return jpegfile.AppendSegment(nil, jpegfile.MarkerApp0+14, "Adobe\x00\x64\x00\x00\x00\x00", []byte{transform})
 	}
 	// YCbCr 100, 90, 200 is RGB 201, 62, 33.
 	ycc := func(h, v, chromaH, chromaV int) []flatComponent {
@@ -105,26 +106,28 @@ func jpegVariants(t testing.TB) []variant {
 	if err != nil {
 		t.Fatal(err)
 	}
-	tables := bytes.Index(file, []byte{0xff, markerHuffman})
+	tables := bytes.Index(file, []byte{0xff, jpegfile.MarkerHuffman})
 	return []variant{
 		{name: "gray JPEG", file: file, want: raster.From(gray), tolerance: 1},
 		{name: "JPEG without tables", file: slices.Concat(file[:tables], file[tables+2+int(be.Uint16(file[tables+2:])):]), want: raster.From(gray), tolerance: 1},
 		{name: "JPEG without an end", file: file[:len(file)-2], want: raster.From(gray), tolerance: 1},
-		{name: "JPEG with trailing data", file: join(string(file), "\xff\xd8more"), want: raster.From(gray), tolerance: 1},
+		{name: "JPEG with trailing data", file: join(string(file), "\xff\xd8more"), want: raster.From(gray), tolerance: 1, warning: "after the picture"},
 		{name: "JPEG 4:1:1", file: flatJPEG(35, 17, nil, ycc(4, 1, 1, 1)...), want: orange},
 		{name: "JPEG 3×2", file: flatJPEG(35, 17, nil, ycc(3, 2, 1, 1)...), want: orange},
 		{name: "JPEG with unlike chroma", file: flatJPEG(35, 17, nil, ycc(1, 2, 2, 1)...), want: orange},
 		{name: "RGB JPEG", file: flatJPEG(32, 1, nil, flatComponent{'R', 2, 1, solid(9)}, flatComponent{'G', 1, 1, step}, flatComponent{'B', 1, 1, solid(9)}), want: ramp},
+		{name: "JPEG too narrow to interpolate", file: flatJPEG(4, 32, nil, flatComponent{'R', 2, 2, solid(9)}, flatComponent{'G', 1, 1, func(_, y int) int { return 40 + 160*y }}, flatComponent{'B', 1, 1, solid(9)}),
+			want: picture(4, 3, 8, slices.Concat(slices.Repeat([]uint32{9, 40, 9}, 64), slices.Repeat([]uint32{9, 200, 9}, 64))...)},
 		{name: "Adobe RGB JPEG", file: flatJPEG(2, 2, adobe(0), ycc(1, 1, 1, 1)...), want: filled(2, 2, 100, 90, 200)},
 		{name: "CMYK JPEG", file: flatJPEG(2, 2, adobe(0), inks...), want: filled(2, 2, 204, 80, 0), warning: "CMYK"},
 		{name: "YCCK JPEG", file: flatJPEG(2, 2, adobe(2), append(ycc(2, 1, 1, 1), inks[3])...), want: filled(2, 2, 43, 154, 178), warning: "CMYK"},
-		{name: "MPO", file: flatJPEG(35, 17, appendSegment(nil, markerApp0+2, "MPF\x00", nil), ycc(2, 2, 1, 1)...), want: orange, warning: "first"},
+		{name: "MPO", file: flatJPEG(35, 17, jpegfile.AppendSegment(nil, jpegfile.MarkerApp0+2, "MPF\x00", nil), ycc(2, 2, 1, 1)...), want: orange, warning: "first"},
 	}
 }
 
 func TestALostRestartIntervalIsAnError(t *testing.T) {
 	file := flatJPEG(32, 8, nil, flatComponent{1, 1, 1, solid(9)})
-	wantFailure(t, bytes.Replace(file, []byte{0xff, markerRestart0 + 1}, nil, 1), ErrDamaged, "restart marker")
+	wantFailure(t, bytes.Replace(file, []byte{0xff, jpegfile.MarkerRestart0 + 1}, nil, 1), ErrDamaged, "restart marker")
 }
 
 // goTestData returns the files of a pattern among the Go distribution's pictures.
@@ -152,17 +155,19 @@ func TestJPEGPlanesMatchTheStandardLibrary(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			d := newDecoder(bytes.NewReader(file), ReadOptions{})
-			planes, err := newJPEGReader(d, d.admit).readPlanes()
+			f, err := jpegfile.Parse(file)
+			if err == nil {
+				err = f.DecodeSamples(t.Context(), 0)
+			}
 			if err != nil {
 				t.Fatal(err)
 			}
 			want := decoded.(*image.YCbCr)
-			for c, p := range planes {
+			for c, p := range f.Planes() {
 				view := func(pix []byte, stride int) *raster.Image {
-					return &raster.Image{Pix: pix, Stride: stride, Width: p.width, Height: p.height, Channels: 1, Depth: 8}
+					return &raster.Image{Pix: pix, Stride: stride, Width: p.Width, Height: p.Height, Channels: 1, Depth: 8}
 				}
-				wantNear(t, view(p.pix, p.stride), view([][]byte{want.Y, want.Cb, want.Cr}[c], []int{want.YStride, want.CStride}[min(c, 1)]), 1)
+				wantNear(t, view(p.Pix, p.Stride), view([][]byte{want.Y, want.Cb, want.Cr}[c], []int{want.YStride, want.CStride}[min(c, 1)]), 1)
 			}
 			wantFailure(t, file[:len(file)/2], ErrDamaged, "truncated JPEG")
 		})

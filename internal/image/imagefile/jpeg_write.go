@@ -7,12 +7,11 @@ import (
 	"image"
 	"image/color"
 	"image/jpeg"
+
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
 )
 
-const (
-	maxSegmentData = 1<<16 - 3
-	maxJPEGSide    = 65500 // libjpeg reads no more
-)
+const maxJPEGSide = 65500 // libjpeg reads no more
 
 func (e *encoder) writeJPEG() error {
 	if m := e.Image; max(m.Width, m.Height) > maxJPEGSide {
@@ -22,7 +21,9 @@ func (e *encoder) writeJPEG() error {
 	if err := jpeg.Encode(&body, e.jpegImage(), &jpeg.Options{Quality: cmp.Or(e.options.JPEGQuality, DefaultJPEGQuality)}); err != nil {
 		return err
 	}
-	if _, err := e.out.Write(e.appendJPEGMetadata(bytes.Clone(body.Next(2)))); err != nil {
+	head, warnings := metadata.AppendJPEG(bytes.Clone(body.Next(2)), e.Metadata)
+	e.warnAll(warnings)
+	if _, err := e.out.Write(head); err != nil {
 		return err
 	}
 	_, err := body.WriteTo(e.out)
@@ -53,34 +54,4 @@ func (e *encoder) jpegImage() image.Image {
 		}
 	})
 	return ycc
-}
-
-func appendSegment(b []byte, marker byte, prefix string, data []byte) []byte {
-	b = be.AppendUint16(append(b, 0xff, marker), uint16(2+len(prefix)+len(data)))
-	return append(append(b, prefix...), data...)
-}
-
-func (e *encoder) appendJPEGMetadata(b []byte) []byte {
-	b = appendSegment(b, markerApp0, "JFIF\x00", []byte{1, 1, 0, 0, 1, 0, 1, 0, 0}) // version 1.1, square pixels
-	fits := func(what string, data []byte, room int) bool {
-		if len(data) > room {
-			e.warn("the %s of %d bytes is too large for JPEG and is dropped (PNG and TIFF keep it)", what, len(data))
-		}
-		return len(data) > 0 && len(data) <= room
-	}
-	if fits("Exif block", e.Metadata.Exif, maxSegmentData-len(exifPrefix)) {
-		b = appendSegment(b, markerApp0+1, exifPrefix, e.Metadata.Exif)
-	}
-	if fits("XMP packet", e.Metadata.XMP, maxSegmentData-len(xmpPrefix)) {
-		b = appendSegment(b, markerApp0+1, xmpPrefix, e.Metadata.XMP)
-	}
-	const partSize = maxSegmentData - len(iccPrefix) - 2
-	if icc := e.Metadata.ICC; fits("ICC profile", icc, 255*partSize) {
-		count := ceilDiv(len(icc), partSize)
-		for i := range count {
-			prefix := iccPrefix + string([]byte{byte(i + 1), byte(count)})
-			b = appendSegment(b, markerApp0+2, prefix, icc[i*partSize:min(len(icc), (i+1)*partSize)])
-		}
-	}
-	return b
 }

@@ -40,7 +40,12 @@ func (f *FloatImage) WriteRow(src [][]float32, x, y int) {
 // FloatsOf returns the colour of s, with the white of its type at 255. A missing
 // value takes that of the pixel before it, so that all are finite.
 func FloatsOf(s *raster.Samples) *FloatImage {
-	f, unit := NewFloatImage(s.Width, s.Height, s.Planes), 255/s.Type.White()
+	return FloatsIn(s, raster.Window{White: s.Type.White()})
+}
+
+// FloatsIn is FloatsOf with a window's black at 0 and its white at 255.
+func FloatsIn(s *raster.Samples, w raster.Window) *FloatImage {
+	f, unit := NewFloatImage(s.Width, s.Height, s.Planes), 255/(w.White-w.Black)
 	for c, plane := range f.Planes {
 		first := 0
 		for first < len(plane) && raster.Missing(s.Value(first*s.Channels+c)) {
@@ -50,7 +55,7 @@ func FloatsOf(s *raster.Samples) *FloatImage {
 			if v := s.Value(i*s.Channels + c); raster.Missing(v) {
 				plane[i] = plane[i-1]
 			} else {
-				plane[i] = float32(v * unit)
+				plane[i] = float32((v - w.Black) * unit)
 			}
 		}
 		for i := 0; i < first && first < len(plane); i++ {

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"testing"
 
+	"github.com/lpcodec/lpcodec/internal/image/ifd"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -47,7 +48,7 @@ func TestMeasurementsKeepEveryBit(t *testing.T) {
 }
 
 func TestEditedFloatsAreWrittenInTheFilesType(t *testing.T) {
-	p := mustRead(t, tiffFile(3, 1, 16, 1, blackIsZero, []string{"\xfc\x18\x00\x05\x00\x07"}, numberField(tagSampleFormat, typeShort, samplesSigned)))
+	p := mustRead(t, tiffFile(3, 1, 16, 1, blackIsZero, []string{"\xfc\x18\x00\x05\x00\x07"}, ifd.Numbers(tagSampleFormat, ifd.Short, samplesSigned)))
 	p.Float.Planes[0][1], p.Float.Planes[0][2] = -2*255.0/65535, 1e9
 	file, _ := mustWrite(t, p, TIFF)
 	if s := mustRead(t, file).Samples; s.Type.String() != "int16" || s.Value(0) != -1000 || s.Value(1) != -2 || s.Value(2) != math.MaxInt16 {

@@ -18,6 +18,20 @@ type netpbmHeader struct {
 	cmyk                            bool
 }
 
+// leastBytes returns the least that the samples can take.
+func (h netpbmHeader) leastBytes(variant byte) int64 {
+	samples := h.width * h.height * h.channels
+	switch {
+	case variant == '4':
+		return samples / 8
+	case variant == 'f' || variant == 'F':
+		return 4 * samples
+	case h.maxval > 255:
+		return 2*samples - 1 // as text, the last needs no space after it
+	}
+	return samples
+}
+
 type netpbmReader struct {
 	*decoder
 	word []byte // reused by nextWord
@@ -43,6 +57,9 @@ func (d *netpbmReader) read() error {
 		return d.damaged("its maximum value %d is outside 1..65535", h.maxval)
 	}
 	if err := d.admit(h.width, h.height); err != nil {
+		return err
+	}
+	if err := d.checkLength(h.leastBytes(variant)); err != nil {
 		return err
 	}
 	if variant == 'f' || variant == 'F' {

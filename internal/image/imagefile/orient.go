@@ -3,17 +3,18 @@ package imagefile
 import (
 	"image"
 
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 // orient turns the pixels upright and resets every record of the orientation,
 // so that it takes effect exactly once.
 func (d *decoder) orient() {
-	o := raster.Orientation(max(d.orientation, takeOrientation(d.Metadata.Exif)))
-	if o < 2 || o > 8 {
+	o := max(d.orientation, metadata.Orientation(d.Metadata.Exif))
+	if o == raster.Upright {
 		return
 	}
-	resetXMPOrientation(d.Metadata.XMP)
+	metadata.Upright(&d.Metadata, o)
 	if s := d.Samples; s != nil {
 		m := turned(bytesOf(s), o)
 		s.Pix, s.Width, s.Height = m.Pix, m.Width, m.Height

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
 )
 
 // bmpFile builds a file with the 40-byte header. table is its masks or palette.
@@ -57,7 +59,7 @@ func gifVariants(t testing.TB) []variant {
 }
 
 func TestGIFAndBMPCarryAProfile(t *testing.T) {
-	icc, still := profile(spaceRGB, 200), gifVariants(t)[0].file
+	icc, still := profile(metadata.SpaceRGB, 200), gifVariants(t)[0].file
 	bmp := bmpFile(1, 1, 24, bmpPlain, strings.Repeat("\x00", bmpV5Header-bmpInfoHeader), "abc."+string(icc))
 	bmp[bmpFileHeader], bmp[bmpFileHeader+112], bmp[bmpFileHeader+116] = bmpV5Header, bmpV5Header+4, 200
 	copy(bmp[bmpFileHeader+56:], "DEBM")

@@ -4,7 +4,8 @@ import (
 	"bytes"
 	"hash/crc32"
 	"io"
-	"iter"
+
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
 )
 
 const pngSignature = "\x89PNG\r\n\x1a\n"
@@ -124,39 +125,6 @@ func appendChunk(b []byte, name string, parts ...[]byte) []byte {
 	return be.AppendUint32(b, crc32.ChecksumIEEE(b[start+4:]))
 }
 
-// isColourChunk reports whether a chunk is a well-formed one of those that
-// raster.Metadata.PNGColour carries.
-func isColourChunk(name string, length int) bool {
-	switch name {
-	case "sRGB":
-		return length == 1
-	case "gAMA", "cICP":
-		return length == 4
-	case "cLLI":
-		return length == 8
-	case "mDCV":
-		return length == 24
-	case "cHRM":
-		return length == 32
-	}
-	return false
-}
-
-// colourChunks yields the chunks in raster.Metadata.PNGColour: each is a
-// length, a name and data, as in a PNG file but without the CRC. The bytes may
-// come from any file, so everything else is passed over.
-func colourChunks(b []byte) iter.Seq2[string, []byte] {
-	return func(yield func(string, []byte) bool) {
-		for rest := b; len(rest) >= 8 && uint64(be.Uint32(rest)) <= uint64(len(rest)-8); {
-			name, data := string(rest[4:8]), rest[8:8+be.Uint32(rest)]
-			if isColourChunk(name, len(data)) && !yield(name, data) {
-				return
-			}
-			rest = rest[8+len(data):]
-		}
-	}
-}
-
 // meansSRGB reports whether colour chunks say no more than a viewer assumes without them.
 func meansSRGB(chunks []byte) bool {
 	plain, declared := true, false
@@ -166,7 +134,7 @@ func meansSRGB(chunks []byte) bool {
 			plain = plain && -100 <= off && off <= 100
 		}
 	}
-	for name, data := range colourChunks(chunks) {
+	for name, data := range metadata.ColourChunks(chunks) {
 		switch name {
 		case "cICP": // overrides all others
 			return bytes.Equal(data, []byte{1, 13, 0, 1})

@@ -2,13 +2,14 @@ package imagefile
 
 import (
 	"bytes"
-	"encoding/hex"
 	"io"
+	"math"
+	"slices"
 
 	"github.com/klauspost/compress/zlib"
-)
 
-const xmpKeyword = "XML:com.adobe.xmp"
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
+)
 
 // readMetadata stores the current chunk if it is one that we carry.
 func (r *pngReader) readMetadata() error {
@@ -27,15 +28,31 @@ func (r *pngReader) readMetadata() error {
 		return r.setExif(data)
 	case "iTXt", "zTXt", "tEXt":
 		return r.readText()
+	case "pHYs":
+		return r.readResolution()
 	case "acTL":
-		if frames, _ := r.in.Peek(4); len(frames) == 4 && be.Uint32(frames) > 1 {
+		frames, _ := r.in.Peek(4)
+		if r.animated = true; len(frames) == 4 && be.Uint32(frames) > 1 {
 			r.warnFirstOnly("frame")
 		}
-	}
-	if !isColourChunk(r.name, r.left) {
+		return nil
+	case "fcTL":
+		if r.Image != nil && r.animated {
+			r.warn("the picture is the animated PNG's fallback, which is none of its frames; those are dropped")
+		}
+		r.animated = false
+		return nil
+	case "fdAT", "bKGD", "hIST", "iDOT", "sBIT", "sPLT", "tIME": // further frames, and hints about this file alone
 		return nil
 	}
-	for name := range colourChunks(r.Metadata.PNGColour) {
+	if !metadata.IsColourChunk(r.name, r.left) {
+		const mostWarnings = 16
+		if len(r.Warnings) < mostWarnings {
+			r.warn("the PNG chunk %q is dropped", r.name)
+		}
+		return nil
+	}
+	for name := range metadata.ColourChunks(r.Metadata.PNGColour) {
 		if name == r.name {
 			return nil
 		}
@@ -48,67 +65,45 @@ func (r *pngReader) readMetadata() error {
 	return err
 }
 
-// readText looks for XMP, and for the hexadecimal "raw profiles" in which
-// ImageMagick, GIMP and Exiv2 keep Exif and XMP.
-func (r *pngReader) readText() error {
-	head, _ := r.in.Peek(min(r.left, 80))
-	first, _, _ := bytes.Cut(head, []byte{0})
-	keyword := string(first)
-	target, what := &r.Metadata.XMP, "XMP packet"
-	switch keyword {
-	case xmpKeyword, "Raw profile type xmp":
-	case "Raw profile type exif", "Raw profile type APP1":
-		target, what = &r.Metadata.Exif, "Exif block"
-	case "Raw profile type icc", "Raw profile type icm":
-		target, what = &r.Metadata.ICC, "ICC profile"
-	default:
-		return nil
-	}
-	if *target != nil {
-		return nil
-	}
+func (r *pngReader) readResolution() error {
 	data, err := r.data()
-	if err != nil || len(data) < len(keyword)+3 {
+	if len(data) != 9 {
 		return err
 	}
-	text, compressed := data[len(keyword)+1:], false
-	switch r.name {
-	case "zTXt":
-		text, compressed = text[1:], true
-	case "iTXt": // a flag, a method, a language and a translated keyword come first
-		compressed = text[0] != 0
-		_, text, _ = bytes.Cut(text[2:], []byte{0})
-		_, text, _ = bytes.Cut(text, []byte{0})
+	if x, y := be.Uint32(data), be.Uint32(data[4:]); data[8] == pngMetre {
+		r.Metadata.Resolution = metadata.FromMetres(x, y)
+	} else {
+		r.Metadata.Resolution = metadata.NewResolution(float64(x), float64(y), 0)
 	}
-	limit := MaxMetadata
-	if keyword != xmpKeyword {
-		limit = 2*MaxMetadata + MaxMetadata/16 // two digits a byte, and line ends
-	}
-	if compressed {
-		if text, err = r.inflate(text, what, limit); err != nil {
-			return err
-		}
-	}
-	if keyword != xmpKeyword {
-		text = decodeRawProfile(text)
-	}
-	if target == &r.Metadata.Exif {
-		return r.setExif(text)
-	}
-	return setMetadata(target, text, what)
+	return err
 }
 
-// decodeRawProfile decodes "\nNAME\nLENGTH\nHEX", or returns nil.
-func decodeRawProfile(text []byte) []byte {
-	lines := bytes.SplitN(text, []byte{'\n'}, 4)
-	if len(lines) < 4 {
-		return nil
+// pngMetre is pHYs's only unit.
+const pngMetre = 1
+
+func (e *encoder) appendResolution(b []byte) []byte {
+	r, unit := e.Metadata.Resolution, byte(pngMetre)
+	if !r.Valid() {
+		return b
+	} else if r.Relative {
+		unit = 0
 	}
-	data, err := hex.AppendDecode(nil, bytes.ReplaceAll(lines[3], []byte{'\n'}, nil))
-	if err != nil {
-		return nil
+	x, y, ok := metadata.WholeNumbers(r, metadata.MetresPerInch, math.MaxInt32)
+	if !ok {
+		e.warn("the resolution is out of PNG's range and is dropped (TIFF keeps it)")
+		return b
 	}
-	return data
+	return appendChunk(b, "pHYs", be.AppendUint32(be.AppendUint32(nil, x), y), []byte{unit})
+}
+
+func packZlib(data []byte) ([]byte, error) {
+	var packed bytes.Buffer
+	z := zlib.NewWriter(&packed)
+	if _, err := z.Write(data); err != nil {
+		return nil, err
+	}
+	err := z.Close()
+	return packed.Bytes(), err
 }
 
 // inflate decompresses metadata. Damaged data gives nil and a warning.
@@ -131,22 +126,18 @@ func (r *pngReader) inflate(compressed []byte, what string, limit int) ([]byte, 
 // appendPNGMetadata appends the chunks that carry the picture's metadata.
 func (e *encoder) appendPNGMetadata(b []byte) ([]byte, error) {
 	meta := e.Metadata
-	for name, data := range colourChunks(meta.PNGColour) {
+	for name, data := range metadata.ColourChunks(meta.PNGColour) {
 		if name != "sRGB" || len(meta.ICC) == 0 { // PNG forbids the two together
 			b = appendChunk(b, name, data)
 		}
 	}
 	if len(meta.ICC) > 0 {
-		var packed bytes.Buffer
-		z := zlib.NewWriter(&packed)
-		if _, err := z.Write(meta.ICC); err != nil {
-			return nil, err
-		}
-		if err := z.Close(); err != nil {
+		packed, err := packZlib(meta.ICC)
+		if err != nil {
 			return nil, err
 		}
 		// libpng takes a chunk of under 92 bytes for damaged; a long name keeps tiny profiles over that.
-		b = appendChunk(b, "iCCP", []byte("Embedded ICC colour profile\x00\x00"), packed.Bytes())
+		b = appendChunk(b, "iCCP", []byte("Embedded ICC colour profile\x00\x00"), packed)
 	}
 	if len(meta.Exif) > 0 {
 		b = appendChunk(b, "eXIf", meta.Exif)
@@ -154,5 +145,14 @@ func (e *encoder) appendPNGMetadata(b []byte) ([]byte, error) {
 	if len(meta.XMP) > 0 {
 		b = appendChunk(b, "iTXt", []byte(xmpKeyword+"\x00\x00\x00\x00\x00"), meta.XMP)
 	}
-	return b, nil
+	if len(meta.IPTC) > 0 {
+		meta.Text = append(slices.Clone(meta.Text), rawProfile("iptc", metadata.WrapIPTC(meta.IPTC)))
+	}
+	for _, t := range meta.Text {
+		var err error
+		if b, err = e.appendText(b, t); err != nil {
+			return nil, err
+		}
+	}
+	return e.appendResolution(b), nil
 }

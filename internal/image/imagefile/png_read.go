@@ -29,6 +29,7 @@ type pngReader struct {
 	samples       int // in a pixel of the file
 	colourType    byte
 	interlaced    bool
+	animated      bool // an animation is announced, and no frame has begun
 	palette       palette
 	key           []byte // the transparent colour, as 16-bit samples
 }
@@ -57,7 +58,13 @@ func (d *decoder) readPNG() error {
 			if r.Image == nil {
 				return r.damaged("it has no pixel data")
 			}
-			return r.finish()
+			if err := r.finish(); err != nil {
+				return err
+			}
+			if more, _ := r.in.Peek(1); len(more) > 0 {
+				r.warn("the data after the end of the PNG file is dropped")
+			}
+			return nil
 		case "IDAT":
 		case "PLTE":
 			err = r.readPalette()
@@ -190,6 +197,9 @@ func (r *pngReader) passes() []interlacePass {
 func (r *pngReader) readPixels() error {
 	if r.colourType == pngPalette && len(r.palette) == 0 {
 		return r.damaged("its palette is missing")
+	}
+	if err := r.checkLength(int64(r.width) * int64(r.height) * int64(r.samples*r.bits) / 8 / maxDeflateRatio); err != nil {
+		return err
 	}
 	z, err := zlib.NewReader(bufio.NewReaderSize(idatReader{&r.chunkReader}, 32<<10))
 	if err != nil {

@@ -18,8 +18,6 @@ var (
 
 func ceilDiv(a, b int) int { return (a + b - 1) / b }
 
-func clamp8(v int32) byte { return byte(min(max(v, 0), 255)) }
-
 func hasAlpha(channels int) bool { return channels%2 == 0 }
 
 func colourChannels(channels int) int { return channels - 1 + channels%2 }

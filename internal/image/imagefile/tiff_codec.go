@@ -8,20 +8,23 @@ import (
 	"math/bits"
 
 	"github.com/klauspost/compress/zlib"
-	"golang.org/x/image/ccitt"
+	"github.com/klauspost/compress/zstd"
 	"golang.org/x/image/tiff/lzw"
+
+	"github.com/lpcodec/lpcodec/internal/image/jpegfile"
 )
 
 // A tiffCodec decompresses strips or tiles, one at a time, and keeps its buffers.
 type tiffCodec struct {
 	buffered *bufio.Reader
 	zlib     io.ReadCloser
+	zstd     *zstd.Decoder
 	spare    []byte
 }
 
 // open returns the decompressed bytes of a piece, of which rows are wanted.
 func (c *tiffCodec) open(r *tiffReader, g *tiffGrid, index, rows int) (io.Reader, error) {
-	var stored io.Reader = io.NewSectionReader(r.file.data, g.offsets[index], g.counts[index])
+	var stored io.Reader = io.NewSectionReader(r.file.Data, g.offsets[index], g.counts[index])
 	if r.value(tagFillOrder, 1) == 2 && r.compression != compressionJPEG {
 		stored = bitReverser{stored}
 	}
@@ -43,65 +46,79 @@ func (c *tiffCodec) open(r *tiffReader, g *tiffGrid, index, rows int) (io.Reader
 		return c.zlib, err
 	case compressionPackBits:
 		return &packBitsReader{in: in}, nil
-	case compressionGroup3, compressionGroup4:
-		return r.openFax(in, g, rows)
+	case compressionZstd:
+		return c.openZstd(in)
+	case compressionHuffmanRLE, compressionGroup3, compressionGroup4:
+		return r.openFax(in, g)
 	case compressionJPEG:
 		return r.openJPEG(in, g, rows)
 	}
 	return in, nil
 }
 
-// finish checks the checksum of a deflated piece that has been read whole.
-func (c *tiffCodec) finish(whole bool) error {
-	if c.zlib == nil || !whole {
+// finish checks the checksum of a piece that has been read whole, if it has one.
+func (c *tiffCodec) finish(piece io.Reader, whole bool) error {
+	if c.zlib == nil && c.zstd == nil || !whole {
 		return nil
 	}
-	if _, err := c.zlib.Read(make([]byte, 1)); errors.Is(err, zlib.ErrChecksum) {
+	if _, err := piece.Read(make([]byte, 1)); errors.Is(err, zlib.ErrChecksum) || errors.Is(err, zstd.ErrCRCMismatch) {
 		return err
 	}
 	return nil
 }
 
-func (r *tiffReader) openFax(in io.Reader, g *tiffGrid, rows int) (io.Reader, error) {
+// maxZstdWindow is what the highest level asks for, and the most that the zstd command accepts by default.
+const maxZstdWindow = 128 << 20
+
+func (c *tiffCodec) openZstd(in io.Reader) (_ io.Reader, err error) {
+	if c.zstd != nil {
+		return c.zstd, c.zstd.Reset(in)
+	}
+	// Without concurrency it starts no goroutines, and so needs no closing.
+	c.zstd, err = zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderLowmem(true), zstd.WithDecoderMaxMemory(maxZstdWindow))
+	return c.zstd, err
+}
+
+func (r *tiffReader) openFax(in io.Reader, g *tiffGrid) (io.Reader, error) {
 	if r.bits != 1 || g.samples != 1 {
 		return nil, r.damaged("fax compression of more than one bit a pixel")
 	}
-	format := ccitt.Group4
-	if r.compression == compressionGroup3 {
-		if format = ccitt.Group3; r.value(tagT4Options, 0) != 0 {
-			return nil, refuse("TIFF with two-dimensional or padded Group 3 fax compression", "tiffcp -c g4 IN out.tif")
-		}
-	}
-	// The fax codes call zero bits white, whatever the page's photometric tag says.
-	return ccitt.NewReader(in, ccitt.MSB, format, g.width, rows, &ccitt.Options{Invert: true}), nil
+	const twoDimensional = 1
+	data, err := io.ReadAll(in)
+	return newFaxReader(data, g.width, r.compression, r.value(tagT4Options, 0)&twoDimensional != 0), err
 }
 
-func (r *tiffReader) openJPEG(in *bufio.Reader, g *tiffGrid, rows int) (io.Reader, error) {
-	j := newJPEGReader(&decoder{kind: "TIFF"}, func(width, height int64) error {
-		if width != int64(g.width) || height < int64(rows) || height > int64(g.height)+64 {
-			return r.damaged("a JPEG strip or tile has the wrong size")
-		}
-		return nil
-	})
-	if e, ok := r.page.find(tagJPEGTables); ok {
-		j.in = bufio.NewReader(io.NewSectionReader(r.file.data, e.start, min(e.length(), 1<<16)))
-		if err := j.readSegments(); err != nil {
+func (r *tiffReader) openJPEG(in io.Reader, g *tiffGrid, rows int) (io.Reader, error) {
+	var data []byte
+	if e, ok := r.page.Find(tagJPEGTables); ok {
+		tables, err := r.file.Bytes(e.Start, min(e.Length(), 1<<16))
+		if err != nil {
 			return nil, err
 		}
+		data = bytes.TrimSuffix(bytes.TrimRight(tables, "\x00"), []byte{0xff, jpegfile.MarkerEnd})
 	}
-	j.in = in
-	planes, err := j.readPlanes()
+	piece, err := io.ReadAll(in)
 	if err != nil {
 		return nil, err
 	}
-	if len(planes) != g.samples || r.bits != 8 {
+	f, err := jpegfile.Parse(append(data, piece...))
+	switch {
+	case err != nil:
+		return nil, jpegError(err)
+	case f.Width != g.width || f.Height < rows || f.Height > g.height+64:
+		return nil, r.damaged("a JPEG strip or tile has the wrong size")
+	case len(f.Components) != g.samples || r.bits != 8:
 		return nil, r.damaged("a JPEG strip or tile has the wrong samples")
 	}
-	mix := interleave
-	if r.jpegMakesRGB() {
-		mix = fullRange.mix
+	f.Colour = jpegfile.Plain // the page's own tags say what the samples are
+	m, err := decodeJPEG(f, g.samples)
+	if err != nil {
+		return nil, err
 	}
-	return bytes.NewReader(mixPlanes(j.width, j.height, len(planes), planes, mix).Pix), nil
+	if f.ShortMCUs > 0 {
+		return nil, r.damaged("a JPEG strip or tile is cut short")
+	}
+	return bytes.NewReader(m.Pix), nil
 }
 
 // A bitReverser reads bytes whose first bit is the lowest.

@@ -30,26 +30,50 @@ func (r *tiffReader) interpret() error {
 		mapPixels(m, m.Channels, func(p []uint32) { p[0] = top - p[0] })
 	case r.photometric == photoInks:
 		r.removeInks()
-	case r.photometric == photoYCbCr && !r.jpegMakesRGB():
-		scale, ycc, rgb := top/255, [][]byte{{0}, {0}, {0}}, make([]byte, 3)
-		mapPixels(m, m.Channels, func(p []uint32) {
-			ycc[0][0], ycc[1][0], ycc[2][0] = byte(p[0]/scale), byte(p[1]/scale), byte(p[2]/scale)
-			fullRange.mix(rgb, ycc, 3)
-			p[0], p[1], p[2] = uint32(rgb[0])*scale, uint32(rgb[1])*scale, uint32(rgb[2])*scale
-		})
+	case r.photometric == photoYCbCr:
+		return r.convertYCbCr()
 	}
 	return nil
 }
 
-// jpegMakesRGB reports whether the JPEG codec has converted the pieces from YCbCr already.
-func (r *tiffReader) jpegMakesRGB() bool {
-	return r.photometric == photoYCbCr && r.compression == compressionJPEG && r.samples == 3 && r.value(tagPlanar, 1) != 2
+// convertYCbCr follows sections 20 and 21 of TIFF 6: the tags give the weights of
+// red, green and blue in luma, and the codes for each component's black and white.
+func (r *tiffReader) convertYCbCr() error {
+	weights, levels := r.file.Rationals(r.page, tagLumaWeights, 3), r.file.Rationals(r.page, tagReferenceLevels, 6)
+	if weights == nil && r.has(tagLumaWeights) || levels == nil && r.has(tagReferenceLevels) {
+		return r.damaged("its YCbCr tags cannot be read")
+	}
+	if weights == nil {
+		weights = []float64{0.299, 0.587, 0.114}
+	}
+	if levels == nil {
+		levels = []float64{0, 255, 128, 255, 128, 255}
+	}
+	if weights[1] == 0 || levels[0] == levels[1] || levels[2] == levels[3] || levels[4] == levels[5] {
+		return r.damaged("its YCbCr tags describe no colour space")
+	}
+	// Each code's value, on the scale of 0 to 1 for luma.
+	var values [3][256]float64
+	for c, span := range [3]float64{255, 127, 127} {
+		for code := range values[c] {
+			values[c][code] = (float64(code) - levels[2*c]) * span / (levels[2*c+1] - levels[2*c]) / 255
+		}
+	}
+	top, unit := 1<<r.Image.Depth-1, raster.Window{White: 1}
+	scale := uint32(top / 255)
+	mapPixels(r.Image, r.Image.Channels, func(p []uint32) {
+		y := values[0][p[0]/scale]
+		red, blue := y+(2-2*weights[0])*values[2][p[2]/scale], y+(2-2*weights[2])*values[1][p[1]/scale]
+		green := (y - weights[0]*red - weights[2]*blue) / weights[1]
+		p[0], p[1], p[2] = uint32(unit.Level(red, top)), uint32(unit.Level(green, top)), uint32(unit.Level(blue, top))
+	})
+	return nil
 }
 
 // applyColourMap replaces indices by their colours, which TIFF gives in 16 bits.
 func (r *tiffReader) applyColourMap() error {
 	n := 1 << r.bits
-	levels, err := r.file.numbers(r.page, tagColourMap, 3*n)
+	levels, err := r.file.Numbers(r.page, tagColourMap, 3*n)
 	if err != nil {
 		return err
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lpcodec/lpcodec/internal/image/ifd"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -12,8 +13,8 @@ import (
 // planar, gray-with-alpha, CMYK, float or JPEG pages, so only its codecs are used.
 type tiffReader struct {
 	*decoder
-	file *ifdFile
-	page directory
+	file *ifd.File
+	page ifd.Directory
 
 	width, height int
 	bits          int // of a sample
@@ -28,17 +29,17 @@ type tiffReader struct {
 }
 
 func (r *tiffReader) value(tag uint16, otherwise int64) int64 {
-	return r.file.value(r.page, tag, otherwise)
+	return r.file.Value(r.page, tag, otherwise)
 }
 
 func (r *tiffReader) has(tag uint16) bool {
-	_, ok := r.page.find(tag)
+	_, ok := r.page.Find(tag)
 	return ok
 }
 
 func (d *decoder) readTIFF() error {
 	err := d.readTIFFPages()
-	if errors.Is(err, errDirectory) {
+	if errors.Is(err, ifd.ErrDirectory) {
 		return d.damaged("%v", err)
 	}
 	return err
@@ -50,10 +51,10 @@ func (d *decoder) readTIFFPages() error {
 		return err
 	}
 	r := &tiffReader{decoder: d}
-	if r.file, err = openIFDFile(data, data.Size()); err != nil {
+	if r.file, err = ifd.Open(data, data.Size()); err != nil {
 		return err
 	}
-	if r.page, err = r.file.directory(r.file.first); err != nil {
+	if r.page, err = r.file.Directory(r.file.First); err != nil {
 		return err
 	}
 	if err := r.refuseRaw(); err != nil {
@@ -66,16 +67,16 @@ func (d *decoder) readTIFFPages() error {
 }
 
 func (r *tiffReader) readFurtherPages() error {
-	seen := map[int64]bool{0: true, r.file.first: true} // a chain that loops has ended
-	for offset := r.page.next; !seen[offset]; {
+	seen := map[int64]bool{0: true, r.file.First: true} // a chain that loops has ended
+	for offset := r.page.Next; !seen[offset]; {
 		seen[offset] = true
-		page, err := r.file.directory(offset)
+		page, err := r.file.Directory(offset)
 		if err != nil {
 			r.warn("the link to the TIFF file's page %d is broken; any pages from there on are dropped", len(r.MorePages)+2)
 			return nil
 		}
-		offset = page.next
-		if r.file.value(page, tagSubfileType, 0)&subfileThumbnail != 0 {
+		offset = page.Next
+		if r.file.Value(page, tagSubfileType, 0)&subfileThumbnail != 0 {
 			continue
 		}
 		if !r.options.AllPages {
@@ -87,9 +88,7 @@ func (r *tiffReader) readFurtherPages() error {
 			return fmt.Errorf("page %d: %w", len(r.MorePages)+2, err)
 		}
 		d.finish()
-		for _, w := range d.Warnings {
-			r.warn("%s", w)
-		}
+		r.warnAll(d.Warnings)
 		d.Warnings, r.admitted, r.MorePages = nil, d.admitted, append(r.MorePages, &d.Picture)
 	}
 	return nil
@@ -115,13 +114,13 @@ func (r *tiffReader) refuseRaw() error {
 	if r.has(tagDNGVersion) {
 		return refuse("camera raw (DNG)", useRawDeveloper)
 	}
-	if mark, _ := r.file.bytes(8, 3); hasAt(mark, 0, "CR\x02") {
+	if mark, _ := r.file.Bytes(8, 3); hasAt(mark, 0, "CR\x02") {
 		return refuse("camera raw (Canon CR2)", useRawDeveloper)
 	}
-	offsets, _ := r.file.numbers(r.page, tagSubIFDs, 8)
-	for _, offset := range append(offsets, r.file.first, r.page.next) {
-		if d, err := r.file.directory(offset); err == nil {
-			if p := r.file.value(d, tagPhotometric, 0); p == photoMosaic || p == photoLinearRaw {
+	offsets, _ := r.file.Numbers(r.page, tagSubIFDs, 8)
+	for _, offset := range append(offsets, r.file.First, r.page.Next) {
+		if d, err := r.file.Directory(offset); err == nil {
+			if p := r.file.Value(d, tagPhotometric, 0); p == photoMosaic || p == photoLinearRaw {
 				return refuse("camera raw (NEF, ARW, PEF or the like)", useRawDeveloper)
 			}
 		}
@@ -134,7 +133,7 @@ func (r *tiffReader) readSampleLayout() error {
 	if samples < 1 || samples > raster.MaxChannels {
 		return r.damaged("it has %d samples in a pixel", samples)
 	}
-	sizes, err := r.file.numbers(r.page, tagBitsPerSample, int(samples))
+	sizes, err := r.file.Numbers(r.page, tagBitsPerSample, int(samples))
 	if err != nil {
 		return err
 	}
@@ -153,8 +152,8 @@ func (r *tiffReader) readSampleLayout() error {
 	}
 	r.compression, r.predictor = r.value(tagCompression, compressionNone), r.value(tagPredictor, predictorNone)
 	switch r.compression {
-	case compressionLZW, compressionDeflate, compressionOldDeflate:
-	case compressionNone, compressionPackBits, compressionJPEG, compressionGroup3, compressionGroup4:
+	case compressionLZW, compressionDeflate, compressionOldDeflate, compressionZstd:
+	case compressionNone, compressionPackBits, compressionJPEG, compressionHuffmanRLE, compressionGroup3, compressionGroup4:
 		r.predictor = predictorNone // the tag means nothing with these
 	default:
 		return refuse("TIFF with "+compressionName(r.compression), "tiffcp -c zip IN out.tif")
@@ -171,14 +170,10 @@ func (r *tiffReader) sampleType() raster.SampleType {
 
 func compressionName(compression int64) string {
 	switch compression {
-	case compressionHuffmanRLE:
-		return "CCITT run-length compression"
 	case compressionOldJPEG:
 		return "old-style JPEG compression"
 	case compressionLZMA:
 		return "LZMA compression"
-	case compressionZstd:
-		return "Zstandard compression"
 	case compressionWebP:
 		return "WebP compression"
 	}
@@ -197,7 +192,7 @@ func (r *tiffReader) readColourLayout() error {
 		r.colours = 3
 	case photoYCbCr:
 		r.colours = 3
-		factors, _ := r.file.numbers(r.page, tagSubsampling, 2)
+		factors, _ := r.file.Numbers(r.page, tagSubsampling, 2)
 		if r.bits != 8 || r.compression != compressionJPEG && !slices.Equal(factors, []int64{1, 1}) {
 			return refuse("YCbCr TIFF that is 16-bit, or subsampled without JPEG compression,", "tiff2rgba IN out.tif")
 		}
@@ -213,42 +208,12 @@ func (r *tiffReader) readColourLayout() error {
 	if r.samples < r.colours || r.photometric == photoPalette && r.bits > 16 {
 		return r.damaged("its samples do not fit its colour space")
 	}
-	extras, err := r.file.numbers(r.page, tagExtraSamples, r.samples-r.colours)
+	extras, err := r.file.Numbers(r.page, tagExtraSamples, r.samples-r.colours)
 	declared := slices.IndexFunc(extras, func(kind int64) bool { return kind == alphaPremultiplied || kind == alphaStraight })
 	if declared >= 0 {
 		r.alpha, r.premultiplied = r.colours+declared, extras[declared] == alphaPremultiplied
 	} else if r.samples == r.colours+1 && len(extras) == 0 { // old writers leave the tag out
 		r.alpha = r.colours
-	}
-	return err
-}
-
-func (r *tiffReader) readMetadata() error {
-	for _, block := range []struct {
-		tag    uint16
-		target *[]byte
-		what   string
-	}{{tagICC, &r.Metadata.ICC, "ICC profile"}, {tagXMP, &r.Metadata.XMP, "XMP packet"}} {
-		e, ok := r.page.find(block.tag)
-		if !ok {
-			continue
-		}
-		if e.length() > MaxMetadata {
-			return metadataTooLarge(block.what)
-		}
-		var err error
-		if *block.target, err = r.file.bytes(e.start, e.length()); err != nil {
-			return err
-		}
-	}
-	r.orientation = int(min(r.value(tagOrientation, 1), 9))
-	fields, err := r.file.photoFields(r.page)
-	if len(fields) > 0 {
-		// With the tag in the block, orient edits the block as it does any other.
-		if r.has(tagOrientation) && r.orientation >= 1 && r.orientation <= 8 {
-			fields = append(fields, numberField(tagOrientation, typeShort, r.orientation))
-		}
-		r.Metadata.Exif = appendDirectory([]byte(bigEndianTIFFHeader), fields)
 	}
 	return err
 }

@@ -44,19 +44,46 @@ func (r *tiffReader) readGrid() (*tiffGrid, error) {
 	}
 	pieces := int(min(math.MaxInt32, int64(g.across*g.down)*int64(r.samples/g.samples)))
 	var err error
-	if g.offsets, err = r.file.numbers(r.page, offsetsTag, pieces); err != nil {
+	if g.offsets, err = r.file.Numbers(r.page, offsetsTag, pieces); err != nil {
 		return nil, err
 	}
-	if g.counts, err = r.file.numbers(r.page, countsTag, pieces); err != nil {
+	if g.counts, err = r.file.Numbers(r.page, countsTag, pieces); err != nil {
 		return nil, err
 	}
 	if len(g.offsets) < pieces {
 		return nil, r.damaged("it locates %d of its %d strips or tiles", len(g.offsets), pieces)
 	}
 	for i := len(g.counts); i < pieces; i++ { // old writers leave the lengths out
-		g.counts = append(g.counts, max(0, r.file.size-g.offsets[i]))
+		g.counts = append(g.counts, max(0, r.file.Size-g.offsets[i]))
 	}
 	return g, nil
+}
+
+func (r *tiffReader) rowBytes(g *tiffGrid) int { return ceilDiv(g.width*g.samples*r.bits, 8) }
+
+// isTooShort reports whether some piece has too few bytes in the file to hold its rows.
+func (r *tiffReader) isTooShort(g *tiffGrid) bool {
+	rowBytes := int64(r.rowBytes(g))
+	ratio := int64(1)
+	switch r.compression {
+	case compressionPackBits:
+		ratio = maxPackBitsRatio
+	case compressionDeflate, compressionOldDeflate, compressionJPEG:
+		ratio = maxDeflateRatio // JPEG's is 512
+	case compressionLZW:
+		ratio = maxLZWRatio
+	case compressionZstd:
+		ratio = maxZstdRatio
+	case compressionHuffmanRLE, compressionGroup3, compressionGroup4:
+		ratio = 8 * rowBytes // a row takes at least a bit
+	}
+	for i, offset := range g.offsets {
+		rows := min(g.height, r.height-i/g.across%g.down*g.height)
+		if min(g.counts[i], r.file.Size-offset) < rowBytes*int64(rows)/ratio {
+			return true
+		}
+	}
+	return false
 }
 
 // measurements returns the layout of a page that an Image would not hold, if Samples can.
@@ -97,6 +124,9 @@ func (r *tiffReader) readSamples() error {
 	if err != nil {
 		return err
 	}
+	if r.isTooShort(g) {
+		return r.truncated()
+	}
 	if err := r.allocate(); err != nil {
 		return err
 	}
@@ -121,7 +151,7 @@ func (r *tiffReader) readPiece(g *tiffGrid, index int, codec *tiffCodec) error {
 	if err != nil {
 		return err
 	}
-	row := make([]byte, ceilDiv(g.width*g.samples*r.bits, 8))
+	row := make([]byte, r.rowBytes(g))
 	for y := top; y < top+height; y++ {
 		if _, err := io.ReadFull(in, row); err != nil {
 			return err
@@ -133,7 +163,7 @@ func (r *tiffReader) readPiece(g *tiffGrid, index int, codec *tiffCodec) error {
 			r.convertRow(r.Image.Row(y)[left*r.Image.PixelSize():], row, g, firstSample)
 		}
 	}
-	return codec.finish(height == g.height)
+	return codec.finish(in, height == g.height)
 }
 
 // copyRow stores a row of a piece in one of r.Samples, as far as dst reaches.
@@ -186,7 +216,7 @@ func (r *tiffReader) restoreRow(row []byte, samples int, spare *[]byte) []byte {
 		}
 		return row
 	}
-	if r.bits%8 == 0 && r.file.order == le {
+	if r.bits%8 == 0 && r.file.Order == le {
 		swapBytes(row, size)
 	}
 	if r.predictor == predictorHorizontal && size == 1 {

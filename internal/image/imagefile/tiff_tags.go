@@ -13,11 +13,8 @@ const (
 	tagSamplesPerPixel = 277
 	tagRowsPerStrip    = 278
 	tagStripByteCounts = 279
-	tagXResolution     = 282
-	tagYResolution     = 283
 	tagPlanar          = 284
 	tagT4Options       = 292
-	tagResolutionUnit  = 296
 	tagPredictor       = 317
 	tagColourMap       = 320
 	tagTileWidth       = 322
@@ -29,8 +26,12 @@ const (
 	tagExtraSamples    = 338
 	tagSampleFormat    = 339
 	tagJPEGTables      = 347
+	tagLumaWeights     = 529
 	tagSubsampling     = 530
+	tagReferenceLevels = 532
 	tagXMP             = 700
+	tagIPTC            = 33723
+	tagPhotoshop       = 34377
 	tagICC             = 34675
 	tagDNGVersion      = 50706
 )

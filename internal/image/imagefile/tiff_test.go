@@ -3,22 +3,24 @@ package imagefile
 import (
 	"slices"
 	"testing"
+
+	"github.com/lpcodec/lpcodec/internal/image/ifd"
 )
 
 // tiffFile builds a big-endian file from its strips or tiles.
-func tiffFile(width, height, bits, samples, photometric int, pieces []string, more ...field) []byte {
-	file := []byte(bigEndianTIFFHeader)
+func tiffFile(width, height, bits, samples, photometric int, pieces []string, more ...ifd.Field) []byte {
+	file := []byte(ifd.Header)
 	var offsets, lengths []int
 	for _, piece := range pieces {
 		offsets, lengths = append(offsets, len(file)), append(lengths, len(piece))
 		file = append(file, piece...)
 	}
 	be.PutUint32(file[4:], uint32(len(file)))
-	return appendDirectory(file, append(more,
-		numberField(tagWidth, typeLong, width), numberField(tagHeight, typeLong, height),
-		numberField(tagBitsPerSample, typeShort, slices.Repeat([]int{bits}, samples)...),
-		numberField(tagSamplesPerPixel, typeShort, samples), numberField(tagPhotometric, typeShort, photometric),
-		numberField(tagStripOffsets, typeLong, offsets...), numberField(tagStripByteCounts, typeLong, lengths...)))
+	return ifd.AppendDirectory(file, append(more,
+		ifd.Numbers(tagWidth, ifd.Long, width), ifd.Numbers(tagHeight, ifd.Long, height),
+		ifd.Numbers(tagBitsPerSample, ifd.Short, slices.Repeat([]int{bits}, samples)...),
+		ifd.Numbers(tagSamplesPerPixel, ifd.Short, samples), ifd.Numbers(tagPhotometric, ifd.Short, photometric),
+		ifd.Numbers(tagStripOffsets, ifd.Long, offsets...), ifd.Numbers(tagStripByteCounts, ifd.Long, lengths...)))
 }
 
 // littleBigTIFF builds a little-endian BigTIFF whose pages loop, whose tags are pairs of number and value.
@@ -32,8 +34,16 @@ func littleBigTIFF(data string, tags ...uint64) []byte {
 	return le.AppendUint64(file, start)
 }
 
+func fractions(tag uint16, denominator uint32, numerators ...uint32) ifd.Field {
+	f := ifd.Field{Tag: tag, Kind: ifd.Rational}
+	for _, n := range numerators {
+		f.Data = be.AppendUint32(be.AppendUint32(f.Data, n), denominator)
+	}
+	return f
+}
+
 func tiffVariants(t testing.TB) []variant {
-	tag := func(tag uint16, values ...int) field { return numberField(tag, typeShort, values...) }
+	tag := func(tag uint16, values ...int) ifd.Field { return ifd.Numbers(tag, ifd.Short, values...) }
 	one := func(piece string) []string { return []string{piece} }
 	var lzw highBitsFirst
 	for _, code := range []int{256, 7, 258, 1, 257} { // clear, 7, 7 7, 1, end
@@ -65,13 +75,24 @@ func tiffVariants(t testing.TB) []variant {
 		{name: "fax TIFF", file: tiffFile(2, 1, 1, 1, whiteIsZero, one("\x23\xa0\x01\x00\x10"), tag(tagCompression, compressionGroup4)), want: picture(2, 1, 8, 255, 0)},
 		{name: "JPEG TIFF", file: tiffFile(2, 2, 8, 3, photoYCbCr, one(string(jpegPiece)), tag(tagCompression, compressionJPEG)), want: filled(2, 2, 201, 62, 33)},
 		{name: "YCbCr TIFF", file: tiffFile(1, 1, 8, 3, photoYCbCr, one("\x64\x5a\xc8"), tag(tagSubsampling, 1, 1)), want: filled(1, 1, 201, 62, 33)},
+		// These are RGB 200, 60, 30 in Rec. 709, and in Rec. 601 with studio levels.
+		{name: "Rec. 709 TIFF", file: tiffFile(1, 1, 8, 3, photoYCbCr, one("\x58\x61\xc7"), tag(tagSubsampling, 1, 1), fractions(tagLumaWeights, 10000, 2126, 7152, 722)), want: filled(1, 1, 200, 60, 30), tolerance: 1},
+		{name: "studio-range TIFF", file: tiffFile(1, 1, 8, 3, photoYCbCr, one("\x65\x5e\xc0"), tag(tagSubsampling, 1, 1), fractions(tagReferenceLevels, 1, 16, 235, 128, 240, 128, 240)), want: filled(1, 1, 200, 60, 30), tolerance: 2},
+		{name: "Zstandard TIFF", file: tiffFile(4, 1, 8, 1, blackIsZero, one("\x28\xb5\x2f\xfd\x20\x04\x23\x00\x00\x07"), tag(tagCompression, compressionZstd), tag(tagPredictor, predictorHorizontal)), want: picture(4, 1, 8, 7, 14, 21, 28)},
+		{name: "TIFF with a private tag", file: tiffFile(1, 1, 8, 1, blackIsZero, one("a"), tag(65000, 1)), want: picture(1, 1, 8, 97), warning: "65000"},
 		{name: "BigTIFF whose pages loop", file: littleBigTIFF("\x02\x01", tagWidth, 1, tagHeight, 1, tagBitsPerSample, 16, tagStripOffsets, 16), want: picture(1, 1, 16, 258)},
 	}
 }
 
 func TestBadTIFF(t *testing.T) {
 	wantFailure(t, tiffFile(2, 2, 8, 1, blackIsZero, []string{"abc"}), ErrDamaged, "truncated TIFF")
-	wantFailure(t, tiffFile(1, 2, 8, 1, blackIsZero, []string{"a"}, numberField(tagRowsPerStrip, typeShort, 1)), ErrDamaged, "1 of its 2")
-	wantFailure(t, tiffFile(1, 1, 8, 1, blackIsZero, []string{"a"}, numberField(tagTileWidth, typeLong, 1<<30), numberField(tagTileHeight, typeLong, 1)), ErrDamaged, "impossible size")
+	wantFailure(t, tiffFile(1, 2, 8, 1, blackIsZero, []string{"a"}, ifd.Numbers(tagRowsPerStrip, ifd.Short, 1)), ErrDamaged, "1 of its 2")
+	wantFailure(t, tiffFile(1, 1, 8, 1, blackIsZero, []string{"a"}, ifd.Numbers(tagTileWidth, ifd.Long, 1<<30), ifd.Numbers(tagTileHeight, ifd.Long, 1)), ErrDamaged, "impossible size")
 	wantFailure(t, tiffFile(1, 1, 8, 1, photoPalette, []string{"a"}), ErrDamaged, "colour map")
+	zstandard := func(frame string) []byte {
+		return tiffFile(4, 1, 8, 1, blackIsZero, []string{"\x28\xb5\x2f\xfd" + frame}, ifd.Numbers(tagCompression, ifd.Short, compressionZstd))
+	}
+	wantFailure(t, zstandard("\x24\x04\x23\x00\x00\x07sums"), ErrDamaged, "CRC")
+	wantFailure(t, zstandard("\x00\x90\x23\x00\x00\x07"), ErrDamaged, "window size") // of 256 MiB
+	wantFailure(t, zstandard("\x20\x04\x23\x00"), ErrDamaged, "truncated TIFF")
 }

@@ -9,13 +9,14 @@ import (
 
 	"github.com/klauspost/compress/zlib"
 
+	"github.com/lpcodec/lpcodec/internal/image/ifd"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/parallel"
 )
 
 // A tiffPage is a page that is ready to be written.
 type tiffPage struct {
-	fields []field // all but the strips' offsets
+	fields []ifd.Field // all but the strips' offsets
 	strips [][]byte
 }
 
@@ -33,9 +34,7 @@ func (e *encoder) writeTIFF() error {
 		if err != nil {
 			return err
 		}
-		for _, w := range further.Warnings {
-			e.warn("%s", w)
-		}
+		e.warnAll(further.Warnings)
 		pages, strips = append(pages, page), append(strips, page.strips...)
 	}
 	header, _ := tiffDirectories(pages, 0)
@@ -48,7 +47,7 @@ func (e *encoder) writeTIFF() error {
 
 // tiffDirectories returns the start of a file whose strips begin at offset, and where they end.
 func tiffDirectories(pages []tiffPage, offset int64) (header []byte, end int64) {
-	header = []byte(bigEndianTIFFHeader)
+	header = []byte(ifd.Header)
 	link := 4
 	for _, page := range pages {
 		offsets := make([]int, len(page.strips))
@@ -56,10 +55,10 @@ func tiffDirectories(pages []tiffPage, offset int64) (header []byte, end int64) 
 			offsets[i] = int(offset)
 			offset += int64(len(strip))
 		}
-		fields := append(slices.Clone(page.fields), numberField(tagStripOffsets, typeLong, offsets...))
+		fields := append(slices.Clone(page.fields), ifd.Numbers(tagStripOffsets, ifd.Long, offsets...))
 		be.PutUint32(header[link:], uint32(len(header)))
 		link = len(header) + 2 + 12*len(fields)
-		header = appendDirectory(header, fields)
+		header = ifd.AppendDirectory(header, fields)
 	}
 	return header, offset
 }
@@ -85,7 +84,7 @@ func (e *encoder) compressPage() (tiffPage, error) {
 	for i, strip := range strips {
 		lengths[i] = len(strip)
 	}
-	fields := append(tiffLayoutFields(m, l), numberField(tagRowsPerStrip, typeLong, rows), numberField(tagStripByteCounts, typeLong, lengths...))
+	fields := append(tiffLayoutFields(m, l), ifd.Numbers(tagRowsPerStrip, ifd.Long, rows), ifd.Numbers(tagStripByteCounts, ifd.Long, lengths...))
 	return tiffPage{append(fields, e.tiffMetadataFields()...), strips}, err
 }
 
@@ -145,19 +144,19 @@ func predictHorizontally(dst, row []byte, l raster.Layout) {
 }
 
 // tiffLayoutFields returns the tags that say how the pixels are stored.
-func tiffLayoutFields(m *raster.Image, l raster.Layout) []field {
-	each := func(tag uint16, v int) field {
-		return numberField(tag, typeShort, slices.Repeat([]int{v}, l.Channels)...)
+func tiffLayoutFields(m *raster.Image, l raster.Layout) []ifd.Field {
+	each := func(tag uint16, v int) ifd.Field {
+		return ifd.Numbers(tag, ifd.Short, slices.Repeat([]int{v}, l.Channels)...)
 	}
-	fields := []field{
-		numberField(tagWidth, typeLong, m.Width),
-		numberField(tagHeight, typeLong, m.Height),
+	fields := []ifd.Field{
+		ifd.Numbers(tagWidth, ifd.Long, m.Width),
+		ifd.Numbers(tagHeight, ifd.Long, m.Height),
 		each(tagBitsPerSample, l.Type.Bits),
-		numberField(tagCompression, typeShort, compressionDeflate),
-		numberField(tagPhotometric, typeShort, blackIsZero+l.Planes/3),
-		numberField(tagSamplesPerPixel, typeShort, l.Channels),
-		numberField(tagPlanar, typeShort, 1),
-		numberField(tagPredictor, typeShort, predictorFor(l)),
+		ifd.Numbers(tagCompression, ifd.Short, compressionDeflate),
+		ifd.Numbers(tagPhotometric, ifd.Short, blackIsZero+l.Planes/3),
+		ifd.Numbers(tagSamplesPerPixel, ifd.Short, l.Channels),
+		ifd.Numbers(tagPlanar, ifd.Short, 1),
+		ifd.Numbers(tagPredictor, ifd.Short, predictorFor(l)),
 	}
 	if l.Type.Kind != raster.Unsigned {
 		fields = append(fields, each(tagSampleFormat, samplesUnsigned+int(l.Type.Kind)))
@@ -166,39 +165,7 @@ func tiffLayoutFields(m *raster.Image, l raster.Layout) []field {
 		if l.Alpha > 0 {
 			extras[l.Alpha-l.Planes] = alphaStraight
 		}
-		fields = append(fields, numberField(tagExtraSamples, typeShort, extras...))
+		fields = append(fields, ifd.Numbers(tagExtraSamples, ifd.Short, extras...))
 	}
 	return fields
-}
-
-func (e *encoder) tiffMetadataFields() []field {
-	one := numberField(0, typeLong, 1, 1).data
-	fields := []field{
-		{tag: tagXResolution, kind: typeRational, data: one},
-		{tag: tagYResolution, kind: typeRational, data: one},
-		numberField(tagResolutionUnit, typeShort, 1), // none: the pixels are only said to be square
-	}
-	if icc := e.Metadata.ICC; len(icc) > 0 {
-		fields = append(fields, field{tag: tagICC, kind: typeUndefined, data: icc})
-	}
-	if xmp := e.Metadata.XMP; len(xmp) > 0 {
-		fields = append(fields, field{tag: tagXMP, kind: typeByte, data: xmp})
-	}
-	if len(e.Metadata.Exif) == 0 {
-		return fields
-	}
-	f, root, err := openExif(e.Metadata.Exif)
-	var described []field
-	if err == nil {
-		described, err = f.photoFields(root)
-	}
-	if err != nil {
-		e.warn("the Exif block is damaged and is dropped")
-		return fields
-	}
-	// Read leaves no orientation, but a library user may have attached one.
-	if orientation := f.value(root, tagOrientation, 1); orientation >= 1 && orientation <= 8 {
-		fields = append(fields, numberField(tagOrientation, typeShort, int(orientation)))
-	}
-	return append(fields, described...)
 }

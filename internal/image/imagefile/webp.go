@@ -8,6 +8,7 @@ import (
 	"golang.org/x/image/webp"
 
 	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/internal/image/ycc"
 )
 
 // A webpFrame is the chunks of one still picture, and its place on the canvas.
@@ -123,8 +124,7 @@ func (d *decoder) decodeWebPFrame(f webpFrame, canvas image.Rectangle) (*raster.
 	case *image.YCbCr:
 		return fromLimitedRange(m), nil
 	case *image.NYCbCrA:
-		whole := ratio{1, 1}
-		return fromLimitedRange(&m.YCbCr, plane{m.A, m.AStride, m.Rect.Dx(), m.Rect.Dy(), whole, whole}), nil
+		return fromLimitedRange(&m.YCbCr, webpPlane(m.A, m.AStride, m.Rect, 1)), nil
 	}
 	m := raster.From(decoded)
 	if m.Channels == 4 && m.Opaque() {
@@ -135,15 +135,18 @@ func (d *decoder) decodeWebPFrame(f webpFrame, canvas image.Rectangle) (*raster.
 
 // fromLimitedRange converts lossy WebP's planes. The image package would take
 // them for JPEG's full range, which turns black and white to grays.
-func fromLimitedRange(m *image.YCbCr, alpha ...plane) *raster.Image {
-	width, height := m.Rect.Dx(), m.Rect.Dy()
-	whole, half := ratio{1, 1}, ratio{1, 2}
-	planes := append([]plane{
-		{m.Y, m.YStride, width, height, whole, whole},
-		{m.Cb, m.CStride, ceilDiv(width, 2), ceilDiv(height, 2), half, half},
-		{m.Cr, m.CStride, ceilDiv(width, 2), ceilDiv(height, 2), half, half},
-	}, alpha...)
-	return mixPlanes(width, height, len(planes), planes, limitedRange.mix)
+func fromLimitedRange(m *image.YCbCr, alpha ...ycc.Plane) *raster.Image {
+	planes := append([]ycc.Plane{webpPlane(m.Y, m.YStride, m.Rect, 1), webpPlane(m.Cb, m.CStride, m.Rect, 2), webpPlane(m.Cr, m.CStride, m.Rect, 2)}, alpha...)
+	rgb := raster.New(m.Rect.Dx(), m.Rect.Dy(), len(planes), 8)
+	inBands(rgb.Height, 128, func(top, bottom int) {
+		ycc.Mix(rgb.Crop(image.Rect(0, top, rgb.Width, bottom)), top, planes, ycc.LimitedRange)
+	})
+	return rgb
+}
+
+func webpPlane(pix []byte, stride int, picture image.Rectangle, subsampling int) ycc.Plane {
+	ratio := ycc.Ratio{Num: 1, Den: subsampling}
+	return ycc.Plane{Pix: pix, Stride: stride, Width: ceilDiv(picture.Dx(), subsampling), Height: ceilDiv(picture.Dy(), subsampling), H: ratio, V: ratio}
 }
 
 // onCanvas places the 8-bit first frame of an animation on its transparent canvas.

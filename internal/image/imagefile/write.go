@@ -6,6 +6,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -141,7 +142,7 @@ func (e *encoder) chooseLayout() {
 		e.warn("%v has no colour; the picture is written as gray", e.format)
 	case e.format == PPM:
 		l.channels = 3
-	case l.channels == 1 && e.format == PNG && profileSpace(e.Metadata.ICC) == spaceRGB:
+	case l.channels == 1 && e.format == PNG && metadata.ProfileSpace(e.Metadata.ICC) == metadata.SpaceRGB:
 		l.channels = 3
 		e.warn("the gray picture is written as RGB, because PNG allows its RGB ICC profile only so")
 	}
@@ -156,24 +157,4 @@ func (e *encoder) chooseLayout() {
 		e.warn("%v has 8 bits a sample; the 16-bit depth is dropped (PNG and TIFF keep it)", e.format)
 	}
 	e.layout = l
-}
-
-func (e *encoder) warnOfMetadata() {
-	var lost []string
-	check := func(name string, data []byte) {
-		if len(data) > 0 {
-			lost = append(lost, name)
-		}
-	}
-	if !formats[e.format].metadata {
-		check("ICC profile", e.Metadata.ICC)
-		check("Exif", e.Metadata.Exif)
-		check("XMP", e.Metadata.XMP)
-	}
-	if e.format != PNG && len(e.Metadata.ICC) == 0 && !meansSRGB(e.Metadata.PNGColour) {
-		check("PNG colour chunks", e.Metadata.PNGColour)
-	}
-	if len(lost) > 0 {
-		e.warn("%v cannot hold this metadata, which is dropped: %s", e.format, strings.Join(lost, ", "))
-	}
 }

@@ -16,10 +16,13 @@ type view struct {
 	width, height, planes int
 }
 
-func newView(p *imagefile.Picture) view {
+// newView takes measurements on the scale of a window, if it is given one.
+func newView(p *imagefile.Picture, window *raster.Window) view {
 	f := p.Float
-	if f == nil && p.Samples != nil {
-		f = imagefile.FloatsOf(p.Samples)
+	if window != nil {
+		f = imagefile.FloatsIn(p.Measurements(), *window)
+	} else if s := p.Samples; s != nil && (f == nil || s.Window != raster.Window{White: s.Type.White()}) {
+		f = imagefile.FloatsIn(p.Measurements(), s.Window)
 	}
 	if f != nil {
 		v := view{f, nil, f.Width, f.Height, len(f.Planes)}
@@ -60,7 +63,11 @@ type pair struct {
 }
 
 func newPair(first, second *imagefile.Picture) (*pair, error) {
-	a, b := newView(first), newView(second)
+	var window *raster.Window
+	if first.Samples != nil && second.Samples != nil {
+		window = &first.Samples.Window
+	}
+	a, b := newView(first, window), newView(second, window)
 	if a.width != b.width || a.height != b.height {
 		return nil, fmt.Errorf("the sizes differ: %dx%d and %dx%d", a.width, a.height, b.width, b.height)
 	}

@@ -20,13 +20,6 @@ type Image struct {
 	Depth         int // bits a sample: 8, or 16 stored big-endian
 }
 
-// Metadata is what an image file says about its picture, byte for byte.
-type Metadata struct {
-	ICC, Exif, XMP []byte
-	// PNGColour holds the raw cICP, sRGB, gAMA and cHRM chunks of a PNG file.
-	PNGColour []byte
-}
-
 // New returns a picture whose samples are all zero, with no padding between
 // rows. The caller has checked that the size is reasonable.
 func New(width, height, channels, depth int) *Image {

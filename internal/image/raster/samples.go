@@ -147,7 +147,7 @@ func (w Window) Level(v float64, top int) int {
 
 // Value returns the number that a level from 0 to top stands for.
 func (w Window) Value(level, top int) float64 {
-	return w.Black + float64(level)*(w.White-w.Black)/float64(top)
+	return w.Black + float64(float64(level)*(w.White-w.Black))/float64(top)
 }
 
 // show sets pixel (x, y) of m from one of s.

@@ -1,6 +1,6 @@
-package imagefile
+package jpegfile
 
-import "github.com/lpcodec/lpcodec/internal/dsp/memory"
+import "github.com/lpcodec/lpcodec/internal/image/ycc"
 
 // inverseDCT8 computes 2^13·√8 times the orthonormal inverse DCT of in, plus
 // bias. The even inputs give the symmetric half of the output and the odd
@@ -28,7 +28,7 @@ func inverseDCT8(out, in *[8]int32, bias int32) {
 
 // inverseDCT dequantises a block and writes its 8×8 samples. Two fractional
 // bits are kept between the two passes.
-func inverseDCT(dst []byte, stride int, block *[64]int16, quantiser *[64]int32) {
+func inverseDCT(dst []byte, stride int, block *Block, quantiser *[64]int32) {
 	var columns [8][8]int32
 	var in, out [8]int32
 	for x := range 8 {
@@ -44,25 +44,7 @@ func inverseDCT(dst []byte, stride int, block *[64]int16, quantiser *[64]int32) 
 		inverseDCT8(&out, &in, 128<<18+1<<17)
 		row := (*[8]byte)(dst[y*stride:])
 		for x, v := range &out {
-			row[x] = clamp8(v >> 18)
+			row[x] = ycc.Clamp(v >> 18)
 		}
 	}
-}
-
-func (c *jpegComponent) block(x, y int) *[64]int16 {
-	return (*[64]int16)(c.coefficients[8*y*c.stride+64*x:])
-}
-
-// transformAll turns the coefficients of a progressive file into samples.
-func (c *jpegComponent) transformAll() {
-	c.pix = memory.Alloc[byte](len(c.coefficients))
-	inBands(ceilDiv(c.height, 8), 16, func(top, bottom int) {
-		for y := top; y < bottom; y++ {
-			for x := range ceilDiv(c.width, 8) {
-				inverseDCT(c.pix[8*(y*c.stride+x):], c.stride, c.block(x, y), c.quantiser)
-			}
-		}
-	})
-	c.coefficients = nil
-	releaseIfLarge(2 * len(c.pix))
 }

@@ -1,61 +1,50 @@
-package imagefile
-
-import (
-	"bytes"
-	"image"
-	"image/jpeg"
-)
+package jpegfile
 
 const huffmanLookupBits = 10
 
-// A huffmanTable decodes one of JPEG's canonical prefix codes.
+// A huffmanTable is one of JPEG's canonical prefix codes.
 type huffmanTable struct {
 	short   [1 << huffmanLookupBits]uint16 // length<<8 | symbol by the next bits, or 0 for a longer code
 	limit   [17]uint32                     // one past the last code of each length
 	offset  [17]int32                      // from a code to its index in symbols
 	symbols []byte
+	codes   [256]uint32 // code<<8 | length by the symbol, or 0 if it has none
 }
 
-func (r *jpegReader) readHuffmanTables(data []byte) error {
+func (p *parser) readHuffmanTables(data []byte) error {
 	for len(data) > 0 {
 		if len(data) < 17 || data[0]>>4 > 1 || data[0]&15 > 3 {
-			return r.damaged("bad Huffman table")
+			return damaged("bad Huffman table")
 		}
 		t, symbols := new(huffmanTable), data[17:]
 		code, used := 0, 0
 		for length := 1; length <= 16; length++ {
 			count := int(data[length])
 			if code+count > 1<<length || used+count > len(symbols) {
-				return r.damaged("bad Huffman table")
+				return damaged("bad Huffman table")
 			}
 			if spare := huffmanLookupBits - length; spare >= 0 {
 				for i := range count << spare {
 					t.short[code<<spare+i] = uint16(length)<<8 | uint16(symbols[used+i>>spare])
 				}
 			}
+			for i, symbol := range symbols[used:][:count] {
+				if t.codes[symbol] == 0 {
+					t.codes[symbol] = uint32(code+i)<<8 | uint32(length)
+				}
+			}
 			t.offset[length], t.limit[length] = int32(used-code), uint32(code+count)
 			code, used = (code+count)<<1, used+count
 		}
-		t.symbols = bytes.Clone(symbols[:used])
-		r.huffman[data[0]>>4][data[0]&15], data = t, symbols[used:]
+		t.symbols = symbols[:used]
+		p.huffman[data[0]>>4][data[0]&15], data = t, symbols[used:]
 	}
 	return nil
 }
 
-// useTypicalTables installs the tables of T.81 annex K, which frames from
-// webcams (Motion JPEG) leave out. image/jpeg writes them into every file.
-func (r *jpegReader) useTypicalTables() error {
-	var file bytes.Buffer
-	if err := jpeg.Encode(&file, image.NewRGBA(image.Rect(0, 0, 1, 1)), nil); err != nil {
-		return err
-	}
-	_, segment, _ := bytes.Cut(file.Bytes(), []byte{0xff, markerHuffman})
-	return r.readHuffmanTables(segment[2:be.Uint16(segment)])
-}
-
-// A jpegBits reads entropy-coded data whose stuffing has been removed. Past
+// A bitReader reads entropy-coded data whose stuffing has been removed. Past
 // the end it reads zeros, and overran then reports true.
-type jpegBits struct {
+type bitReader struct {
 	data    []byte
 	next    int    // the first byte not yet in window
 	window  uint64 // unread bits, at the top
@@ -63,10 +52,10 @@ type jpegBits struct {
 	invalid bool // a code was in no table, or led outside the block
 }
 
-func (b *jpegBits) overran() bool { return b.next-int(b.count/8) > len(b.data) }
+func (b *bitReader) overran() bool { return b.next-int(b.count/8) > len(b.data) }
 
 // refill brings the window to at least 32 bits: enough for a code and its value.
-func (b *jpegBits) refill() {
+func (b *bitReader) refill() {
 	var word [4]byte
 	if b.next+4 <= len(b.data) {
 		word = [4]byte(b.data[b.next:])
@@ -78,13 +67,13 @@ func (b *jpegBits) refill() {
 }
 
 // take reads n bits that are known to be in the window.
-func (b *jpegBits) take(n uint) int32 {
+func (b *bitReader) take(n uint) int32 {
 	v := int32(b.window >> 1 >> ((63 - n) & 63))
 	b.window, b.count = b.window<<(n&63), b.count-n
 	return v
 }
 
-func (b *jpegBits) bit() bool {
+func (b *bitReader) bit() bool {
 	if b.count == 0 {
 		b.refill()
 	}
@@ -92,13 +81,13 @@ func (b *jpegBits) bit() bool {
 }
 
 // signed reads the n-bit value that follows a symbol (T.81 F.2.2.1).
-func (b *jpegBits) signed(n uint) int32 {
+func (b *bitReader) signed(n uint) int32 {
 	negative := ^int32(int64(b.window) >> 63)
 	return b.take(n) + negative&(1-1<<(n&31))
 }
 
 // symbol decodes a code, and leaves at least 16 bits in the window.
-func (b *jpegBits) symbol(t *huffmanTable) byte {
+func (b *bitReader) symbol(t *huffmanTable) byte {
 	if b.count < 32 {
 		b.refill()
 	}

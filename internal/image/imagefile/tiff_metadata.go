@@ -1,0 +1,102 @@
+package imagefile
+
+import (
+	"errors"
+	"math"
+
+	"github.com/lpcodec/lpcodec/internal/image/ifd"
+	"github.com/lpcodec/lpcodec/internal/image/metadata"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+)
+
+func (r *tiffReader) readMetadata() error {
+	var iptc, resources []byte
+	for _, block := range []struct {
+		tag    uint16
+		target *[]byte
+		what   string
+	}{
+		{tagICC, &r.Metadata.ICC, "ICC profile"}, {tagXMP, &r.Metadata.XMP, "XMP packet"},
+		{tagIPTC, &iptc, "IPTC record"}, {tagPhotoshop, &resources, "block of Photoshop's resources"},
+	} {
+		e, ok := r.page.Find(block.tag)
+		if !ok {
+			continue
+		}
+		if e.Length() > MaxMetadata {
+			return metadataTooLarge(block.what)
+		}
+		var err error
+		if *block.target, err = r.file.Bytes(e.Start, e.Length()); err != nil {
+			return err
+		}
+	}
+	if !metadata.IsWrapped(resources) {
+		resources = nil
+	}
+	if err := errors.Join(r.setIPTC(iptc), r.setIPTC(resources)); err != nil {
+		return err
+	}
+	r.orientation, r.Metadata.Resolution = metadata.OrientationIn(r.file, r.page), metadata.ResolutionIn(r.file, r.page)
+	fields, dropped, err := metadata.DescriptiveFields(r.file, r.page)
+	if errors.Is(err, metadata.ErrExifTooLarge) {
+		return metadataTooLarge("Exif block")
+	}
+	r.warnOfTags(dropped)
+	if len(fields) > 0 {
+		if r.has(metadata.TagOrientation) {
+			fields = append(fields, ifd.Numbers(metadata.TagOrientation, ifd.Short, int(r.orientation)))
+		}
+		r.Metadata.Exif = ifd.AppendDirectory([]byte(ifd.Header), fields)
+	}
+	return err
+}
+
+func (e *encoder) tiffMetadataFields() []ifd.Field {
+	fields := resolutionFields(e.Metadata.Resolution)
+	for _, f := range []ifd.Field{
+		{Tag: tagICC, Kind: ifd.Undefined, Data: e.Metadata.ICC},
+		{Tag: tagXMP, Kind: ifd.Byte, Data: e.Metadata.XMP},
+		{Tag: tagIPTC, Kind: ifd.Undefined, Data: e.Metadata.IPTC},
+	} {
+		if len(f.Data) > 0 {
+			fields = append(fields, f)
+		}
+	}
+	if len(e.Metadata.Exif) == 0 {
+		return fields
+	}
+	f, root, err := metadata.OpenExif(e.Metadata.Exif)
+	var described []ifd.Field
+	var dropped []uint16
+	if err == nil {
+		described, dropped, err = metadata.DescriptiveFields(f, root)
+	}
+	if err != nil {
+		e.warn(metadata.DamagedExifWarning)
+		return fields
+	}
+	e.warnOfTags(dropped)
+	// Read leaves no orientation, but a library user may have attached one.
+	fields = append(fields, ifd.Numbers(metadata.TagOrientation, ifd.Short, int(metadata.OrientationIn(f, root))))
+	return append(fields, described...)
+}
+
+func resolutionFields(r raster.Resolution) []ifd.Field {
+	unit := metadata.UnitInch
+	switch {
+	case !r.Valid():
+		r, unit = raster.Resolution{X: 1, Y: 1}, metadata.UnitNone // the pixels are only said to be square
+	case r.Relative:
+		unit = metadata.UnitNone
+	}
+	fraction := func(tag uint16, v float64) ifd.Field {
+		denominator := 1.0
+		for v*denominator != math.Round(v*denominator) && v*denominator < math.MaxInt32/10 && denominator < 1e9 {
+			denominator *= 10
+		}
+		numerator := uint32(min(max(math.Round(v*denominator), 1), math.MaxUint32))
+		return ifd.Field{Tag: tag, Kind: ifd.Rational, Data: be.AppendUint32(be.AppendUint32(nil, numerator), uint32(denominator))}
+	}
+	return []ifd.Field{fraction(metadata.TagXResolution, r.X), fraction(metadata.TagYResolution, r.Y), ifd.Numbers(metadata.TagResolutionUnit, ifd.Short, unit)}
+}
