@@ -1,0 +1,242 @@
+package jpeg
+
+import (
+	"context"
+	"errors"
+	"hash/crc32"
+	"image"
+	"slices"
+
+	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec/jpeg/model"
+	"github.com/lpcodec/lpcodec/internal/image/jpegfile"
+	"github.com/lpcodec/lpcodec/internal/parallel"
+	"github.com/lpcodec/lpcodec/internal/wire"
+)
+
+// A Source is a container that has the feature.
+type Source struct {
+	bitstream.Header
+	Section []byte
+	Chunks  int
+	Chunk   func(i int) ([]byte, error)
+}
+
+// A Summary is what can be told of a recompressed file from its section alone.
+type Summary struct {
+	Size   int  // of the JPEG file
+	Stored bool // as bytes, and not as coefficients
+	Tiles  int
+}
+
+// Summary reads no chunk.
+func (s Source) Summary() (Summary, error) {
+	own, err := parseSummary(s.Section)
+	return Summary{own.size, own.stored, max(s.Chunks-2, 0)}, err
+}
+
+// A Picture is a recompressed file whose head has been read.
+type Picture struct {
+	source Source
+	summary
+	coded
+	// fault is why a stored file gives no pixels.
+	fault error
+	spare []jpegfile.Block // room for the coefficients, if the caller has any
+}
+
+// coded is the main picture, or an embedded one.
+type coded struct {
+	file    *jpegfile.File // parsed from the skeleton, or from all of a stored file
+	habits  []byte         // still deflated
+	earlier model.EarlierSteps
+	tiles   []image.Rectangle
+	tile    func(i int) ([]byte, error)
+}
+
+var errMalformed = bitstream.Damagedf("the parts of its JPEG file do not fit together")
+
+// Open reads the first chunk.
+func Open(ctx context.Context, s Source) (*Picture, error) {
+	own, err := parseSummary(s.Section)
+	if err != nil {
+		return nil, err
+	}
+	if s.Chunks < 1 || !s.Lossless || s.Depth != 8 || s.Width > 1<<16-1 || s.Height > 1<<16-1 {
+		return nil, errMalformed
+	}
+	head, err := s.Chunk(0)
+	if err != nil {
+		return nil, err
+	}
+	p, chunks := &Picture{source: s, summary: own}, 1
+	if p.stored {
+		data, err := unpack(ctx, head, p.size, embeddedBudget(0), 1)
+		if err != nil {
+			return nil, err
+		}
+		p.file, p.fault = jpegfile.Parse(data)
+	} else {
+		// The frame is not known yet, and no frame has more blocks than this.
+		most := 4 * (s.Width/8 + 4) * (s.Height/8 + 4)
+		if p.coded, err = openHead(ctx, head, s.TileSize, p.size, embeddedBudget(most)); err != nil {
+			return nil, err
+		}
+		p.tile, chunks = func(i int) ([]byte, error) { return s.Chunk(1 + i) }, len(p.tiles)+2
+	}
+	if s.Chunks != chunks || p.orientation.Size(p.file.Size()) != s.Bounds().Size() || p.file.Channels() != s.Channels {
+		return nil, errMalformed
+	}
+	return p, nil
+}
+
+func openHead(ctx context.Context, head []byte, side, limit, embedded int) (c coded, err error) {
+	r := wire.Reader{Rest: head}
+	c.habits = r.String()
+	steps, err := inflate(r.String(), 4*64)
+	if err != nil {
+		return c, err
+	}
+	skeleton, err := unpack(ctx, r.Rest, min(limit, maxSkeleton), embedded, 1)
+	if err != nil {
+		return c, err
+	}
+	if c.file, err = jpegfile.Parse(skeleton); err != nil || len(steps) != 0 && len(steps) != 64*len(c.file.Components) {
+		return c, errMalformed
+	}
+	for table := range slices.Chunk(steps, 64) {
+		c.earlier = append(c.earlier, [64]byte(table))
+	}
+	c.tiles = tilesOf(&c.file.Frame, side)
+	return c, nil
+}
+
+// Restore returns the JPEG file. It calls step after each tile.
+func (p *Picture) Restore(ctx context.Context, threads int, step func()) ([]byte, error) {
+	data := p.file.Data
+	if !p.stored {
+		tail, err := p.source.Chunk(p.source.Chunks - 1)
+		if err != nil {
+			return nil, err
+		}
+		if data, err = p.rebuild(ctx, nil, p.size, p.spare, threads, step); err != nil {
+			return nil, err
+		}
+		if tail, err = unpack(ctx, tail, p.size-len(data), embeddedBudget(p.file.Blocks()), threads); err != nil {
+			return nil, err
+		}
+		data = append(data, tail...)
+	}
+	if len(data) != p.size || crc32.ChecksumIEEE(data) != p.checksum {
+		return nil, bitstream.Damagedf("wrong checksum on the JPEG file that it holds")
+	}
+	return data, nil
+}
+
+// rebuild appends the picture's bytes to dst, which may grow to limit.
+func (c *coded) rebuild(ctx context.Context, dst []byte, limit int, blocks []jpegfile.Block, threads int, step func()) ([]byte, error) {
+	habits, err := inflate(c.habits, maxHabits)
+	if err == nil {
+		err = parseHabits(c.file.Scans, habits)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if jpegfile.LeastSize(c.file.Blocks()) > limit {
+		return nil, errMalformed
+	}
+	if blocks == nil {
+		blocks = jpegfile.NewBlocks(c.file.Blocks())
+	}
+	c.file.UseBlocks(blocks)
+	defer c.file.UseBlocks(nil)
+	coders := make([]*model.Coder, parallel.Workers(threads, len(c.tiles)))
+	err = parallel.For(ctx, threads, len(c.tiles), func(worker, i int) error {
+		defer step()
+		return c.decodeTile(ctx, &coders[worker], c.file.Part(c.tiles[i]), i)
+	})
+	if err != nil {
+		return nil, err
+	}
+	if dst == nil { // a size that is a lie must not cost more than the blocks have
+		dst = make([]byte, 0, min(limit/64, len(blocks))*64+64)
+	}
+	dst, err = c.file.Rebuild(ctx, dst, limit)
+	if errors.Is(err, jpegfile.ErrMisfit) || len(dst) > limit {
+		return nil, errMalformed
+	}
+	return dst, err
+}
+
+// decodeTile fills the blocks of part, with a coder that it makes if need be.
+func (c *coded) decodeTile(ctx context.Context, coder **model.Coder, part *jpegfile.Frame, i int) error {
+	stream, err := c.tile(i)
+	if err != nil {
+		return err
+	}
+	if *coder == nil {
+		*coder = model.NewCoder(model.BuiltIn())
+	}
+	if err = (*coder).Decode(ctx, part, c.earlier, stream); errors.Is(err, model.ErrCorrupt) {
+		return bitstream.Damagedf("tile %d: %v", i, err)
+	}
+	return err
+}
+
+// unpack is the inverse of the encoder's pack, for at most limit bytes and budget blocks.
+func unpack(ctx context.Context, packed []byte, limit, budget, threads int) (data []byte, err error) {
+	if len(packed) == 0 {
+		return nil, nil
+	}
+	type embedded struct {
+		gap   int // the other bytes between it and the one before
+		coded []byte
+	}
+	const mostEmbedded = 64
+	r := wire.Reader{Rest: packed}
+	pictures := make([]embedded, min(r.Number(), mostEmbedded+1))
+	for i := range pictures {
+		pictures[i] = embedded{r.Number(), r.String()}
+	}
+	if r.Failed || len(pictures) > mostEmbedded || len(pictures) > 0 && budget == 0 {
+		return nil, errMalformed
+	}
+	rest, err := inflate(r.Rest, limit)
+	if err != nil || len(pictures) == 0 {
+		return rest, err
+	}
+	for _, e := range pictures {
+		if e.gap > len(rest) {
+			return nil, errMalformed
+		}
+		data, rest = append(data, rest[:e.gap]...), rest[e.gap:]
+		c, err := openEmbedded(ctx, e.coded, limit)
+		if err != nil {
+			return nil, err
+		}
+		if budget -= c.file.Blocks(); budget < 0 {
+			return nil, errMalformed
+		}
+		if data, err = c.rebuild(ctx, data, limit-len(rest), nil, threads, func() {}); err != nil {
+			return nil, err
+		}
+	}
+	return append(data, rest...), nil
+}
+
+func openEmbedded(ctx context.Context, data []byte, limit int) (coded, error) {
+	r := wire.Reader{Rest: data}
+	c, err := openHead(ctx, r.String(), tileSize, limit, 0)
+	if err != nil {
+		return c, err
+	}
+	streams := make([][]byte, len(c.tiles))
+	for i := range streams {
+		streams[i] = r.String()
+	}
+	if r.Failed || len(r.Rest) > 0 {
+		return c, errMalformed
+	}
+	c.tile = func(i int) ([]byte, error) { return streams[i], nil }
+	return c, nil
+}
