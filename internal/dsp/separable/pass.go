@@ -104,8 +104,20 @@ func (p *Pass[T]) Needs(r image.Rectangle) []image.Rectangle {
 
 // Scratch is the working memory of one goroutine: some tens of rows. The zero value is ready for use.
 type Scratch[T Float] struct {
+	// Cancel, once it is closed, makes Run return with its output unfinished.
+	Cancel <-chan struct{}
+
 	line                         gather
 	window, spare, middle, strip Mat[T]
+}
+
+func (s *Scratch[T]) cancelled() bool {
+	select {
+	case <-s.Cancel:
+		return true
+	default:
+		return false
+	}
 }
 
 func (m *Mat[T]) resize(rows, cols int) {
@@ -138,6 +150,9 @@ func (p *Pass[T]) Run(dst Mat[T], r image.Rectangle, read Reader[T], s *Scratch[
 			p.load(s.window.at((y-cells.Min)*p.cell, 0), y, read, s)
 		}
 		for i := range n {
+			if s.cancelled() { // with the longest filters, one product takes tens of milliseconds
+				return
+			}
 			p.multiply(s.middle.at(i*p.block, 0), p.taps, s.window.at(i*advance, 0), p.block, depth, padded)
 		}
 		held = p.reach - p.step
