@@ -1,6 +1,7 @@
 package lpcodec
 
 import (
+	"cmp"
 	"context"
 	"image"
 	"io"
@@ -27,6 +28,10 @@ type DecodeOptions struct {
 	// MaxPixels refuses larger pictures from their header, with a LimitError.
 	// 0 means 500 million.
 	MaxPixels int64
+	// MaxWork refuses, with a LimitError, a file that takes longer to decode than an
+	// ordinary one of so many pixels. A file's own filter bank can make each of its
+	// pixels a thousand times dearer, so set this for untrusted input. 0 means no limit.
+	MaxWork int64
 	// Metadata, if set, receives the file's metadata.
 	Metadata *Metadata
 
@@ -57,28 +62,36 @@ func DecodeContext(ctx context.Context, r io.Reader, o *DecodeOptions) (image.Im
 }
 
 func decodeWith(ctx context.Context, d *codec.Decoder, o *DecodeOptions) (image.Image, error) {
-	if o == nil {
-		o = &DecodeOptions{}
-	}
+	o = cmp.Or(o, &DecodeOptions{})
 	var finish func() image.Image
-	_, err := d.Decode(ctx, codec.DecodeOptions{
-		Region: o.Crop, Scale: o.Scale, MaxPixels: o.MaxPixels, Threads: o.Threads, Progress: o.Progress,
-		Allocate: func(width, height, channels, depth int) (m *raster.Image) {
-			m, finish = raster.NewStandard(width, height, channels, depth)
-			return m
-		},
-	})
+	options := o.internal()
+	options.Allocate = func(width, height, channels, depth int) (m *raster.Image) {
+		m, finish = raster.NewStandard(width, height, channels, depth)
+		return m
+	}
+	_, err := d.Decode(ctx, options)
+	if err == nil {
+		err = o.takeMetadata(d)
+	}
 	if err != nil {
 		return nil, exported(err)
 	}
-	if o.Metadata != nil {
-		m, err := d.Metadata()
-		if err != nil {
-			return nil, exported(err)
-		}
-		*o.Metadata = Metadata{ICC: m.ICC, Exif: m.Exif, XMP: m.XMP}
-	}
 	return finish(), nil
+}
+
+func (o *DecodeOptions) internal() codec.DecodeOptions {
+	return codec.DecodeOptions{Region: o.Crop, Scale: o.Scale, MaxPixels: o.MaxPixels, MaxWork: o.MaxWork, Threads: o.Threads, Progress: o.Progress}
+}
+
+func (o *DecodeOptions) takeMetadata(d *codec.Decoder) error {
+	if o.Metadata == nil {
+		return nil
+	}
+	m, err := d.Metadata()
+	if err == nil {
+		*o.Metadata = exportedMetadata(m)
+	}
+	return err
 }
 
 // DecodeConfig returns the size and colour model of the picture that Decode

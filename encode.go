@@ -70,14 +70,6 @@ type Options struct {
 	Progress func(fraction float64)
 }
 
-// Metadata describes a picture. It is stored byte for byte and never applied to
-// the pixels. Each field must be smaller than 16 MiB.
-type Metadata struct {
-	ICC  []byte // a colour profile
-	Exif []byte // from the TIFF header on, without JPEG's "Exif\x00\x00"
-	XMP  []byte
-}
-
 // Encode writes m to w as an .lpc file. Gray pictures stay gray, and those with
 // 16 bits keep them. Alpha is always exact. Nothing is written unless the whole
 // picture could be coded.
@@ -95,11 +87,22 @@ func EncodeContext(ctx context.Context, w io.Writer, m image.Image, o *Options) 
 	if err := codec.CheckSize(m.Bounds().Dx(), m.Bounds().Dy()); err != nil {
 		return exported(err)
 	}
-	file, err := codec.Encode(ctx, raster.From(m), options)
+	var file *codec.File
+	if s, ok := m.(*raster.Samples); ok { // the command's measurements
+		file, err = codec.EncodeSamples(ctx, s, options)
+	} else {
+		file, err = codec.Encode(ctx, raster.From(m), options)
+	}
 	if err != nil {
 		return exported(err)
 	}
 	return exported(file.Write(w))
+}
+
+// Check returns the OptionError that Encode would give for any picture, if there is one.
+func (o *Options) Check() error {
+	_, err := cmp.Or(o, &Options{}).internal()
+	return exported(err)
 }
 
 func (o *Options) internal() (codec.Options, error) {
@@ -108,7 +111,7 @@ func (o *Options) internal() (codec.Options, error) {
 		Visual:   o.Tune == TuneVisual,
 		Effort:   cmp.Or(o.Effort, codec.DefaultEffort),
 		Threads:  o.Threads,
-		Metadata: raster.Metadata{ICC: o.Metadata.ICC, Exif: o.Metadata.Exif, XMP: o.Metadata.XMP},
+		Metadata: o.Metadata.internal(),
 		Progress: o.Progress,
 
 		Bank: o.Bank, Packets: o.Packets, Redundancy: cmp.Or(o.Redundancy, packet.DefaultRedundancy),

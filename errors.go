@@ -6,6 +6,7 @@ import (
 
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
+	"github.com/lpcodec/lpcodec/internal/codec/jpeg"
 )
 
 // A FormatError reports that the input is not an .lpc file, or is damaged or
@@ -42,6 +43,9 @@ func (e OptionError) Error() string { return "lpcodec: " + string(e) }
 // the caller's reader, writer or context pass unchanged.
 func exported(err error) error {
 	if e, ok := errors.AsType[bitstream.FormatError](err); ok {
+		return FormatError(e)
+	}
+	if e, ok := errors.AsType[jpeg.UnreadableError](err); ok {
 		return FormatError(e)
 	}
 	if e, ok := errors.AsType[bitstream.UnsupportedError](err); ok {

@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"hash/crc32"
 	"image"
+	"image/jpeg"
 	"image/png"
 	"os"
 	"slices"
 	"testing"
 
 	"github.com/lpcodec/lpcodec"
+	"github.com/lpcodec/lpcodec/internal/image/jpegfile"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/image/testimage"
 	"github.com/lpcodec/lpcodec/transform"
@@ -36,7 +38,7 @@ func goldenCases() map[string]func(testing.TB) []byte {
 	somePackets := func(m func() *raster.Image, o lpcodec.Options, kept int) func(testing.TB) []byte {
 		return func(t testing.TB) []byte { return slices.Concat(split(t, encode(t, m(), &o))[o.Packets-kept:]...) }
 	}
-	return map[string]func(testing.TB) []byte{
+	cases := map[string]func(testing.TB) []byte{
 		"bank-glbt":         withBank(photo(530, 50, 3, 8), catalogueBank, "glbt-16x32", lpcodec.Options{Quality: 50}),
 		"bank-unequal":      withBank(photo(70, 61, 1, 16), catalogueBank, "unequal-9", lpcodec.Options{Effort: 1}),
 		"bank-olp":          withBank(photo(70, 61, 3, 8), catalogueBank, "olp-8by6", lpcodec.Options{Tune: lpcodec.TunePSNR}),
@@ -80,6 +82,67 @@ func goldenCases() map[string]func(testing.TB) []byte {
 			m := testimage.Photo(70, 61, 1, 16)
 			return drawn(m.Width, m.Height, 1, 16, func(x, y, c int) int { return m.Sample(x, y, c) &^ 63 })
 		}, lpcodec.Options{Lossless: true}),
+
+		"fold":          from(func() *raster.Image { return strip(1, 16400, 2) }, lpcodec.Options{Quality: 20}),
+		"fold-lossless": exactly(16400, 2, 1, 8, func(x, y, _ int) int { return (x/90 + y) % 256 }),
+		"enlarge":       from(func() *raster.Image { return enlarged(200, 150) }, lpcodec.Options{Lossless: true}),
+		"transfer-range": from(func() *raster.Image {
+			return mapped(testimage.Photo(70, 61, 1, 16), func(v float64) float64 { return v / 16 })
+		}, lpcodec.Options{}),
+		"transfer-linear":  from(photo(70, 61, 3, 8), lpcodec.Options{Metadata: linearLight}),
+		"partial-transfer": somePackets(photo(131, 97, 3, 16), lpcodec.Options{Packets: 6, Metadata: linearLight}, 2),
+		"descriptions":     from(photo(9, 9, 1, 8), lpcodec.Options{Metadata: goldenDescriptions}),
+
+		"samples-int16":   measuring(grayOf(raster.Signed, 16), 2000, -1000, true),
+		"samples-half":    measuring(grayOf(raster.Float, 16), 2, -0.5, true),
+		"samples-int64":   measuring(grayOf(raster.Signed, 64), 1e9, -1e15, true),
+		"samples-float32": measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Float, Bits: 32}, Channels: 5, Planes: 3, Alpha: 4}, 1, -0.4, true),
+		"samples-float64": measuring(grayOf(raster.Float, 64), 900, -400, true),
+		"samples-lossy":   measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Signed, Bits: 32}, Channels: 4, Planes: 3, Alpha: 3}, 2e9, 0, false),
+		"samples-hdr":     measuring(grayOf(raster.Float, 32), 1, 0, false),
+
+		"jpeg-stored": recompressing(testimage.JPEG{Width: 20, Height: 20, Edit: func(f *jpegfile.Frame) { f.Components[0].Row(0)[0][1] = 5000 }}.Bytes()),
+		"partial-jpeg": func(t testing.TB) []byte {
+			data := recompressing(testimage.JPEG{Width: 1100, Height: 16}.Bytes())(t)
+			return data[:len(data)-5]
+		},
+		// The standard library's tables at this quality are in the dictionary.
+		"jpeg-typical": func(t testing.TB) []byte {
+			var file bytes.Buffer
+			if err := jpeg.Encode(&file, testimage.Photo(200, 150, 3, 8), &jpeg.Options{Quality: 95}); err != nil {
+				t.Fatal(err)
+			}
+			return recompressing(file.Bytes())(t)
+		},
+	}
+	for name, file := range jpegKinds() {
+		cases["jpeg-"+name] = recompressing(file)
+	}
+	return cases
+}
+
+var goldenDescriptions = lpcodec.Metadata{
+	IPTC: []byte("\x1c\x02\x19\x00\x04bird"), Resolution: lpcodec.Resolution{X: 600, Y: 300},
+	Text: []lpcodec.Text{{Keyword: "Title", Value: "café", Language: "fr", TranslatedKeyword: "Titre"}},
+}
+
+func measuring(l raster.Layout, gain, offset float64, lossless bool) func(testing.TB) []byte {
+	return func(t testing.TB) []byte {
+		s := measured(24, 18, l, gain, offset)
+		if !lossless {
+			s = measured(70, 61, l, gain, offset)
+		}
+		if !lossless && l.Type.Kind == raster.Float {
+			s.SetBits(9, s.Type.Nearest(40)) // a highlight
+		}
+		return encode(t, s, &lpcodec.Options{Lossless: lossless})
+	}
+}
+
+func recompressing(jpeg []byte) func(testing.TB) []byte {
+	return func(t testing.TB) []byte {
+		data, _ := recompress(t, jpeg, nil)
+		return data
 	}
 }
 

@@ -9,12 +9,14 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/lpcodec/lpcodec"
 	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -45,6 +47,18 @@ func pixelHash(t *testing.T, data []byte, scale, threads int) string {
 		t.Fatal(err)
 	}
 	return fmt.Sprintf("1/%d %s %x\n", scale, describe(m), sha256.Sum256(raster.From(m).Pix))
+}
+
+// contentHash returns the line for what a file holds beyond its pixels, if it does.
+func contentHash(t *testing.T, name string, data []byte) string {
+	switch {
+	case strings.HasPrefix(name, "jpeg-"):
+		return fmt.Sprintf("JPEG file %x\n", sha256.Sum256(restore(t, data)))
+	case strings.HasPrefix(name, "samples-"):
+		s := decodeSamples(t, data, codec.DecodeOptions{})
+		return fmt.Sprintf("%v samples %x\n", s.Type, sha256.Sum256(s.Pix))
+	}
+	return ""
 }
 
 func describe(m image.Image) string {
@@ -84,7 +98,7 @@ func addGolden(t *testing.T, name string) {
 		for scale := 1; scale <= 8; scale *= 2 {
 			hashes = append(hashes, pixelHash(t, data, scale, 1)...)
 		}
-		return hashes
+		return append(hashes, contentHash(t, name, data)...)
 	})
 }
 
@@ -102,6 +116,9 @@ func TestGolden(t *testing.T) {
 			want, err := os.ReadFile(path + ".txt")
 			if err != nil {
 				t.Fatal(err)
+			}
+			if got := contentHash(t, name, data); !strings.HasSuffix(string(want), got) {
+				t.Errorf("it holds\n%swhich is not the end of\n%s", got, want)
 			}
 			runs := []struct{ scale, threads int }{{1, 2}, {4, 1}, {1, 1}, {1, 7}, {2, 3}, {8, 2}}
 			// An emulator is slow, and one reduced picture covers the code for all.
@@ -135,6 +152,36 @@ func TestGoldenFilesHoldEveryLosslessMode(t *testing.T) {
 	for mode, ok := range seen {
 		if !ok {
 			t.Errorf("no golden file has a tile in mode %d", mode)
+		}
+	}
+}
+
+func TestGoldenDescriptions(t *testing.T) {
+	data, err := os.ReadFile(filepath.Join(goldenDir, "descriptions.lpc"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var got lpcodec.Metadata
+	if decodeRaster(t, data, &lpcodec.DecodeOptions{Metadata: &got}); !reflect.DeepEqual(got, goldenDescriptions) {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestGoldenFilesHoldEveryFeature(t *testing.T) {
+	for name, want := range map[string]string{
+		"fold": "Fold", "fold-lossless": "Fold", "enlarge": "Enlarge", "transfer-range": "Transfer", "transfer-linear": "Transfer",
+		"samples-int64": "Samples", "samples-lossy": "Samples Transfer", "samples-hdr": "Samples Transfer", "jpeg-twice": "JPEG",
+	} {
+		data, err := os.ReadFile(filepath.Join(goldenDir, name+".lpc"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := strings.Join(featuresOf(t, data), " "); got != want {
+			t.Errorf("%s has %q, want %q", name, got, want)
+		}
+		// A JPEG's head starts with its habits, here none, and then any earlier steps.
+		if head := parse(t, data).Chunks[0]; want == "JPEG" && head[1] == 0 {
+			t.Errorf("%s has no earlier steps", name)
 		}
 	}
 }

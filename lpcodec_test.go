@@ -104,7 +104,7 @@ func TestMetadataRoundTrip(t *testing.T) {
 	want := lpcodec.Metadata{ICC: []byte("icc"), Exif: []byte("exif"), XMP: []byte("xmp")}
 	data := encode(t, photo(8, 8), &lpcodec.Options{Metadata: want})
 	if _, err := lpcodec.DecodeContext(t.Context(), bytes.NewBuffer(data), &lpcodec.DecodeOptions{Metadata: &got}); err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("got %q, %v", got, err)
+		t.Errorf("got %+v, %v", got, err)
 	}
 }
 

@@ -169,7 +169,7 @@ func TestPartialDecodingDropsDamagedMetadata(t *testing.T) {
 	data[bytes.Index(data, []byte("xyz"))]++
 	var metadata lpcodec.Metadata
 	if _, report := rescue(t, data, &lpcodec.DecodeOptions{Metadata: &metadata}); !report.MetadataLost || metadata.XMP != nil || metadata.Exif == nil {
-		t.Errorf("%+v with %q", report, metadata)
+		t.Errorf("%+v with %+v", report, metadata)
 	}
 	data[6]++
 	if _, _, err := lpcodec.DecodePartial(t.Context(), data, nil); err == nil || !strings.Contains(err.Error(), "header") {

@@ -42,12 +42,8 @@ type storedBank struct {
 	reach int
 }
 
-// readBank returns nil for a file that has no bank.
-func (d *Decoder) readBank() (*storedBank, error) {
-	data, err := d.Section(bankFeature)
-	if data == nil {
-		return nil, err
-	}
+func (d *Decoder) readBank(data []byte) (*storedBank, error) {
+	var err error
 	b := new(transform.Bank)
 	switch {
 	case d.Lossless:

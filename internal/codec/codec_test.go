@@ -212,9 +212,8 @@ func TestLosslessWhereSmaller(t *testing.T) {
 		copy(onBlack.Row(y + 70)[300:], photo.Row(y))
 	}
 	for _, m := range []*raster.Image{photo, onBlack} {
-		e, err := newEncoder(m, goal(Quality, 60))
-		if err != nil || e.losslessMayFit(encode(t, m, e.Options).Size()) {
-			t.Errorf("a photograph of width %d would be coded twice, or %v", m.Width, err)
+		if e := (&encoder{picture: m}); e.losslessMayFit(encode(t, m, goal(Quality, 60)).Size()) {
+			t.Errorf("a photograph of width %d would be coded twice", m.Width)
 		}
 	}
 	for _, o := range []Options{goal(BitsPerPixel, 30), goal(PSNR, 200)} {

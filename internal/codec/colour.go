@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 
-	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec/banked"
 	"github.com/lpcodec/lpcodec/internal/codec/lossy"
 	"github.com/lpcodec/lpcodec/internal/codec/packet"
@@ -33,7 +32,7 @@ func (e *encoder) lossySettings() plane.Settings {
 }
 
 func (e *encoder) packetSettings() packet.Settings {
-	return packet.Settings{Settings: e.lossySettings(), Coding: lossy.Coding{}, Count: e.Packets, Redundancy: e.Redundancy, Sections: e.sections, Alpha: e.alpha}
+	return packet.Settings{Settings: e.lossySettings(), Coding: lossy.Coding{}, Count: e.Packets, Redundancy: e.Redundancy, Sections: e.sections, Alpha: e.alpha, Features: e.lossyFeatures}
 }
 
 func (e *encoder) newColourCoder(colour raster.Source) colourCoder {
@@ -54,11 +53,11 @@ func (e *encoder) newColourCoder(colour raster.Source) colourCoder {
 			return nil, err
 		}
 		return e.fileOf(stream), nil
-	}, e.tiles}
+	}, e.tiles()}
 }
 
 func (e *encoder) fileOf(stream *plane.Stream) *File {
-	file := &bitstream.File{Header: e.header, Sections: e.sections}
+	file := e.container(e.header, e.lossyFeatures, nil)
 	file.Params = stream.Params
 	// A tile's alpha follows its colour, so that a file cut short loses whole tiles.
 	for i, tile := range stream.Tiles {
@@ -77,7 +76,7 @@ func (e *encoder) decodeColour(ctx context.Context, dst *raster.Image, file *Fil
 		if err := file.Write(&data); err != nil {
 			return err
 		}
-		set, err := packet.Scan(data.Bytes())
+		set, err := scanPackets(data.Bytes())
 		if err != nil {
 			return err
 		}
@@ -90,6 +89,6 @@ func (e *encoder) decodeColour(ctx context.Context, dst *raster.Image, file *Fil
 	chunks := file.Containers[0].Chunks
 	return codingOf(e.bank).Decode(ctx, dst, layoutOf(&e.header), file.Params, plane.Request{
 		Region: dst.Bounds(), Scale: 1, Threads: e.Threads,
-		Tile: func(i int) ([]byte, error) { return chunks[i*(len(chunks)/e.tiles)], nil },
+		Tile: func(i int) ([]byte, error) { return chunks[i*(len(chunks)/e.tiles())], nil },
 	})
 }

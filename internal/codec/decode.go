@@ -4,12 +4,11 @@ import (
 	"bytes"
 	"context"
 	"errors"
-	"fmt"
 	"image"
 	"io"
-	"math"
 
 	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec/jpeg"
 	"github.com/lpcodec/lpcodec/internal/codec/packet"
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
 	"github.com/lpcodec/lpcodec/internal/dsp/subband"
@@ -21,6 +20,7 @@ type DecodeOptions struct {
 	Region    image.Rectangle // in full-size pixels; the zero value is the whole picture
 	Scale     int             // divides width and height: 1, 2, 4 or 8; 0 is 1
 	MaxPixels int64           // 0 for DefaultMaxPixels
+	MaxWork   int64           // 0 for no limit; see Decoder.Work
 	Threads   int             // 0 for GOMAXPROCS
 	Progress  func(fraction float64)
 	// Allocate, if set, stands in for raster.New.
@@ -34,6 +34,8 @@ func (o *DecodeOptions) Check() error {
 		return optionErrorf("the scale must be 1, 2, 4 or 8, not %d", o.Scale)
 	case o.MaxPixels < 0:
 		return optionErrorf("the pixel limit cannot be %d", o.MaxPixels)
+	case o.MaxWork < 0:
+		return optionErrorf("the limit on work cannot be %d", o.MaxWork)
 	case o.Region.Empty() && o.Region != image.Rectangle{}:
 		return optionErrorf("the crop %v is empty", o.Region)
 	}
@@ -45,11 +47,14 @@ type Decoder struct {
 	*bitstream.Reader
 	// Loss is set by Decode.
 	Loss Loss
+	// Warnings is set by Metadata, and names what a recompressed JPEG has besides pixels and that.
+	Warnings []string
 
-	head      []byte    // the bytes of the header
-	rest      io.Reader // what follows them
-	partial   bool
-	bank      *storedBank
+	head    []byte    // the bytes of the header
+	rest    io.Reader // what follows them
+	partial bool
+	features
+	jpeg      *jpeg.Picture
 	packets   *packet.Set
 	protected []bitstream.Section // the packets' metadata
 }
@@ -61,16 +66,18 @@ func NewDecoder(src io.Reader) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := r.CheckFeatures(bankFeature, packet.Feature); err != nil {
+	d := &Decoder{Reader: r, head: head.Bytes(), rest: src}
+	if err := d.checkFeatures(); err != nil {
 		return nil, err
 	}
-	d := &Decoder{Reader: r, head: head.Bytes(), rest: src}
 	if packet.IsPacket(r) {
 		return d, nil
 	}
-	columns, rows := r.Grid()
-	if want := int64(columns) * int64(rows) * int64(d.chunksPerTile()); int64(r.Chunks()) != want {
-		return nil, bitstream.Damagedf("the index lists %d chunks instead of %d", r.Chunks(), want)
+	// With these, the number of chunks is known only once more has been read.
+	if !d.HoldsJPEG() && !d.has(foldFeature) && !d.has(enlargeFeature) {
+		if err := d.checkChunks(); err != nil {
+			return nil, err
+		}
 	}
 	if r.Lossless && len(r.Params) > 0 {
 		return nil, bitstream.Damagedf("a lossless file has lossy parameters")
@@ -110,8 +117,10 @@ func (d *Decoder) loadSections() error {
 	if set != nil {
 		var ok bool
 		d.protected, ok, err = set.Sections()
-		d.Loss.Metadata = !ok
-		return err
+		if d.Loss.Metadata = !ok; err != nil {
+			return err
+		}
+		return d.readFeatures()
 	}
 	if err := d.Load(d.rest); !d.tolerate(&err) && err != nil {
 		return err
@@ -123,14 +132,11 @@ func (d *Decoder) loadSections() error {
 			return err
 		}
 	}
-	if d.bank == nil {
-		d.bank, err = d.readBank()
-	}
-	return err
+	return d.readFeatures()
 }
 
-// Decode returns the picture, or the part of it that o asks for.
-func (d *Decoder) Decode(ctx context.Context, o DecodeOptions) (*raster.Image, error) {
+// prepare makes every check that can be made before the picture is allocated.
+func (d *Decoder) prepare(ctx context.Context, o DecodeOptions) (*view, error) {
 	v, err := d.newView(o)
 	if err != nil {
 		return nil, err
@@ -138,28 +144,69 @@ func (d *Decoder) Decode(ctx context.Context, o DecodeOptions) (*raster.Image, e
 	if err := d.loadSections(); err != nil {
 		return nil, err
 	}
-	if d.packets != nil && !d.partial {
-		if err := d.packets.Check(); err != nil {
+	if d.packets != nil { // they may be of another picture than the first one is
+		if v, err = d.newView(o); err != nil {
 			return nil, err
 		}
 	}
-	if o.Allocate == nil {
-		o.Allocate = raster.New
+	if err := d.checkCost(o); err != nil {
+		return nil, err
 	}
-	size := v.place(v.region).Size()
-	v.picture = o.Allocate(size.X, size.Y, d.Channels, d.Depth)
+	switch {
+	case d.HoldsJPEG():
+		err = d.openJPEG(ctx)
+	case d.packets != nil && !d.partial:
+		err = d.packets.Check()
+	case d.packets == nil && d.partial && !d.anyTileIsSound():
+		err = errNothingLeft
+	}
+	return v, err
+}
 
-	progress := meter{report: o.Progress}
-	if d.partial || d.packets != nil {
-		err = d.decodeWhole(ctx, v, &progress)
-	} else {
-		err = d.decodeView(ctx, v, progress.stage(1, len(d.TilesIn(v.region))*d.chunksPerTile()))
+// Decode returns the picture, or the part of it that o asks for. Measurements come as their window shows them.
+func (d *Decoder) Decode(ctx context.Context, o DecodeOptions) (*raster.Image, error) {
+	v, err := d.prepare(ctx, o)
+	if err == nil && d.jpeg != nil {
+		err = d.jpeg.CheckPixels()
 	}
 	if err != nil {
 		return nil, err
 	}
+	if o.Allocate == nil {
+		o.Allocate = raster.New
+	}
+	size, progress := v.place(v.region).Size(), &meter{report: o.Progress}
+	m := o.Allocate(size.X, size.Y, d.Channels, d.Depth)
+	if d.samples != nil {
+		s, err := d.decodeSamples(ctx, v, progress)
+		if err != nil {
+			return nil, err
+		}
+		s.ShowIn(m, s.Window)
+	} else {
+		v.picture = m
+		if err := d.fill(ctx, v, progress); err != nil {
+			return nil, err
+		}
+		if d.transfer != nil {
+			d.transfer.toSamples(m)
+		}
+	}
 	progress.finish()
-	return v.picture, nil
+	return m, nil
+}
+
+// fill decodes a view's picture, as far as the levels that a transfer takes.
+func (d *Decoder) fill(ctx context.Context, v *view, progress *meter) error {
+	switch {
+	case d.jpeg != nil:
+		return d.decodeJPEG(ctx, v, progress)
+	case d.arrangement != nil:
+		return d.decodeArranged(ctx, v, progress)
+	case d.partial || d.packets != nil:
+		return d.decodeWhole(ctx, v, progress)
+	}
+	return d.decodeView(ctx, v, progress.lastStage(len(d.TilesIn(v.region))*d.chunksPerTile()))
 }
 
 // decodeView reads only the tiles that v needs, and stops at the first fault.
@@ -207,13 +254,8 @@ func (d *Decoder) newView(o DecodeOptions) (*view, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	if o.MaxPixels == 0 {
-		o.MaxPixels = DefaultMaxPixels
-	}
-	// The second limit is for 32-bit systems.
-	pixels, limit := int64(d.Width)*int64(d.Height), min(o.MaxPixels, int64(math.MaxInt/(d.Depth/2)-1<<22))
-	if pixels > limit {
-		return nil, bitstream.LimitError(fmt.Sprintf("the picture has %d×%d pixels, over the limit of %d", d.Width, d.Height, limit))
+	if err := checkPixels(d.Width, d.Height, d.Depth/2, o.MaxPixels); err != nil {
+		return nil, err
 	}
 	r, s := o.Region, max(o.Scale, 1)
 	if r.Empty() {

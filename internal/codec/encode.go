@@ -3,7 +3,9 @@ package codec
 import (
 	"context"
 	"fmt"
+	"image"
 	"math"
+	"slices"
 
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec/lossless"
@@ -27,26 +29,50 @@ const (
 // An encoder holds what the attempts at one picture share.
 type encoder struct {
 	Options
-	picture  *raster.Image
-	header   bitstream.Header
-	tiles    int
+	size     image.Point // of the caller's picture
 	sections []bitstream.Section
-	meter    meter
+	meter    *meter
 
-	bank       *subband.Bank // nil for the default transform
-	colour     colourCoder
-	colourStep func()   // the current pass's progress
-	alpha      [][]byte // one chunk a tile; nil without alpha
+	// picture is what the chunks hold, and header describes it. Under an arrangement it is made from original.
+	picture     *raster.Image
+	header      bitstream.Header
+	arrangement arrangement
+	original    *raster.Image
+	// samples are set for measurements, and picture then has their levels unless the goal is Lossless.
+	samples *raster.Samples
+
+	levels        *raster.Image // what the lossy coder sees: picture, or that under a transfer
+	lossyFeatures []bitstream.Section
+	bank          *subband.Bank // nil for the default transform
+	colour        colourCoder
+	colourStep    func()   // the current pass's progress
+	alpha         [][]byte // one chunk a tile; nil without alpha
 }
 
 // Encode compresses m. The result does not depend on o.Threads.
 func Encode(ctx context.Context, m *raster.Image, o Options) (*File, error) {
-	e, err := newEncoder(m, o)
+	e, err := newEncoder(m.Bounds().Size(), o)
 	if err != nil {
 		return nil, err
 	}
-	var file *File
-	if o.Goal == Lossless {
+	e.picture, e.header.Channels, e.header.Depth = m, m.Channels, m.Depth
+	if m.Opaque() {
+		e.header.Channels = m.Planes()
+	}
+	if f := findFold(e.size, o.Goal == Lossless); f != nil && !o.lossyOnly() {
+		e = e.arranged(f)
+		e.Visual = false // to the masking model, the strips side by side would be texture
+	}
+	if e.levels = e.picture; o.Goal != Lossless {
+		if t := fitTransfer(e.picture, &o); t != nil {
+			e.levels, e.lossyFeatures = t.toLevels(e.picture), append(e.lossyFeatures, t.section())
+		}
+	}
+	return e.encode(ctx)
+}
+
+func (e *encoder) encode(ctx context.Context) (file *File, err error) {
+	if e.Goal == Lossless {
 		file, err = e.encodeLossless(ctx, math.MaxInt64)
 	} else {
 		file, err = e.encodeLossy(ctx)
@@ -66,24 +92,22 @@ func CheckSize(width, height int) error {
 	return nil
 }
 
-func newEncoder(m *raster.Image, o Options) (*encoder, error) {
+// newEncoder leaves the picture, its channels and its depth to the caller.
+func newEncoder(size image.Point, o Options) (*encoder, error) {
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	if err := CheckSize(m.Width, m.Height); err != nil {
+	if err := CheckSize(size.X, size.Y); err != nil {
 		return nil, err
 	}
 	sections, err := metadataSections(o.Metadata)
 	if err != nil {
 		return nil, err
 	}
-	e := &encoder{Options: o, picture: m, sections: sections, meter: meter{report: o.Progress}}
-	e.header = bitstream.Header{Width: m.Width, Height: m.Height, Channels: m.Channels, Depth: m.Depth, TileSize: tileSize}
-	if m.Opaque() {
-		e.header.Channels = m.Planes()
-	}
+	e := &encoder{Options: o, size: size, sections: sections, meter: &meter{report: o.Progress}}
+	e.header = bitstream.Header{Width: size.X, Height: size.Y, TileSize: tileSize}
 	if o.Packets > 0 {
-		e.header.TileSize = packet.TileSize(m.Width, m.Height, o.Packets)
+		e.header.TileSize = packet.TileSize(size.X, size.Y, o.Packets)
 	} else if o.Effort == 1 && o.Bank == nil {
 		e.header.TileSize = fastTileSize
 	}
@@ -92,12 +116,24 @@ func newEncoder(m *raster.Image, o Options) (*encoder, error) {
 		if e.bank, section, err = prepareBank(o.Bank); err != nil {
 			return nil, err
 		}
-		// It comes first, as a file that is cut short is of no use without it.
-		e.sections = append([]bitstream.Section{section}, sections...)
+		e.lossyFeatures = append(e.lossyFeatures, section)
 	}
-	columns, rows := e.header.Grid()
-	e.tiles = columns * rows
 	return e, nil
+}
+
+func (e *encoder) tiles() int {
+	columns, rows := e.header.Grid()
+	return columns * rows
+}
+
+// container returns the file for chunks that h describes. The features come
+// first, as a file that is cut short is of no use without them.
+func (e *encoder) container(h bitstream.Header, features []bitstream.Section, chunks [][]byte) *bitstream.File {
+	h.Width, h.Height = e.size.X, e.size.Y
+	if e.arrangement != nil {
+		features = append(slices.Clone(features), e.arrangement.section())
+	}
+	return &bitstream.File{Header: h, Sections: slices.Concat(features, e.sections), Chunks: chunks}
 }
 
 func hasAlpha(h *bitstream.Header) bool { return h.Channels%2 == 0 }
@@ -111,13 +147,22 @@ func (e *encoder) encodeLossless(ctx context.Context, limit int64) (*File, error
 	if e.lossyOnly() {
 		return nil, nil
 	}
-	file := &bitstream.File{Header: e.header, Sections: e.sections}
-	file.Lossless, file.TileSize = true, tileSize
-	if max(file.Width, file.Height) > tileSize && file.Width*file.Height <= screenPixels && lossless.MayBeatLossy(e.picture) {
-		file.TileSize = graphicsTileSize
+	if e.samples != nil {
+		return e.encodeSamples(ctx, limit)
 	}
-	var err error
-	if file.Chunks, err = e.encodeExact(ctx, &file.Header, 0, limit, 0.99); file.Chunks == nil || file.Size() > limit {
+	if e.arrangement == nil {
+		if a := findEnlargement(e.picture); a != nil {
+			e = e.arranged(a)
+		}
+	}
+	h := e.header
+	h.Lossless, h.TileSize = true, tileSize
+	if max(h.Width, h.Height) > tileSize && h.Width*h.Height <= screenPixels && lossless.MayBeatLossy(e.picture) {
+		h.TileSize = graphicsTileSize
+	}
+	chunks, err := e.encodeExact(ctx, &h, 0, limit, 0.99)
+	file := e.container(h, nil, chunks)
+	if chunks == nil || file.Size() > limit {
 		return nil, err
 	}
 	return newFile(file), nil
@@ -126,13 +171,13 @@ func (e *encoder) encodeLossless(ctx context.Context, limit int64) (*File, error
 // encodeLossy meets any goal but Lossless. It still returns a lossless file
 // where that meets the goal better.
 func (e *encoder) encodeLossy(ctx context.Context) (*File, error) {
-	var colour raster.Source = e.picture
+	var colour raster.Source = e.levels
 	if hasAlpha(&e.header) {
 		var err error
 		if e.alpha, err = e.encodeExact(ctx, &e.header, e.picture.Planes(), math.MaxInt64, 0.3); err != nil {
 			return nil, err
 		}
-		if colour, err = fillHidden(ctx, e.picture, e.Threads); err != nil {
+		if colour, err = fillHidden(ctx, e.levels, e.Threads); err != nil {
 			return nil, err
 		}
 	}
@@ -141,7 +186,7 @@ func (e *encoder) encodeLossy(ctx context.Context) (*File, error) {
 	case Size:
 		return e.encodeToSize(ctx, e.Target)
 	case BitsPerPixel:
-		return e.encodeToSize(ctx, e.Target*float64(e.header.Width)*float64(e.header.Height)/8)
+		return e.encodeToSize(ctx, e.Target*float64(e.size.X)*float64(e.size.Y)/8)
 	case PSNR:
 		return e.encodeToPSNR(ctx, e.Target)
 	}

@@ -17,17 +17,28 @@ import (
 
 var errOverLimit = errors.New("over the limit")
 
-// encodeExact returns the channels from first on, in one chunk for each tile of
-// h, and counts as a share of the work left. It gives up, and returns nil, as
-// soon as they take more than limit bytes.
+// encodeExact is encodeTiles for the picture's channels from first on.
 func (e *encoder) encodeExact(ctx context.Context, h *bitstream.Header, first int, limit int64, share float64) ([][]byte, error) {
+	coders := make([]lossless.Coder, e.workers(h))
+	return e.encodeTiles(ctx, h, limit, share, func(worker int, tile image.Rectangle) []byte {
+		return coders[worker].EncodeTile(e.picture.Crop(tile), first, h.Channels-first, e.Effort)
+	})
+}
+
+func (e *encoder) workers(h *bitstream.Header) int {
+	columns, rows := h.Grid()
+	return parallel.Workers(e.Threads, columns*rows)
+}
+
+// encodeTiles returns a chunk for each tile of h, and counts as a share of the
+// work left. It gives up, and returns nil, as soon as they take more than limit bytes.
+func (e *encoder) encodeTiles(ctx context.Context, h *bitstream.Header, limit int64, share float64, encode func(worker int, tile image.Rectangle) []byte) ([][]byte, error) {
 	columns, rows := h.Grid()
 	chunks := make([][]byte, columns*rows)
 	step := e.meter.stage(share, len(chunks))
 	var total atomic.Int64
-	coders := make([]lossless.Coder, parallel.Workers(e.Threads, len(chunks)))
 	err := parallel.For(ctx, e.Threads, len(chunks), func(worker, i int) error {
-		chunks[i] = coders[worker].EncodeTile(e.picture.Crop(h.Tile(i)), first, h.Channels-first, e.Effort)
+		chunks[i] = encode(worker, h.Tile(i))
 		step()
 		if total.Add(int64(len(chunks[i]))) > limit {
 			return errOverLimit

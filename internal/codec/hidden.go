@@ -14,7 +14,7 @@ import (
 // halve the picture, ignoring what is hidden, until nothing is hidden; then fill
 // the holes of each level from the level above.
 
-// bandRows is the height of the bands in which a level is shared among threads.
+// bandRows is the height of the bands in which a picture is shared among threads: a multiple of every scale.
 const bandRows = 32
 
 // fillHidden returns m's colour with the hidden pixels replaced. m has alpha.

@@ -3,6 +3,7 @@ package codec
 import (
 	"bytes"
 	"compress/flate"
+	"context"
 	"fmt"
 	"io"
 
@@ -23,15 +24,34 @@ const (
 // A metadataField ties a section's name to a field of raster.Metadata.
 type metadataField struct {
 	section, title string
-	data           *[]byte
+	data           []byte
+	set            func(data []byte) (ok bool)
 }
 
 func metadataFields(m *raster.Metadata) []metadataField {
+	plain := func(section, title string, field *[]byte) metadataField {
+		return metadataField{section, title, *field, func(data []byte) bool { *field = data; return true }}
+	}
 	return []metadataField{
-		{"icc", "ICC profile", &m.ICC},
-		{"png", "PNG colour information", &m.PNGColour},
-		{"exif", "Exif data", &m.Exif},
-		{"xmp", "XMP data", &m.XMP},
+		plain("icc", "ICC profile", &m.ICC),
+		plain("png", "PNG colour information", &m.PNGColour),
+		plain("exif", "Exif data", &m.Exif),
+		plain("xmp", "XMP data", &m.XMP),
+		plain("iptc", "IPTC data", &m.IPTC),
+		{"text", "text", textBytes(m.Text), func(data []byte) bool {
+			texts, ok := parseTexts(data)
+			if ok {
+				m.Text = texts
+			}
+			return ok
+		}},
+		{"dpi", "resolution", resolutionBytes(m.Resolution), func(data []byte) bool {
+			r, ok := parseResolution(data)
+			if ok {
+				m.Resolution = r
+			}
+			return ok
+		}},
 	}
 }
 
@@ -40,19 +60,29 @@ func (f metadataField) tooLarge() error {
 }
 
 func metadataSections(m raster.Metadata) ([]bitstream.Section, error) {
+	if r := m.Resolution; r != (raster.Resolution{}) && !r.Valid() && (!r.Relative || r.X != r.Y) {
+		return nil, optionErrorf("a resolution cannot be %v by %v", r.X, r.Y)
+	}
+	if len(m.Text) > maxTexts {
+		return nil, bitstream.LimitError(fmt.Sprintf("%d texts are over the limit of %d", len(m.Text), maxTexts))
+	}
 	var sections []bitstream.Section
 	for _, f := range metadataFields(&m) {
-		if len(*f.data) > MaxMetadataSize {
+		if len(f.data) > MaxMetadataSize {
 			return nil, f.tooLarge()
 		}
-		if len(*f.data) > 0 {
-			sections = append(sections, bitstream.Section{Name: f.section, Data: packMetadata(*f.data)})
+		if len(f.data) > 0 {
+			sections = append(sections, bitstream.Section{Name: f.section, Data: packMetadata(f.data)})
 		}
 	}
 	return sections, nil
 }
 
 func packMetadata(data []byte) []byte {
+	const shortest = 24 // anything shorter does not repay the compressor's megabyte of tables
+	if len(data) < shortest {
+		return append([]byte{stored}, data...)
+	}
 	// Neither a valid level nor a bytes.Buffer can fail.
 	packed := bytes.NewBuffer([]byte{deflated})
 	w, _ := flate.NewWriter(packed, flate.BestCompression)
@@ -70,10 +100,19 @@ func (d *Decoder) Metadata() (raster.Metadata, error) {
 	if err := d.loadSections(); err != nil {
 		return m, err
 	}
+	if d.HoldsJPEG() {
+		err := d.openJPEG(context.Background())
+		if err == nil {
+			m, d.Warnings = d.jpeg.Metadata()
+		}
+		return m, err
+	}
 	for _, f := range metadataFields(&m) {
-		packed, err := d.metadataSection(f.section)
-		if err == nil && len(packed) > 0 {
-			*f.data, err = f.unpack(packed)
+		data, err := d.metadataSection(f.section)
+		if err == nil && len(data) > 0 {
+			if data, err = f.unpack(data); err == nil && !f.set(data) {
+				err = bitstream.Damagedf("the %s is malformed", f.title)
+			}
 		}
 		if d.tolerate(&err) {
 			d.Loss.Metadata = true

@@ -2,8 +2,7 @@
 // the lossless coder, meets size and quality targets, and puts colour, alpha
 // and metadata into the container and takes them out again.
 //
-// Package lpcodec is its public face. The command uses it directly, which
-// spares pictures the detour through the standard library's RGBA types.
+// Package lpcodec is its public face.
 package codec
 
 import (
@@ -126,6 +125,9 @@ func (m *meter) stage(share float64, steps int) (step func()) {
 		}
 	}
 }
+
+// lastStage is stage for all the work that is left.
+func (m *meter) lastStage(steps int) (step func()) { return m.stage(1, steps) }
 
 func (m *meter) finish() {
 	if m.report != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec/lossy"
@@ -15,13 +16,29 @@ import (
 // maxInMemory bounds the input that has to be read whole: packets, and whatever is to be rescued.
 const maxInMemory = 1 << 30
 
-// ReadAll reads an input for NewPartialDecoder.
-func ReadAll(r io.Reader) ([]byte, error) {
-	data, err := io.ReadAll(io.LimitReader(r, maxInMemory+1))
-	if len(data) > maxInMemory {
-		return nil, bitstream.Damagedf("it is over 1 GiB, the limit for packets and for partial decoding")
+const errTooLong bitstream.FormatError = "the file is over 1 GiB, the limit for packets and for partial decoding"
+
+// ReadAll reads an input for NewPartialDecoder. One that can tell its length is refused unread if that is too much.
+func ReadAll(r io.Reader) ([]byte, error) { return readAfter(nil, r) }
+
+func readAfter(head []byte, r io.Reader) ([]byte, error) {
+	data := bytes.NewBuffer(slices.Clone(head))
+	if file, ok := r.(io.Seeker); ok {
+		if start, err := file.Seek(0, io.SeekCurrent); err == nil { // a pipe fails here
+			end, _ := file.Seek(0, io.SeekEnd)
+			if _, err := file.Seek(start, io.SeekStart); err != nil {
+				return nil, err
+			} else if end-start > maxInMemory-int64(len(head)) {
+				return nil, errTooLong
+			}
+			data.Grow(int(max(end-start, 0)) + bytes.MinRead)
+		}
 	}
-	return data, err
+	_, err := data.ReadFrom(io.LimitReader(r, maxInMemory+1-int64(len(head))))
+	if data.Len() > maxInMemory {
+		return nil, errTooLong
+	}
+	return data.Bytes(), err
 }
 
 // Packets returns the packets that were found, or nil for an ordinary file.
@@ -30,14 +47,36 @@ func (d *Decoder) Packets() (*packet.Set, error) {
 	if d.packets != nil || !packet.IsPacket(d.Reader) {
 		return d.packets, nil
 	}
-	data, err := ReadAll(io.MultiReader(bytes.NewReader(d.head), d.rest))
+	data, err := readAfter(d.head, d.rest)
 	if err != nil {
 		return nil, err
 	}
-	if d.packets, err = packet.Scan(data); errors.Is(err, packet.ErrNoPacket) && int64(len(data)) < d.Reader.Size() {
+	set, err := scanPackets(data)
+	if errors.Is(err, packet.ErrNoPacket) && int64(len(data)) < d.Reader.Size() {
 		err = bitstream.ErrTruncated
 	}
+	if err == nil {
+		err = d.usePackets(set)
+	}
 	return d.packets, err
+}
+
+func scanPackets(data []byte) (*packet.Set, error) {
+	return packet.Scan(data, transferFeature, SamplesFeature)
+}
+
+// usePackets takes the header and the features from the packets that were chosen, which need not be the first.
+func (d *Decoder) usePackets(set *packet.Set) error {
+	first := bytes.NewReader(set.Packets[slices.IndexFunc(set.Packets, func(p []byte) bool { return p != nil })])
+	r, err := bitstream.NewReader(first)
+	if err != nil {
+		return err
+	}
+	d.Reader, d.packets = r, set
+	if err := d.checkFeatures(); err != nil {
+		return err
+	}
+	return r.Load(first)
 }
 
 // Split returns the packets of a picture in order. They must all be there.
@@ -77,18 +116,13 @@ func (d *Decoder) Sections() (entries []bitstream.Entry) {
 	return entries
 }
 
-// newPacketDecoder takes the header from the packets that were chosen, which need not be the first.
 func newPacketDecoder(data []byte) (*Decoder, error) {
-	set, err := packet.Scan(data)
+	set, err := scanPackets(data)
 	if err != nil {
 		return nil, err
 	}
-	var first []byte
-	for i := 0; first == nil; i++ {
-		first = set.Packets[i]
-	}
-	r, err := bitstream.NewReader(bytes.NewReader(first))
-	return &Decoder{Reader: r, packets: set}, err
+	d := new(Decoder)
+	return d, d.usePackets(set)
 }
 
 // decodePackets fills m with the whole picture.

@@ -42,6 +42,18 @@ func NewPartialDecoder(data []byte) (*Decoder, error) {
 	return d, nil
 }
 
+const errNothingLeft bitstream.FormatError = "no tile of the picture survives"
+
+// anyTileIsSound reports whether the colour of some tile passes its checksum.
+func (d *Decoder) anyTileIsSound() bool {
+	for i := 0; i < d.Chunks(); i += d.chunksPerTile() {
+		if _, err := d.Chunk(i); err == nil {
+			return true
+		}
+	}
+	return false
+}
+
 // tolerate drops an error that blames the data, if d is partial, and reports whether it did.
 func (d *Decoder) tolerate(err *error) bool {
 	_, damage := errors.AsType[bitstream.FormatError](*err)
@@ -127,6 +139,9 @@ func (d *Decoder) tilesOf(lost []bool) (tiles []image.Rectangle) {
 
 // conceal fills in some channels of the lost tiles, and of the pixels within reach of them.
 func (d *Decoder) conceal(ctx context.Context, v *view, lost []bool, reach, first, end int) error {
+	if first == 0 && !slices.Contains(lost, false) {
+		return errNothingLeft
+	}
 	side, margin := d.TileSize/v.scale, (reach+v.scale-1)/v.scale
 	// A periodic bank carries the damage round to the opposite edge.
 	wraps := false

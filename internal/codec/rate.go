@@ -5,7 +5,6 @@ import (
 	"image"
 	"math"
 
-	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec/packet"
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
@@ -45,7 +44,7 @@ func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*File, error
 	}
 
 	// Metadata and alpha do not follow the quality, and would bend the curve.
-	fixed := (&bitstream.File{Header: e.header, Sections: e.sections, Chunks: e.alpha}).Size()
+	fixed := e.container(e.header, e.lossyFeatures, e.alpha).Size()
 	if e.Packets > 0 {
 		fixed = packet.FixedSize(e.header, e.packetSettings())
 	}
@@ -119,9 +118,15 @@ func (e *encoder) encodeToPSNR(ctx context.Context, want float64) (*File, error)
 
 // measurePSNR compares the colour of all pixels that are not fully transparent.
 func (e *encoder) measurePSNR(ctx context.Context, decoded *raster.Image) (float64, error) {
-	squares, samples := make([]uint64, e.tiles), make([]int, e.tiles)
-	err := parallel.For(ctx, e.Threads, e.tiles, func(_, i int) error {
-		squares[i], samples[i] = squaredError(e.picture, decoded, e.header.Tile(i))
+	original := e.picture
+	if e.arrangement != nil {
+		original, decoded = e.original, gathered(decoded, e.original.Bounds(), e.arrangement.source)
+	}
+	bands := (original.Height-1)/bandRows + 1
+	squares, samples := make([]uint64, bands), make([]int, bands)
+	err := parallel.For(ctx, e.Threads, bands, func(_, i int) error {
+		band := image.Rect(0, i*bandRows, original.Width, (i+1)*bandRows)
+		squares[i], samples[i] = squaredError(original, decoded, band.Intersect(original.Bounds()))
 		return nil
 	})
 	var sum, n float64

@@ -43,6 +43,7 @@ type decoder struct {
 }
 
 type decodingWorker struct {
+	ctx context.Context
 	*tile
 	pixels  *plane.Output
 	canvas  plane.Canvas
@@ -69,7 +70,8 @@ func (c Coding) Decode(ctx context.Context, dst raster.Sink, l plane.Layout, par
 	workers := make([]*decodingWorker, parallel.Workers(r.Threads, len(tiles)))
 	return parallel.For(ctx, r.Threads, len(tiles), func(id, i int) error {
 		if workers[id] == nil {
-			workers[id] = &decodingWorker{tile: newTile(p), pixels: plane.NewOutput(dst, l.Planes, q.Rotation, r.Scale)}
+			workers[id] = &decodingWorker{ctx: ctx, tile: newTile(p), pixels: plane.NewOutput(dst, l.Planes, q.Rotation, r.Scale)}
+			workers[id].scratch.Cancel = ctx.Done()
 		}
 		return d.run(workers[id], tiles[i])
 	})
@@ -115,11 +117,13 @@ func (d *decoder) run(w *decodingWorker, i int) error {
 	if err == nil {
 		w.output = s.coefficients
 		w.coder.StartDecoding(data)
-		if !w.code(s.blocks.Size()) || !w.coder.Ended() {
+		if !w.code(w.ctx, s.blocks.Size()) || !w.coder.Ended() {
 			err = plane.Corruptf("tile %d does not decode", i)
 		}
 	}
-	if err != nil {
+	if w.ctx.Err() != nil {
+		return w.ctx.Err()
+	} else if err != nil {
 		if d.request.Lost == nil {
 			return err
 		}
@@ -130,6 +134,9 @@ func (d *decoder) run(w *decodingWorker, i int) error {
 		w.canvas.Resize(p.pixels, d.Planes)
 		for index := range d.Planes {
 			d.synthesise(w.canvas.Plane(index, p.pixels.Min.X, p.pixels.Min.Y), p.pixels, index, &w.scratch)
+		}
+		if err := w.ctx.Err(); err != nil {
+			return err
 		}
 		w.pixels.Write(&w.canvas, p.pixels)
 		d.release(p)

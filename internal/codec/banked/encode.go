@@ -78,6 +78,7 @@ func (e *encoder) stepScale() float64 {
 }
 
 func (c *chooser) encode(ctx context.Context, blocks image.Rectangle, s Search) ([]byte, error) {
+	c.scratch.Cancel = ctx.Done()
 	c.analyse(blocks)
 	if err := c.sparsify(ctx, s.Iterations); err != nil {
 		return nil, err
@@ -87,7 +88,7 @@ func (c *chooser) encode(ctx context.Context, blocks image.Rectangle, s Search) 
 			return nil, err
 		}
 		c.coder.StartEncoding()
-		c.code(blocks.Size()) // only a decoder can meet invalid data
+		c.code(ctx, blocks.Size()) // only a decoder can meet invalid data
 	}
-	return c.coder.Finish(), nil
+	return c.coder.Finish(), ctx.Err()
 }

@@ -1,6 +1,7 @@
 package banked
 
 import (
+	"context"
 	"image"
 	"slices"
 
@@ -54,8 +55,8 @@ func newTile(p *picture) *tile {
 }
 
 // code runs the coder, which has been started, over a tile of the given size in
-// blocks. It reports whether the data was valid.
-func (t *tile) code(size image.Point) bool {
+// blocks. It reports whether the data was valid, and ctx is not done.
+func (t *tile) code(ctx context.Context, size image.Point) bool {
 	for _, row := range [...]*[]record{&t.above, &t.current} {
 		*row = slices.Grow((*row)[:0], size.X+1)[:size.X+1]
 		clear(*row)
@@ -68,7 +69,7 @@ func (t *tile) code(size image.Point) bool {
 			}
 			t.codeBlock(&s)
 		}
-		if t.choices == nil && t.coder.Overrun() {
+		if t.choices == nil && t.coder.Overrun() || ctx.Err() != nil {
 			return false
 		}
 		t.above, t.current = t.current, t.above

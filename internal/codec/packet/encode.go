@@ -33,6 +33,8 @@ type Settings struct {
 	// Sections is the metadata, and Alpha has a lossless chunk for each tile or is nil.
 	Sections []bitstream.Section
 	Alpha    [][]byte
+	// Features go into every packet, as each must decode alone.
+	Features []bitstream.Section
 }
 
 // TileSize returns the side of the tiles for a picture in count packets. Large
@@ -58,15 +60,15 @@ func FixedSize(h bitstream.Header, s Settings) int64 {
 	const leastParams = 3
 	h.Params = append(e.params(), make([]byte, leastParams*len(e.descriptions))...)
 	empty := body{thumbnail: make([]byte, leastPreview/2), shard: make([]byte, e.fec.shardSize())}
-	size := int64(s.Count) * newFile(h, &empty).Size()
+	size := int64(s.Count) * e.newFile(h, &empty).Size()
 	for _, tile := range s.Alpha {
 		size += int64(len(e.descriptions)) * int64(len(tile))
 	}
 	return size
 }
 
-func newFile(h bitstream.Header, b *body) *bitstream.File {
-	return &bitstream.File{Header: h, Sections: []bitstream.Section{{Name: Feature}}, Chunks: [][]byte{b.bytes()}}
+func (e *Encoder) newFile(h bitstream.Header, b *body) *bitstream.File {
+	return &bitstream.File{Header: h, Sections: append([]bitstream.Section{{Name: Feature}}, e.settings.Features...), Chunks: [][]byte{b.bytes()}}
 }
 
 // An Encoder codes one picture, at as many qualities as rate control asks for.
@@ -118,7 +120,7 @@ func (e *Encoder) Encode(ctx context.Context, quality float64) ([]*bitstream.Fil
 	header.Params = e.params()
 	packets, id := make([]*bitstream.File, e.count), fnv.New64a()
 	for i, fragments := range e.packetise(layers) {
-		packets[i] = newFile(header, &body{number: i, thumbnail: e.thumbnail, shard: shards[i], fragments: fragments})
+		packets[i] = e.newFile(header, &body{number: i, thumbnail: e.thumbnail, shard: shards[i], fragments: fragments})
 		_, _ = id.Write(packets[i].Chunks[0]) // a hash cannot fail
 	}
 	for _, p := range packets {

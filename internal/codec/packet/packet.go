@@ -52,6 +52,9 @@ type description struct {
 func (p *plan) planes() int       { return (p.Channels - 1) | 1 }
 func (p *plan) size() image.Point { return image.Pt(p.Width, p.Height) }
 
+// Descriptions returns how often the picture is coded.
+func (p *plan) Descriptions() int { return len(p.descriptions) }
+
 // layers counts the sets of tiles: the descriptions, and as many of alpha if there is any.
 func (p *plan) layers() int { return len(p.descriptions) * (2 - p.Channels%2) }
 

@@ -37,14 +37,15 @@ const maxHeader = 512
 // A find is one sound packet.
 type find struct {
 	*body
-	plan  *plan
-	bytes []byte
+	plan     *plan
+	bytes    []byte
+	features []bitstream.Section
 }
 
 // Scan finds the packets in data, which may hold them in any order, twice,
 // damaged, or among other things. Of several pictures it takes the one with the
-// most packets, and of those the first.
-func Scan(data []byte) (*Set, error) {
+// most packets, and of those the first. A packet may have the known features beside its own.
+func Scan(data []byte, known ...string) (*Set, error) {
 	type picture struct {
 		finds   []find
 		numbers map[int]bool
@@ -52,9 +53,9 @@ func Scan(data []byte) (*Set, error) {
 	var pictures []*picture
 	byKey := map[string]*picture{}
 	all, skipped := 0, len(data)
-	err := eachPacket(data, func(f find) {
+	err := eachPacket(data, append([]string{Feature}, known...), func(f find) {
 		h := &f.plan.Header
-		key := fmt.Sprintf("%x %d %d %d %d %d %x", f.id, h.Width, h.Height, h.Channels, h.Depth, h.TileSize, h.Params)
+		key := fmt.Sprintf("%x %d %d %d %d %d %x %x", f.id, h.Width, h.Height, h.Channels, h.Depth, h.TileSize, h.Params, f.features)
 		p := byKey[key]
 		if p == nil {
 			p = &picture{numbers: map[int]bool{}}
@@ -76,7 +77,7 @@ func Scan(data []byte) (*Set, error) {
 }
 
 // eachPacket visits the sound packets. It returns the best reason why there might be none.
-func eachPacket(data []byte, visit func(find)) error {
+func eachPacket(data []byte, known []string, visit func(find)) error {
 	signature := append([]byte(bitstream.Magic), bitstream.Version)
 	var reason error = ErrNoPacket
 	// A damaged packet may have been cut short, so the search goes on inside it.
@@ -90,7 +91,7 @@ func eachPacket(data []byte, visit func(find)) error {
 		data = data[at:]
 		next := len(signature)
 		if r := readHeader(data, len(signature)); r != nil && r.Size() <= int64(len(data)) {
-			f, err := readPacket(r, data)
+			f, err := readPacket(r, data, known)
 			if _, newer := errors.AsType[bitstream.UnsupportedError](err); newer {
 				reason = err
 			}
@@ -121,8 +122,8 @@ func readHeader(data []byte, lengthAt int) *bitstream.Reader {
 }
 
 // readPacket reads the packet at the start of data, whose header r has read.
-func readPacket(r *bitstream.Reader, data []byte) (f find, err error) {
-	if err := r.CheckFeatures(Feature); err != nil {
+func readPacket(r *bitstream.Reader, data []byte, known []string) (f find, err error) {
+	if err := r.CheckFeatures(known...); err != nil {
 		return f, err
 	}
 	file, err := bitstream.Read(bytes.NewReader(data))
@@ -135,6 +136,7 @@ func readPacket(r *bitstream.Reader, data []byte) (f find, err error) {
 	if f.plan, err = parsePlan(r.Header); err != nil {
 		return f, err
 	}
+	f.features = slices.DeleteFunc(file.Sections, func(s bitstream.Section) bool { return !bitstream.Entry{Name: s.Name}.Required() })
 	f.body, err = parseBody(file.Chunks[0], f.plan)
 	return f, err
 }
