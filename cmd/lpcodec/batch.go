@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/lpcodec/lpcodec/internal/image/imagefile"
 	"github.com/lpcodec/lpcodec/internal/parallel"
 )
 
@@ -19,6 +20,8 @@ const (
 	batchPixels = 64_000_000
 	// fileSteps is what one file counts in a batch's progress.
 	fileSteps = 1000
+	// autoFormat is the --format that gives each decoded file the type that holds all of it.
+	autoFormat = "auto"
 )
 
 // runBatch converts many inputs at once. It stops early only if they clash.
@@ -26,20 +29,32 @@ func (c *conversion) runBatch(ctx context.Context, args []string, convert conver
 	if len(args) == 0 || slices.Contains(args, standardStream) {
 		return usagef("--out-dir needs the names of files or folders")
 	}
-	extension := codedExtension
 	if c.to == pictureFiles {
 		c.format = cmp.Or(c.format, "png")
 	}
-	format, err := c.outputFormat("")
-	if err != nil {
-		return err
-	} else if format != 0 {
-		extension = format.Extension()
+	auto := c.format == autoFormat && c.from == codedFiles
+	extension := codedExtension
+	var format imagefile.Format
+	if !auto {
+		var err error
+		if format, err = c.outputFormat(""); err != nil {
+			return err
+		} else if format != 0 {
+			extension = format.Extension()
+		}
 	}
 	if err := checkOutputFolder(c.outDir); err != nil {
 		return err
 	}
-	items, err := withoutRepeats(c.listInputs(args, extension))
+	items := c.listInputs(args, extension)
+	for i := range items {
+		item := &items[i]
+		if item.format = format; auto && item.err == nil {
+			item.format = c.app.fittingFormat(item.in)
+			item.out = strings.TrimSuffix(item.out, extension) + item.format.Extension()
+		}
+	}
+	items, err := withoutRepeats(items)
 	if err != nil {
 		return err
 	}
@@ -57,7 +72,7 @@ func (c *conversion) runBatch(ctx context.Context, args []string, convert conver
 		item := &items[i]
 		if item.err == nil {
 			// Every job may use all cores, so none idles behind a large picture.
-			j := c.newJob(item.in, item.out, format, progress)
+			j := c.newJob(item.in, item.out, item.format, progress)
 			j.budget = budget
 			item.err = j.run(ctx, convert)
 			item.skipped, item.warned, item.bytesIn, item.bytesOut = j.skipped, j.warned, fileSize(item.in), fileSize(item.out)

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"bytes"
 	"context"
 	"encoding/json"
@@ -12,10 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lpcodec/lpcodec"
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
 	"github.com/lpcodec/lpcodec/internal/image/imagefile"
 	"github.com/lpcodec/lpcodec/internal/image/metric"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 func newCompareCommand(a *app) *cobra.Command {
@@ -100,41 +101,42 @@ func (a *app) compare(ctx context.Context, names []string, errorMap *job) (resul
 
 // readAnyPicture reads a picture file or an .lpc file, and prints its warnings.
 func (a *app) readAnyPicture(ctx context.Context, name string) (p *imagefile.Picture, err error) {
+	j := &job{app: a, in: name}
 	err = a.readFile(name, func(r io.Reader) error {
-		buffered := bufio.NewReader(r)
-		// An error here comes back when the picture is read.
-		if start, _ := buffered.Peek(len(bitstream.Magic)); string(start) == bitstream.Magic {
-			p, err = a.decodeWhole(ctx, name, buffered)
-		} else {
-			p, err = imagefile.Read(buffered, a.maxPixels)
+		header, r, err := peek(r, bitstream.NewReader)
+		if errors.Is(err, bitstream.ErrForeign) {
+			p, err = j.readFrom(r)
+		} else if err == nil {
+			p, err = j.decodeWhole(ctx, header, r)
 		}
 		return err
 	})
-	if errors.Is(err, imagefile.ErrTooLarge) {
-		return nil, withLimitHint(err)
-	} else if err != nil {
-		return nil, err
-	}
-	p.Warnings = (&job{app: a, in: name}).warn(p.Warnings)
-	return p, nil
-}
-
-func (a *app) decodeWhole(ctx context.Context, name string, r io.Reader) (*imagefile.Picture, error) {
-	d, err := openCoded(name, r)
 	if err != nil {
 		return nil, err
 	}
-	p := new(imagefile.Picture)
-	p.Image, err = d.Decode(ctx, codec.DecodeOptions{MaxPixels: a.maxPixels, Threads: a.threads})
-	if _, tooLarge := errors.AsType[bitstream.LimitError](err); tooLarge {
+	p.Warnings = j.warn(p.Warnings)
+	return p, nil
+}
+
+func (j *job) decodeWhole(ctx context.Context, header *bitstream.Reader, r io.Reader) (*imagefile.Picture, error) {
+	a := j.app
+	if hasFeature(header, codec.SamplesFeature) { // the library would round them to 16 bits
+		d, err := codec.NewDecoder(r)
+		if err != nil {
+			return nil, err
+		}
+		p, err := j.decodePicture(ctx, d, codec.DecodeOptions{MaxPixels: a.maxPixels, MaxWork: a.maxWork, Threads: a.threads})
+		if err != nil {
+			return nil, err
+		}
+		return p, checkEnd(d.Size(), r)
+	}
+	var found lpcodec.Metadata
+	m, err := lpcodec.DecodeContext(ctx, r, &lpcodec.DecodeOptions{MaxPixels: a.maxPixels, MaxWork: a.maxWork, Threads: a.threads, Metadata: &found})
+	if err != nil {
 		return nil, withLimitHint(err)
-	} else if err != nil {
-		return nil, err
 	}
-	if p.Metadata, err = d.Metadata(); err != nil {
-		return nil, err
-	}
-	return p, checkEnd(d, r)
+	return &imagefile.Picture{Image: raster.From(m), Metadata: raster.Metadata{ICC: found.ICC}}, checkEnd(header.Size(), r)
 }
 
 func describeComparison(r metric.Result) string {

@@ -127,6 +127,8 @@ func (c *conversion) outputFormat(out string) (imagefile.Format, error) {
 		return 0, usagef("OUT will be an %s file, but is named %s", codedExtension, out)
 	case c.to == codedFiles:
 		return 0, nil
+	case name == autoFormat && c.from == codedFiles:
+		return 0, usagef("--format auto needs --out-dir")
 	case name == "" && filepath.Ext(out) == "":
 		return 0, usagef("OUT has no extension, so name its type with --format")
 	case name == "":

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,10 +12,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/lpcodec/lpcodec"
 	"github.com/lpcodec/lpcodec/denoise"
 	"github.com/lpcodec/lpcodec/internal/codec"
 	"github.com/lpcodec/lpcodec/internal/codec/packet"
-	"github.com/lpcodec/lpcodec/internal/image/metadata"
 	"github.com/lpcodec/lpcodec/transform"
 )
 
@@ -37,8 +38,12 @@ func newEncodeCommand(a *app) *cobra.Command {
 
 Give at most one of -q, --bpp, --size, --psnr and --lossless. Gray stays gray,
 16 bits stay 16 bits, alpha is exact and metadata is carried along. The file is
-lossless whenever that turns out no larger, as it often does for diagrams.`,
+lossless whenever that turns out no larger, as it often does for diagrams.
+
+With --lossless a JPEG file becomes about a quarter smaller, and decoding it to
+.jpg gives back the same bytes. Other requests give that too if it is no larger.`,
 		Example: `  lpcodec encode photo.jpg photo.lpc
+  lpcodec encode --lossless photo.jpg photo.lpc
   lpcodec encode -q 90 --effort 7 scan.tif scan.lpc
   lpcodec encode --size 50k --strip photo.png small.lpc
   lpcodec encode --denoise --bpp 0.5 night.jpg night.lpc
@@ -54,14 +59,14 @@ lossless whenever that turns out no larger, as it often does for diagrams.`,
 	flags.Float64Var(&f.bpp, "bpp", 0, "spend at most `X` bits a pixel")
 	flags.StringVar(&f.size, "size", "", "spend at most `BYTES`, as in 48000, 48k, 1.5M or 64KiB")
 	flags.Float64Var(&f.psnr, "psnr", 0, "reach at least `DB` decibels; smallest with --tune psnr")
-	flags.BoolVar(&f.lossless, "lossless", false, "keep every sample exactly")
+	flags.BoolVar(&f.lossless, "lossless", false, "keep every sample exactly, and of a JPEG every byte")
 	flags.StringVar(&f.tune, "tune", "visual", "optimise for `GOAL`: visual or psnr")
 	flags.IntVarP(&f.effort, "effort", "e", codec.DefaultEffort, "effort `N`, from 1 (fastest) to 9 (smallest)")
 	flags.VarPF(&f.denoise, "denoise", "", "remove noise first; measure it, or take --denoise=`SIGMA` on the 0-255 scale").NoOptDefVal = measureSigma
 	flags.StringVar(&f.bank, "bank", "", "use the filter bank `NAME|FILE` instead of the default transform")
 	flags.IntVar(&f.packets, "packets", 0, "write `N` packets, from 2 to 1024, any of which give a picture")
 	flags.Float64Var(&f.redundancy, "redundancy", packet.DefaultRedundancy, "with --packets, spend `R` times the picture's bytes on further descriptions, from 0 to 3")
-	flags.BoolVar(&f.strip, "strip", false, "drop Exif and XMP, keeping orientation and colour right")
+	flags.BoolVar(&f.strip, "strip", false, "drop the descriptive metadata, keeping orientation, colour and resolution")
 	// The flag exists, so this cannot fail.
 	_ = cmd.RegisterFlagCompletionFunc("bank", cobra.FixedCompletions(transform.Names(), cobra.ShellCompDirectiveDefault))
 	conv := newConversion(a, cmd, "encoding", pictureFiles, codedFiles)
@@ -83,38 +88,50 @@ lossless whenever that turns out no larger, as it often does for diagrams.`,
 	return cmd
 }
 
-func (f *encodeFlags) options(flags *pflag.FlagSet) (codec.Options, error) {
-	o := codec.Options{Target: f.quality, Visual: f.tune == "visual", Effort: f.effort, Packets: f.packets, Redundancy: f.redundancy}
+func (f *encodeFlags) options(flags *pflag.FlagSet) (lpcodec.Options, error) {
+	o := lpcodec.Options{BitsPerPixel: f.bpp, PSNR: f.psnr, Lossless: f.lossless, Effort: f.effort, Packets: f.packets}
+	var goals []string
+	for _, name := range []string{"quality", "bpp", "size", "psnr", "lossless"} {
+		if flags.Changed(name) && (name != "lossless" || f.lossless) {
+			goals = append(goals, "--"+name)
+		}
+	}
+	// The library reads zeros as its defaults; here they mean what they say.
 	switch {
 	case flags.Changed("packets") && f.packets == 0:
 		return o, fmt.Errorf("the number of packets must be from %d to %d, not 0", packet.MinCount, packet.MaxCount)
 	case flags.Changed("redundancy") && f.packets == 0:
 		return o, errors.New("--redundancy needs --packets")
-	case flags.Changed("bank"):
+	case f.redundancy < 0:
+		return o, fmt.Errorf("the redundancy must be from 0 to %d, not %v", packet.MaxRedundancy, f.redundancy)
+	case f.tune != "visual" && f.tune != "psnr":
+		return o, errors.New("--tune must be visual or psnr")
+	case len(goals) > 1:
+		return o, errors.New(strings.Join(goals, " and ") + " cannot be combined")
+	case flags.Changed("bpp") && f.bpp == 0, flags.Changed("psnr") && f.psnr == 0:
+		return o, fmt.Errorf("%s must be a number above 0", goals[0])
+	case f.effort == 0:
+		return o, fmt.Errorf("the effort must be from 1 to %d, not 0", codec.MaxEffort)
+	}
+	if flags.Changed("quality") {
+		o.Quality = cmp.Or(f.quality, math.SmallestNonzeroFloat64)
+	}
+	if flags.Changed("redundancy") {
+		o.Redundancy = cmp.Or(f.redundancy, lpcodec.NoRedundancy)
+	}
+	if f.tune == "psnr" {
+		o.Tune = lpcodec.TunePSNR
+	}
+	if flags.Changed("bank") {
 		o.Bank = new(transform.Bank) // enough for Check; the file is read once the usage is known to be right
 	}
-	if !o.Visual && f.tune != "psnr" {
-		return o, errors.New("--tune must be visual or psnr")
-	}
-	var goals []string
-	choose := func(flag string, goal codec.Goal, target float64) {
-		if flags.Changed(flag) && (goal != codec.Lossless || f.lossless) {
-			o.Goal, o.Target, goals = goal, target, append(goals, "--"+flag)
+	if flags.Changed("size") {
+		var err error
+		if o.Size, err = parseSize(f.size); err != nil {
+			return o, err
 		}
 	}
-	size, sizeErr := parseSize(f.size)
-	choose("quality", codec.Quality, f.quality)
-	choose("bpp", codec.BitsPerPixel, f.bpp)
-	choose("size", codec.Size, size)
-	choose("psnr", codec.PSNR, f.psnr)
-	choose("lossless", codec.Lossless, 0)
-	if len(goals) > 1 {
-		return o, errors.New(strings.Join(goals, " and ") + " cannot be combined")
-	}
-	if o.Goal == codec.Size && sizeErr != nil {
-		return o, sizeErr
-	}
-	return o, o.Check()
+	return o, withoutPrefix(o.Check())
 }
 
 // loadCodingBank refuses a bank that cannot code before any picture is read.
@@ -126,6 +143,7 @@ func (a *app) loadCodingBank(nameOrFile string, args []string) (*transform.Bank,
 	if err != nil {
 		return nil, err
 	}
+	// The library would find the same, but only after a picture has been read.
 	if err := codec.CheckBank(b); err != nil {
 		return nil, inputError(nameOrFile, err)
 	}
@@ -152,7 +170,7 @@ func (s *sigmaFlag) Set(text string) error {
 }
 
 // parseSize reads a number of bytes. k and M are powers of 1000, KiB and MiB of 1024.
-func parseSize(s string) (float64, error) {
+func parseSize(s string) (int64, error) {
 	text := strings.ToLower(s)
 	number := strings.TrimRight(text, "kmib ")
 	unit := map[string]float64{"": 1, "k": 1e3, "m": 1e6, "ki": 1 << 10, "mi": 1 << 20}[strings.TrimSuffix(strings.TrimSpace(text[len(number):]), "b")]
@@ -161,40 +179,9 @@ func parseSize(s string) (float64, error) {
 		return 0, errors.New("--size must be a number of bytes, as in 48000, 48k or 1.5M")
 	}
 	// The small term keeps 1.001k from falling just short of 1001.
-	return math.Floor(v*unit + 1e-6), nil
+	size := math.Floor(v*unit + 1e-6)
+	if !(size >= 1) || math.IsInf(size, 1) {
+		return 0, fmt.Errorf("the size must be at least one byte, not %v", size)
+	}
+	return int64(min(size, 1<<60)), nil
 }
-
-func (f *encodeFlags) encode(ctx context.Context, j *job, o codec.Options) error {
-	j.takesGaps = true
-	p, err := j.readPicture()
-	if err != nil {
-		return err
-	}
-	if err := denoisePicture(ctx, j, p, float64(f.denoise)); err != nil {
-		return err
-	}
-	picture := p.Raster()
-	j.warn(p.Warnings)
-	o.Metadata, o.Threads, o.Progress = p.Metadata, j.threads, j.fractionDone
-	if f.strip {
-		o.Metadata = metadata.Strip(o.Metadata)
-	}
-	file, err := codec.Encode(ctx, picture, o)
-	if err != nil {
-		return err
-	}
-	if err := j.write(file.Write); err != nil {
-		return err
-	}
-	if !j.inBatch() && j.out != standardStream {
-		coding := describeCoding(&file.Header)
-		if o.Packets > 0 {
-			coding += fmt.Sprintf(", %d packets", o.Packets)
-		}
-		j.app.notef("%s: %dx%d, %s, %s", j.out, file.Width, file.Height, coding, describeSize(&file.Header, file.Size()))
-	}
-	return nil
-}
-
-// fractionDone is j.progress for those who count in fractions.
-func (j *job) fractionDone(fraction float64) { j.progress(int(fraction*fileSteps), fileSteps) }

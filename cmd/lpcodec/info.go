@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec"
 )
 
 // fileInfo is what info prints. docs/cli.md promises its JSON form.
@@ -25,13 +27,18 @@ type fileInfo struct {
 	Bank           string        `json:"bank,omitempty"`
 	Packets        int           `json:"packets,omitempty"`
 	PacketsPresent int           `json:"packets_present,omitempty"`
+	SampleType     string        `json:"sample_type,omitempty"`
+	ExtraChannels  int           `json:"extra_channels,omitempty"`
+	JPEGBytes      int           `json:"jpeg_bytes,omitempty"`
+	JPEGStored     bool          `json:"jpeg_stored,omitempty"`
+	Work           int64         `json:"work"`
 	TileSize       int           `json:"tile_size"`
 	Tiles          int           `json:"tiles"`
 	Bytes          int64         `json:"bytes"`
 	BitsPerPixel   float64       `json:"bpp"`
 	Sections       []sectionInfo `json:"sections"`
 
-	header bitstream.Header
+	header *bitstream.Reader
 }
 
 type sectionInfo struct {
@@ -84,6 +91,7 @@ func (a *app) printInfo(name string, asJSON bool, heading string) error {
 	})
 }
 
+// read uses the inner decoder, as the library neither tests checksums without decoding nor describes a file.
 func (f *fileInfo) read(name string, r io.Reader) error {
 	d, err := openCoded(name, r)
 	if err != nil {
@@ -92,12 +100,15 @@ func (f *fileInfo) read(name string, r io.Reader) error {
 	if err := d.Verify(); err != nil {
 		return err
 	}
-	columns, rows := d.Grid()
 	*f = fileInfo{
 		File: name, Version: bitstream.Version, Width: d.Width, Height: d.Height, Channels: d.Channels, Depth: d.Depth,
-		Alpha: d.Channels%2 == 0, Lossless: d.Lossless, TileSize: d.TileSize, Tiles: columns * rows,
+		Alpha: d.Channels%2 == 0, Lossless: d.Lossless, TileSize: d.TileSize, Tiles: d.Tiles(),
+		JPEGBytes: d.JPEG().Size, JPEGStored: d.JPEG().Stored, Work: d.Work(),
 		Bytes: d.Size(), BitsPerPixel: bitsPerPixel(&d.Header, d.Size()),
-		Sections: []sectionInfo{}, header: d.Header, Bank: d.BankName(),
+		Sections: []sectionInfo{}, header: d.Reader, Bank: d.BankName(),
+	}
+	if d.HoldsSamples() {
+		f.SampleType, f.ExtraChannels = d.SampleLayout().Type.String(), d.SampleLayout().Extras()
 	}
 	if set, _ := d.Packets(); set != nil { // Verify has read them
 		f.Packets, f.PacketsPresent = len(set.Packets), set.Found
@@ -105,20 +116,29 @@ func (f *fileInfo) read(name string, r io.Reader) error {
 	for _, s := range d.Sections() {
 		f.Sections = append(f.Sections, sectionInfo{s.Name, s.Size})
 	}
-	return checkEnd(d, r)
+	return checkEnd(d.Size(), r)
 }
 
 func (f *fileInfo) text() string {
+	samples := []string{"gray", "gray and alpha", "RGB", "RGB and alpha"}[f.Channels-1]
+	if f.ExtraChannels > 0 {
+		samples += fmt.Sprintf(" and %d more", f.ExtraChannels)
+	}
 	lines := []string{
 		fmt.Sprintf("format:   lpc version %d", f.Version),
 		fmt.Sprintf("size:     %dx%d", f.Width, f.Height),
-		fmt.Sprintf("samples:  %s, %d bits", []string{"gray", "gray and alpha", "RGB", "RGB and alpha"}[f.Channels-1], f.Depth),
-		fmt.Sprintf("coding:   %s", describeCoding(&f.header)),
+		fmt.Sprintf("samples:  %s, %s", samples, cmp.Or(f.SampleType, fmt.Sprintf("%d bits", f.Depth))),
+		fmt.Sprintf("coding:   %s", describeCoding(f.header)),
 		fmt.Sprintf("tiles:    %d of %dx%d", f.Tiles, f.TileSize, f.TileSize),
-		fmt.Sprintf("file:     %s", describeSize(&f.header, f.Bytes)),
+		fmt.Sprintf("file:     %s", describeSize(&f.header.Header, f.Bytes)),
 	}
 	if f.Bank != "" {
-		lines = append(lines, "bank:     "+f.Bank)
+		lines = append(lines, "bank:     "+f.Bank, fmt.Sprintf("work:     that of %d ordinary pixels", f.Work))
+	}
+	if f.JPEGStored {
+		lines = append(lines, fmt.Sprintf("jpeg:     %d bytes, kept as they are", f.JPEGBytes))
+	} else if f.JPEGBytes > 0 {
+		lines = append(lines, fmt.Sprintf("jpeg:     %d bytes, of which %.1f%% are saved", f.JPEGBytes, 100-100*float64(f.Bytes)/float64(f.JPEGBytes)))
 	}
 	if f.Packets > 0 {
 		lines = append(lines, fmt.Sprintf("packets:  %d of %d", f.PacketsPresent, f.Packets))
@@ -129,8 +149,10 @@ func (f *fileInfo) text() string {
 	return strings.Join(lines, "\n") + "\n"
 }
 
-func describeCoding(h *bitstream.Header) string {
+func describeCoding(h *bitstream.Reader) string {
 	switch {
+	case hasFeature(h, codec.JPEGFeature):
+		return "recompressed JPEG"
 	case h.Lossless:
 		return "lossless"
 	case h.Channels%2 == 0:

@@ -16,6 +16,7 @@ import (
 // A batchItem is one input of a batch. It has an output or an error.
 type batchItem struct {
 	in, out string
+	format  imagefile.Format
 	err     error
 
 	skipped, warned   bool // under --skip-existing; while it was converted
@@ -82,7 +83,7 @@ func (c *conversion) refuseForeign(name string) error {
 		return nil
 	}
 	readable := errors.New("the header is readable")
-	err := c.app.readFile(name, func(r io.Reader) error {
+	err := readNamedFile(name, func(r io.Reader) error {
 		_, err := imagefile.ReadOptions{Admit: func(int64) error { return readable }}.Read(r)
 		return err
 	})

@@ -8,7 +8,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
+	"github.com/lpcodec/lpcodec"
+	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/image/imagefile"
 )
 
@@ -90,7 +93,7 @@ func inputError(name string, err error) error {
 	if path, ok := errors.AsType[*os.PathError](err); ok && (path.Path == name || name == standardStream) {
 		err = path.Err
 	}
-	return fmt.Errorf("%s: %w", inputName(name), err)
+	return fmt.Errorf("%s: %w", inputName(name), withoutPrefix(err))
 }
 
 // readFile calls read with the named input, unbuffered.
@@ -98,6 +101,10 @@ func (a *app) readFile(name string, read func(io.Reader) error) error {
 	if name == standardStream {
 		return read(a.stdin)
 	}
+	return readNamedFile(name, read)
+}
+
+func readNamedFile(name string, read func(io.Reader) error) error {
 	f, err := os.Open(name)
 	if err != nil {
 		return err
@@ -134,35 +141,58 @@ func (j *job) hold(pixels int64) {
 	j.held = j.budget.acquire(pixels)
 }
 
+// holdCoefficients is hold for a JPEG, whose coefficients take twice the memory of
+// its pixels. Left alone, the collector would let as much again pile up as garbage.
+func (j *job) holdCoefficients(pixels int64) {
+	const large = 8_000_000
+	if j.hold(pixels); pixels >= large {
+		collectOften()
+	}
+}
+
 // readPicture reads the input and prints its warnings.
 func (j *job) readPicture() (p *imagefile.Picture, err error) {
 	err = j.app.readFile(j.in, func(r io.Reader) error {
-		p, err = j.readFrom(r)
+		if p, err = j.readFrom(r); err == nil {
+			p.Warnings = j.warn(p.Warnings)
+		}
 		return err
 	})
 	return p, err
 }
 
+// readFrom is readPicture for an open input, and leaves the warnings to its caller.
 func (j *job) readFrom(r io.Reader) (*imagefile.Picture, error) {
 	p, err := imagefile.ReadOptions{MaxPixels: j.app.maxPixels, AllPages: j.allPages && j.format == imagefile.TIFF, Admit: func(pixels int64) error {
 		j.hold(pixels)
 		return nil
 	}}.Read(r)
-	if errors.Is(err, imagefile.ErrTooLarge) {
+	if err != nil {
 		return nil, withLimitHint(err)
-	} else if err != nil {
-		return nil, err
 	}
 	if p.Samples != nil && !j.takesGaps {
 		if n := p.Samples.Survey().Missing; n > 0 {
 			return nil, fmt.Errorf("%d of its samples are NaN, infinite or beyond ±1e30", n)
 		}
 	}
-	p.Warnings = j.warn(p.Warnings)
 	return p, nil
 }
 
-func withLimitHint(err error) error { return fmt.Errorf("%w (see --max-pixels)", err) }
+// withLimitHint names the flag behind an error of reading that is about a limit.
+func withLimitHint(err error) error {
+	_, inner := errors.AsType[bitstream.LimitError](err)
+	_, public := errors.AsType[lpcodec.LimitError](err)
+	switch limit := inner || public; {
+	case limit && strings.Contains(err.Error(), "work"):
+		return fmt.Errorf("%w (see --max-work)", err)
+	case limit && strings.Contains(err.Error(), "pixels"), errors.Is(err, imagefile.ErrTooLarge):
+		return fmt.Errorf("%w (see --max-pixels)", err)
+	}
+	return err
+}
+
+// fractionDone is j.progress for those who count in fractions.
+func (j *job) fractionDone(fraction float64) { j.progress(int(fraction*fileSteps), fileSteps) }
 
 // writePicture writes the output and prints what it could not hold.
 func (j *job) writePicture(p *imagefile.Picture) error {
@@ -179,6 +209,13 @@ func (j *job) writePicture(p *imagefile.Picture) error {
 		j.warn(warnings)
 	}
 	return err
+}
+
+func (j *job) writeBytes(data []byte) error {
+	return j.write(func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
 }
 
 // write is app.writeFile for the job's output. A batch makes folders as needed,

@@ -38,6 +38,7 @@ type app struct {
 	force, quiet bool
 	threads      int // at least 1 by the time a command runs
 	maxPixels    int64
+	maxWork      int64
 	formerProcs  int // GOMAXPROCS before --threads lowered it, or 0
 
 	mu       sync.Mutex // guards stderr and barShown
@@ -98,6 +99,7 @@ job is done, 1 when it failed and 2 for wrong usage.`,
 	flags.BoolVar(&a.quiet, "quiet", false, "print errors only")
 	flags.IntVarP(&a.threads, "threads", "j", 0, "use `N` cores (default all)")
 	flags.Int64Var(&a.maxPixels, "max-pixels", defaultMaxPixels, "refuse pictures of more than `N` pixels")
+	flags.Int64Var(&a.maxWork, "max-work", 0, "refuse .lpc files that take longer to decode than `N` ordinary pixels")
 
 	root.AddCommand(newEncodeCommand(a))
 	root.AddCommand(newDecodeCommand(a))
@@ -123,6 +125,9 @@ func (a *app) checkFlags() error {
 	}
 	if a.maxPixels < 1 {
 		return usagef("--max-pixels must be at least 1")
+	}
+	if a.maxWork < 0 {
+		return usagef("--max-work cannot be negative")
 	}
 	return nil
 }

@@ -169,7 +169,7 @@ func TestMetadataIsCarriedOrStripped(t *testing.T) {
 		coded, _ := command(t, statusDone, "encode --lossless "+flags+" - -", pngOf(t, m, all))
 		decoded, _ := command(t, statusDone, "decode --format png - -", coded)
 		if p := pictureOf(t, decoded); !reflect.DeepEqual(p.Metadata, want) || !reflect.DeepEqual(p.Image, m) {
-			t.Errorf("%q: got %q, or other pixels", flags, p.Metadata)
+			t.Errorf("%q: got %+v, or other pixels", flags, p.Metadata)
 		}
 		for flags, warns := range map[string]bool{"": true, "--quiet": false} {
 			if _, messages := command(t, statusDone, "decode --format jpeg - - "+flags, coded); strings.Contains(messages, "alpha") != warns {

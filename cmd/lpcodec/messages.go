@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -18,6 +19,14 @@ type usageError struct{ error }
 
 func usagef(format string, args ...any) error {
 	return usageError{fmt.Errorf(format, args...)}
+}
+
+// withoutPrefix takes from an error of the library the name that say puts first anyway.
+func withoutPrefix(err error) error {
+	if err != nil && strings.HasPrefix(err.Error(), "lpcodec: ") {
+		return errors.New(strings.TrimPrefix(err.Error(), "lpcodec: "))
+	}
+	return err
 }
 
 // say prints one line on standard error, even with --quiet.

@@ -1,26 +1,43 @@
 package main
 
 import (
+	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"image"
-	"io"
 
+	"github.com/lpcodec/lpcodec"
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
 )
 
-func openPartial(r io.Reader) (*codec.Decoder, error) {
-	data, err := codec.ReadAll(r)
+func decodePartial(ctx context.Context, j *job, data []byte, o codec.DecodeOptions) error {
+	d, err := codec.NewPartialDecoder(data)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return codec.NewPartialDecoder(data)
+	if d.HoldsJPEG() && j.wantsOriginalJPEG(o) {
+		jpeg, err := restoreJPEG(ctx, j, d.Reader, bytes.NewReader(data[:min(int64(len(data)), d.Size())]))
+		if _, damage := errors.AsType[lpcodec.FormatError](err); err == nil {
+			return j.writeBytes(jpeg)
+		} else if !damage {
+			return withLimitHint(err)
+		}
+		j.warnf("the JPEG file cannot be restored, so what is left of its pixels is written anew")
+	}
+	p, err := j.decodePicture(ctx, d, o)
+	if err != nil {
+		return err
+	}
+	j.reportLoss(d)
+	return j.writeDecoded(d, p, o)
 }
 
 // withPartialHint is for an error that came after the header, which is all that --partial needs.
 func withPartialHint(err error) error {
-	if _, damage := errors.AsType[bitstream.FormatError](err); damage {
+	_, inner := errors.AsType[bitstream.FormatError](err)
+	if _, public := errors.AsType[lpcodec.FormatError](err); inner || public {
 		return fmt.Errorf("%w (see --partial)", err)
 	}
 	return err
@@ -28,7 +45,6 @@ func withPartialHint(err error) error {
 
 // reportLoss says what a partial decoder used, and what it made up.
 func (j *job) reportLoss(d *codec.Decoder) {
-	columns, rows := d.Grid()
 	set, _ := d.Packets() // they were read for decoding
 	if set != nil {
 		line := fmt.Sprintf("used %d of %d packets", set.Found, len(set.Packets))
@@ -43,10 +59,10 @@ func (j *job) reportLoss(d *codec.Decoder) {
 		}
 		j.notef("%s", line)
 	} else if lost := d.Loss.Concealed; len(lost) > 0 {
-		j.warnf("concealed %d of %d tiles: %s", len(lost), columns*rows, describeTiles(lost))
+		j.warnf("concealed %d of %d tiles: %s", len(lost), d.Tiles(), describeTiles(lost))
 	}
 	if lost := d.Loss.ConcealedAlpha; len(lost) > 0 {
-		j.warnf("concealed the alpha of %d of %d tiles: %s", len(lost), columns*rows, describeTiles(lost))
+		j.warnf("concealed the alpha of %d of %d tiles: %s", len(lost), d.Tiles(), describeTiles(lost))
 	}
 	switch {
 	case d.Loss.Metadata && set != nil:

@@ -12,6 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lpcodec/lpcodec"
+	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
 )
 
@@ -42,17 +44,23 @@ Any of them, joined in any order, decode with 'lpcodec decode --partial'.`,
 
 func (a *app) readPackets(name string) (packets [][]byte, err error) {
 	err = a.readFile(name, func(r io.Reader) error {
-		d, err := openCoded(name, r)
+		data, err := readAtMost(r, maxPacketBytes)
 		if err == nil {
-			packets, err = d.Split()
+			packets, err = lpcodec.Split(data)
 		}
 		return err
 	})
-	if errors.Is(err, codec.ErrNotPackets) {
+	switch {
+	case errors.Is(err, lpcodec.FormatError(codec.ErrNotPackets)):
 		err = fmt.Errorf("%w; 'lpcodec encode --packets N' makes one that is", err)
+	case errors.Is(err, lpcodec.FormatError(bitstream.ErrForeign)):
+		err = withEncodeHint(name, err)
 	}
 	return packets, err
 }
+
+// maxPacketBytes is the most that the library reads as packets.
+const maxPacketBytes = 1 << 30
 
 // packetNames pads the numbers, so that the names sort in order.
 func packetNames(in, dir string, count int) (names []string) {

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
 
@@ -40,7 +41,9 @@ func TestSplitAndPartial(t *testing.T) {
 
 	file := getFile(t, "in.lpc")
 	says(t, statusFailed, "decode - x.png", file[:len(file)-9], "--partial")
-	says(t, statusDone, "decode --partial - x.png", file[:len(file)-9], "concealed 1 of 1 tiles: 120x90+0+0")
+	says(t, statusFailed, "decode --partial - x.png", file[:len(file)-9], "no tile of the picture survives")
+	wide, _ := command(t, statusDone, "encode - -", pngOf(t, testimage.Photo(600, 20, 3, 8), raster.Metadata{}))
+	says(t, statusDone, "decode --partial - x.png", wide[:len(wide)-9], "concealed 1 of 2 tiles: 88x20+512+0")
 	for _, flags := range []string{"--packets 0", "--packets 1", "--packets 1025", "--redundancy 1", "--packets 4 --redundancy -1", "--packets 4 --lossless", "--packets 4 --bank dct-8", "--bank dct-8 --lossless", "--bank="} {
 		command(t, statusUsage, "encode "+flags+" in.png y.lpc", "")
 	}
