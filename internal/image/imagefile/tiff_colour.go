@@ -25,12 +25,12 @@ func (r *tiffReader) interpret() error {
 			}
 		})
 	}
-	switch {
-	case r.photometric == whiteIsZero:
+	switch r.photometric {
+	case whiteIsZero:
 		mapPixels(m, m.Channels, func(p []uint32) { p[0] = top - p[0] })
-	case r.photometric == photoInks:
+	case photoInks:
 		r.removeInks()
-	case r.photometric == photoYCbCr:
+	case photoYCbCr:
 		return r.convertYCbCr()
 	}
 	return nil

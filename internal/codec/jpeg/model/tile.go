@@ -121,7 +121,7 @@ func inRange(tile *jpegfile.Frame) bool {
 // codeFrame codes a tile, or one of the two frames that it is split into.
 func (c *Coder) codeFrame(ctx context.Context, tile *jpegfile.Frame, second bool) error {
 	for i := range tile.Components {
-		c.component.start(tile, i, second)
+		c.start(tile, i, second)
 		for parity, row := range c.records {
 			if len(row) < c.BlocksWide {
 				c.records[parity] = make([]record, c.BlocksWide)
