@@ -3,6 +3,7 @@ package lpcodec_test
 import (
 	"bytes"
 	"context"
+	"crypto/md5"
 	"errors"
 	"fmt"
 	"image"
@@ -177,7 +178,7 @@ func TestWhatCannotBeModelledIsStillKept(t *testing.T) {
 
 func TestStripKeepsTheCodedPicture(t *testing.T) {
 	described := raster.Metadata{XMP: []byte("<secret/>"), IPTC: []byte("secret"), Text: []raster.Text{{Keyword: "Comment", Value: "secret"}}, Resolution: raster.Resolution{X: 300, Y: 150}}
-	segments, _ := metadata.AppendJPEG(nil, described)
+	segments, _ := metadata.AppendJPEG(nil, described, md5.Sum)
 	original := append(testimage.JPEG{Width: 60, Height: 40, Segments: append(segments, exifSegment(8, []byte("secret")...)...)}.Bytes(), "secret"...)
 	data, _ := recompress(t, original, &lpcodec.JPEGOptions{Strip: true})
 	stripped := restore(t, data)

@@ -62,3 +62,18 @@ func TestImportsPointDownwards(t *testing.T) {
 		}
 	}
 }
+
+// Every browser downloads what the library links, and the linker keeps whatever these packages' init functions reach.
+func TestTheLibraryImportsNothingHeavy(t *testing.T) {
+	out, err := exec.Command("go", "list", "-deps", ".").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for pkg := range strings.FieldsSeq(string(out)) {
+		for _, heavy := range [...]string{"crypto", "regexp", "encoding/xml", "github.com/klauspost/compress"} {
+			if strings.HasPrefix(pkg, heavy) {
+				t.Errorf("it imports %s", pkg)
+			}
+		}
+	}
+}

@@ -3,6 +3,7 @@ package imagefile
 import (
 	"bytes"
 	"cmp"
+	"crypto/md5"
 	"fmt"
 	"image"
 	"image/color"
@@ -21,7 +22,7 @@ func (e *encoder) writeJPEG() error {
 	if err := jpeg.Encode(&body, e.jpegImage(), &jpeg.Options{Quality: cmp.Or(e.options.JPEGQuality, DefaultJPEGQuality)}); err != nil {
 		return err
 	}
-	head, warnings := metadata.AppendJPEG(bytes.Clone(body.Next(2)), e.Metadata)
+	head, warnings := metadata.AppendJPEG(bytes.Clone(body.Next(2)), e.Metadata, md5.Sum)
 	e.warnAll(warnings)
 	if _, err := e.out.Write(head); err != nil {
 		return err

@@ -33,20 +33,19 @@ func appendProfile(b, icc []byte) []byte {
 
 // AppendJPEG appends the segments of a JFIF file that carry m, but for PNGColour
 // and texts other than comments. The warnings name what else does not fit.
-func AppendJPEG(b []byte, m raster.Metadata) (_ []byte, warnings []string) {
+func AppendJPEG(b []byte, m raster.Metadata, sum MD5) (_ []byte, warnings []string) {
 	tooLarge := func(what string, data []byte) {
 		warnings = append(warnings, fmt.Sprintf("the %s of %d bytes is too large for JPEG and is dropped (PNG and TIFF keep it)", what, len(data)))
 	}
-	density, ok := jfifDensity(m.Resolution)
+	b, ok := appendJFIF(b, m.Resolution)
 	if !ok {
 		warnings = append(warnings, "the resolution is out of JPEG's range and is dropped (TIFF keeps it)")
 	}
-	b = jpegfile.AppendSegment(b, jpegfile.MarkerApp0, jfifPrefix+"\x01\x01", append(density, 0, 0)) // version 1.1, no thumbnail
 	b = appendSegments(b, 1, m.Exif, always(ExifPrefix))
 	if room := jpegfile.MaxSegmentData - len(xmpPrefix); len(m.XMP) <= room {
 		b = appendSegments(b, 1, m.XMP, always(xmpPrefix))
-	} else if main, extended, ok := splitXMP(m.XMP, room); ok {
-		head := be.AppendUint32([]byte(extendedXMPPrefix+guidOf(extended)), uint32(len(extended)))
+	} else if main, extended, ok := splitXMP(m.XMP, room, sum); ok {
+		head := be.AppendUint32([]byte(extendedXMPPrefix+sum.guid(extended)), uint32(len(extended)))
 		b = appendSegments(b, 1, main, always(xmpPrefix))
 		b = appendSegments(b, 1, extended, func(_, _, offset int) string { return string(be.AppendUint32(head, uint32(offset))) })
 	} else {
@@ -68,6 +67,12 @@ func AppendJPEG(b []byte, m raster.Metadata) (_ []byte, warnings []string) {
 		}
 	}
 	return b, warnings
+}
+
+// appendJFIF appends a segment of version 1.1 without a thumbnail, and reports whether it holds r.
+func appendJFIF(b []byte, r raster.Resolution) (_ []byte, ok bool) {
+	density, ok := jfifDensity(r)
+	return jpegfile.AppendSegment(b, jpegfile.MarkerApp0, jfifPrefix+"\x01\x01", append(density, 0, 0)), ok
 }
 
 // jfifDensity returns JFIF's unit and its two densities. It says only that pixels are square if it cannot say r.
@@ -103,7 +108,7 @@ func StripJPEG(f *jpegfile.File) []byte {
 	stripped, at := slices.Clone(f.Data[:2]), 2
 	jfif := slices.ContainsFunc(f.Segments, func(s jpegfile.Segment) bool { return s.Is(0, jfifPrefix) })
 	if jfif || m.Resolution.Valid() && (f.Colour == jpegfile.YCbCr || len(f.Components) == 1) {
-		stripped, _ = AppendJPEG(stripped, raster.Metadata{Resolution: m.Resolution})
+		stripped, _ = appendJFIF(stripped, m.Resolution)
 	}
 	stripped = append(stripped, added...)
 	for _, s := range f.Segments {

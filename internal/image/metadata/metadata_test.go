@@ -2,6 +2,7 @@ package metadata
 
 import (
 	"bytes"
+	"crypto/md5"
 	"encoding/xml"
 	"errors"
 	"io"
@@ -38,7 +39,7 @@ const motionPhoto = `<rdf:Description xmlns:C="http://ns.google.com/photos/1.0/c
 	`<C:Directory><rdf:Seq><rdf:li><C:Item/></rdf:li></rdf:Seq></C:Directory><G:MicroVideoOffset>9</G:MicroVideoOffset></rdf:Description>`
 
 func TestNoXMPAnnouncesWhatIsGone(t *testing.T) {
-	segments, _ := AppendJPEG(nil, raster.Metadata{XMP: packet(motionPhoto)})
+	segments, _ := AppendJPEG(nil, raster.Metadata{XMP: packet(motionPhoto)}, md5.Sum)
 	got, _ := fromSegments(segments)
 	if want := packet(`<rdf:Description xmlns:G='http://ns.google.com/photos/1.0/camera/' G:BurstID="a>b"><!-- <C:Directory> --></rdf:Description>`); !bytes.Equal(got.XMP, want) {
 		t.Errorf("got %s", got.XMP)
@@ -52,7 +53,7 @@ func TestLargeMetadataGoesThroughJPEGSegments(t *testing.T) {
 		Exif: append([]byte(ifd.Header), make([]byte, 140_000)...), XMP: packet(depth, rating), IPTC: bytes.Repeat([]byte{0x1c, 2, 25}, 25001),
 		Text: []raster.Text{{Keyword: raster.CommentKeyword, Value: "caf\xe9"}}, Resolution: NewResolution(118, 59, CentimetresPerInch),
 	}
-	segments, warnings := AppendJPEG(nil, want)
+	segments, warnings := AppendJPEG(nil, want, md5.Sum)
 	got, more := fromSegments(segments)
 	// A reader that knows no extension must still find the rating.
 	if first := segments[bytes.Index(segments, []byte(xmpPrefix)):][:1000]; !bytes.Contains(first, []byte(rating)) || len(warnings)+len(more) > 0 {
@@ -140,7 +141,7 @@ func FuzzXMP(f *testing.F) {
 			t.Fatalf("got %q", got)
 		}
 		if joined, ok := joinXMP(main, extended); ok {
-			if first, _, ok := splitXMP(joined, 600); ok && len(first) > 600 {
+			if first, _, ok := splitXMP(joined, 600, md5.Sum); ok && len(first) > 600 {
 				t.Fatalf("%d bytes", len(first))
 			}
 		}
@@ -148,13 +149,13 @@ func FuzzXMP(f *testing.F) {
 }
 
 func FuzzSegments(f *testing.F) {
-	segments, _ := AppendJPEG(nil, raster.Metadata{ICC: adobeRGBProfile(), Exif: colourExif(0xffff, "R03"), XMP: packet(), IPTC: []byte("a")})
-	f.Add(jpegfile.AppendSegment(segments, jpegfile.MarkerApp0+1, extendedXMPPrefix+guidOf(nil), make([]byte, 9)))
+	segments, _ := AppendJPEG(nil, raster.Metadata{ICC: adobeRGBProfile(), Exif: colourExif(0xffff, "R03"), XMP: packet(), IPTC: []byte("a")}, md5.Sum)
+	f.Add(jpegfile.AppendSegment(segments, jpegfile.MarkerApp0+1, extendedXMPPrefix+MD5(md5.Sum).guid(nil), make([]byte, 9)))
 	f.Fuzz(func(t *testing.T, segments []byte) {
 		m, _ := fromSegments(segments)
 		IsLinearLight(m)
 		Upright(&m, 6)
-		written, _ := AppendJPEG(nil, m)
+		written, _ := AppendJPEG(nil, m, md5.Sum)
 		if again, _ := fromSegments(written); !bytes.Equal(again.IPTC, m.IPTC) || !bytes.Equal(again.ICC, m.ICC) || Strip(m).Exif != nil {
 			t.Fatalf("%+v became %+v", m, again)
 		}

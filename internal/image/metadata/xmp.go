@@ -2,7 +2,6 @@ package metadata
 
 import (
 	"bytes"
-	"crypto/md5"
 	"fmt"
 	"slices"
 	"strings"
@@ -132,11 +131,15 @@ func joinXMP(main, extended []byte) (joined []byte, ok bool) {
 	return append(joined, main[into.content.end:]...), true
 }
 
-// guidOf returns the name by which a main packet knows its extension.
-func guidOf(extended []byte) string { return fmt.Sprintf("%X", md5.Sum(extended)) }
+// An MD5 is md5.Sum. Callers pass it in, as importing it here would link Go's
+// cryptography into every program that only decodes.
+type MD5 func(data []byte) [16]byte
+
+// guid returns the name by which a main packet knows its extension.
+func (sum MD5) guid(extended []byte) string { return fmt.Sprintf("%X", sum(extended)) }
 
 // splitXMP is the inverse of joinXMP. The main packet keeps the descriptions that fit in room bytes.
-func splitXMP(xmp []byte, room int) (main, extended []byte, ok bool) {
+func splitXMP(xmp []byte, room int, sum MD5) (main, extended []byte, ok bool) {
 	r, ok := findRDF(xmp)
 	if !ok {
 		return nil, nil, false
@@ -147,7 +150,7 @@ func splitXMP(xmp []byte, room int) (main, extended []byte, ok bool) {
 	}
 	// Without the padding that editors leave after a packet.
 	head, tail := xmp[:r.content.start], bytes.Join(bytes.Fields(xmp[r.content.end:]), []byte(" "))
-	if room -= len(tail) + len(link(guidOf(nil))); len(head) > room {
+	if room -= len(tail) + len(link(sum.guid(nil))); len(head) > room {
 		return nil, nil, false
 	}
 	main, extended = slices.Clone(head), slices.Clone(head)
@@ -159,5 +162,5 @@ func splitXMP(xmp []byte, room int) (main, extended []byte, ok bool) {
 		}
 	}
 	extended = append(extended, tail...)
-	return append(append(main, link(guidOf(extended))...), tail...), extended, true
+	return append(append(main, link(sum.guid(extended))...), tail...), extended, true
 }
