@@ -29,11 +29,14 @@ type JPEGReport struct {
 	// Stored, unless it is empty, says why the file was kept as plain bytes, which saves
 	// little: it is damaged, or of a rare kind. RestoreJPEG still gives it back, but Decode may not show it.
 	Stored string
+	// Short says that the file's data ends a few blocks early, as some cameras
+	// write it. Decode shows those blocks wrong or gray, as any viewer does.
+	Short bool
 }
 
 // RecompressJPEG writes a JPEG file to w as an .lpc file that is about a quarter
 // smaller. RestoreJPEG turns that into the same bytes again, and Decode into the
-// upright pixels that libjpeg gives. Nothing is written until the result has been restored once.
+// upright pixels. Nothing is written until the result has been restored once.
 //
 // It fails with a FormatError only if jpeg does not even give the size of a picture.
 func RecompressJPEG(ctx context.Context, w io.Writer, jpeg []byte, o *JPEGOptions) (JPEGReport, error) {
@@ -41,7 +44,7 @@ func RecompressJPEG(ctx context.Context, w io.Writer, jpeg []byte, o *JPEGOption
 	if err != nil {
 		return JPEGReport{}, exported(err)
 	}
-	var report JPEGReport
+	report := JPEGReport{Short: result.Short}
 	if result.Stored != nil {
 		report.Stored = result.Stored.Error()
 	}

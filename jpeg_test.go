@@ -95,6 +95,7 @@ func jpegKinds() map[string][]byte {
 		"cmyk":        testimage.JPEG{Width: 40, Height: 30, Sampling: []image.Point{{1, 2}, one, one, {1, 2}}}.Bytes(),
 		"narrow":      testimage.JPEG{Width: 4, Height: 90}.Bytes(),
 		"embedded":    slices.Concat(testimage.JPEG{Width: 60, Height: 40, Segments: exifSegment(3, small...)}.Bytes(), small, []byte("\x00\x00\x00\x18ftypmp42")),
+		"late-height": slices.Concat(bytes.Replace(plain[:len(plain)-2], []byte("\x08\x00\x46\x00\x5a"), []byte("\x08\x00\x00\x00\x5a"), 1), []byte("\xff\xdc\x00\x04\x00\x46\xff\xd9")),
 		"short":       slices.Concat(plain[:len(plain)-5], plain[len(plain)-2:]),
 		"twice": testimage.JPEG{Width: 160, Height: 128, Sampling: []image.Point{one}, Edit: func(f *jpegfile.Frame) {
 			for y := range f.Components[0].BlocksHigh {
@@ -112,7 +113,7 @@ func TestJPEGComesBackAsBytesAndAsPixels(t *testing.T) {
 	for name, original := range jpegKinds() {
 		t.Run(name, func(t *testing.T) {
 			data, report := recompress(t, original, nil)
-			if report.Stored != "" || len(data) > len(original)*9/10 {
+			if report.Stored != "" || report.Short != (name == "short") || len(data) > len(original)*9/10 {
 				t.Errorf("%d bytes became %d; %q", len(original), len(data), report.Stored)
 			}
 			if again, _ := recompress(t, original, &lpcodec.JPEGOptions{Threads: 3}); !bytes.Equal(again, data) {
@@ -173,6 +174,22 @@ func TestWhatCannotBeModelledIsStillKept(t *testing.T) {
 		if why == "out of range" && (err != nil || !sameColour(readJPEG(t, wild).Image, raster.From(m))) || why != "out of range" && !is[lpcodec.FormatError](err) {
 			t.Errorf("%s: decoding gives %v", why, err)
 		}
+	}
+}
+
+func TestAJPEGThatTheModelDoesNotSuitDoesNotGrow(t *testing.T) {
+	// Huffman codes learn that every value is ±512, and the model cannot.
+	original := testimage.JPEG{Width: 200, Height: 200, Sampling: []image.Point{{1, 1}}, Edit: func(f *jpegfile.Frame) {
+		for y := range f.Components[0].BlocksHigh {
+			for x, row := 0, f.Components[0].Row(y); x < len(row); x++ {
+				row[x] = jpegfile.Block{}
+				row[x][jpegfile.Zigzag[1+scramble(x, y, 0)%16]] = int16(scramble(x, y, 1)%2*1024 - 512)
+			}
+		}
+	}}.Bytes()
+	data, report := recompress(t, original, nil)
+	if len(data) > len(original) || !strings.Contains(report.Stored, "larger") || !sameColour(readJPEG(t, original).Image, decodeRaster(t, data, nil)) {
+		t.Errorf("%d bytes became %d, or other pixels; %q", len(original), len(data), report.Stored)
 	}
 }
 

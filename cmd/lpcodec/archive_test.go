@@ -76,6 +76,17 @@ func TestAJPEGNeverGrows(t *testing.T) {
 	}
 }
 
+func TestAShortScanIsNamedOnEveryWay(t *testing.T) {
+	whole := string(testimage.JPEG{Width: 90, Height: 70}.Bytes())
+	short := whole[:len(whole)-5] + whole[len(whole)-2:]
+	_, lossy := command(t, statusDone, "encode -q 5 - -", short)
+	coded, exact := command(t, statusDone, "encode --lossless - -", short)
+	_, shown := command(t, statusDone, "decode --format png - -", coded)
+	for _, message := range []string{lossy, exact, shown} {
+		wantWords(t, message, "ends early")
+	}
+}
+
 func TestDescriptionsSurviveEveryCommand(t *testing.T) {
 	want := raster.Metadata{IPTC: []byte("\x1c\x02\x19\x00\x04bird"), Text: []raster.Text{{Keyword: "Comment", Value: "hello"}}, Resolution: raster.Resolution{X: 600, Y: 300}}
 	jpeg := fileOf(t, &imagefile.Picture{Image: testimage.Photo(90, 70, 3, 8), Metadata: want}, imagefile.JPEG, 0)

@@ -165,6 +165,8 @@ func (f *encodeFlags) recompress(ctx context.Context, j *job, jpeg []byte, limit
 	result := encoding{data: out.Bytes()}
 	if report.Stored != "" {
 		result.warnings = []string{"the JPEG file is kept byte for byte, but is not made smaller: " + report.Stored}
+	} else if report.Short {
+		result.warnings = []string{metadata.ShortScanWarning}
 	}
 	return result, nil
 }

@@ -33,6 +33,8 @@ type Result struct {
 	*bitstream.File
 	// Stored, if set, is why the coefficients could not be coded. The bytes are kept all the same.
 	Stored error
+	// Short says that the last few blocks of a scan lack their data.
+	Short bool
 }
 
 // Encode recompresses a file whose size is known, and checks that the result
@@ -42,15 +44,19 @@ func Encode(ctx context.Context, f *jpegfile.File, fault error, s Settings) (r R
 		s.Limit = math.MaxInt64
 	}
 	e := &encoder{ctx: ctx, Settings: s, step: func() {}}
+	e.Limit = min(s.Limit, int64(len(f.Data)))
 	if r.Stored = fault; fault == nil {
 		r.File, r.Stored = e.encodeChecked(f)
+		r.Short = r.Stored == nil && f.ShortMCUs > 0
+	}
+	if errors.Is(r.Stored, ErrOverLimit) && e.Limit < s.Limit {
+		r.Stored = errNoGain
 	}
 	if r.Stored != nil && (ctx.Err() != nil || errors.Is(r.Stored, ErrOverLimit)) {
 		return Result{}, r.Stored
 	} else if r.Stored != nil {
 		f.UseBlocks(nil)
-		r.File = newContainer(f, true, [][]byte{e.pack(f.Data, embeddedBudget(0))})
-		err = e.check(r.File, f.Data, nil)
+		r.File, err = e.store(f)
 	}
 	if err == nil && r.Size() > s.Limit {
 		err = ErrOverLimit
@@ -66,13 +72,24 @@ type encoder struct {
 
 func newContainer(f *jpegfile.File, stored bool, chunks [][]byte) *bitstream.File {
 	m, _ := metadata.FromJPEG(f)
-	s := summary{stored, metadata.Orientation(m.Exif), len(f.Data), crc32.ChecksumIEEE(f.Data)}
+	s := summary{stored, !stored && f.ShortMCUs > 0, metadata.Orientation(m.Exif), len(f.Data), crc32.ChecksumIEEE(f.Data)}
 	size := s.orientation.Size(f.Size())
 	return &bitstream.File{
 		Header:   bitstream.Header{Width: size.X, Height: size.Y, Channels: f.Channels(), Depth: 8, TileSize: tileSize, Lossless: true},
 		Sections: []bitstream.Section{{Name: Feature, Data: s.bytes()}},
 		Chunks:   chunks,
 	}
+}
+
+// store keeps a file as packed bytes. Should a picture among them not come back, it only deflates them.
+func (e *encoder) store(f *jpegfile.File) (file *bitstream.File, err error) {
+	for _, budget := range [...]int{embeddedBudget(0), 0} {
+		file = newContainer(f, true, [][]byte{e.pack(f.Data, budget)})
+		if err = e.check(file, f.Data, nil); err == nil {
+			break
+		}
+	}
+	return file, err
 }
 
 func (e *encoder) encodeChecked(f *jpegfile.File) (*bitstream.File, error) {
@@ -96,6 +113,7 @@ func (e *encoder) encodeChecked(f *jpegfile.File) (*bitstream.File, error) {
 
 var (
 	errIrregular = errors.New("its scans are not coded as any known encoder would")
+	errNoGain    = errors.New("its coefficients are of a kind that the model would make larger")
 	errMismatch  = errors.New("it did not come back the same")
 )
 

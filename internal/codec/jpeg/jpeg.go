@@ -29,18 +29,26 @@ const (
 // A summary is the content of the feature's section.
 type summary struct {
 	// stored says that the file is kept as bytes, in one chunk, and not as coefficients.
-	stored      bool
+	stored bool
+	// short says that a scan ends early, which its coefficients would not tell.
+	short       bool
 	orientation raster.Orientation
 	size        int
 	checksum    uint32
 }
 
-const storedFlag = 1 << 3
+const (
+	storedFlag = 1 << 3
+	shortFlag  = 1 << 4
+)
 
 func (s summary) bytes() []byte {
 	flags := byte(s.orientation - raster.Upright)
 	if s.stored {
 		flags |= storedFlag
+	}
+	if s.short {
+		flags |= shortFlag
 	}
 	return binary.LittleEndian.AppendUint32(wire.AppendNumber([]byte{flags}, s.size), s.checksum)
 }
@@ -48,8 +56,8 @@ func (s summary) bytes() []byte {
 func parseSummary(data []byte) (summary, error) {
 	r := wire.Reader{Rest: data, Canonical: true}
 	flags := r.Byte()
-	s := summary{stored: flags&storedFlag != 0, orientation: raster.Upright + raster.Orientation(flags&7), size: r.Number()}
-	if len(r.Rest) != 4 || flags >= 2*storedFlag || s.size > MaxSize {
+	s := summary{stored: flags&storedFlag != 0, short: flags&shortFlag != 0, orientation: raster.Upright + raster.Orientation(flags&7), size: r.Number()}
+	if len(r.Rest) != 4 || flags >= 2*shortFlag || s.size > MaxSize {
 		return s, bitstream.Damagedf("its JPEG section is malformed")
 	}
 	s.checksum = binary.LittleEndian.Uint32(r.Rest)

@@ -95,6 +95,9 @@ func (p *Picture) Metadata() (raster.Metadata, []string) {
 	m, warnings := metadata.FromJPEG(p.file)
 	warnings = append(warnings, metadata.FitProfile(&m, p.file.Channels())...)
 	metadata.Upright(&m, p.orientation)
+	if p.short {
+		warnings = append(warnings, metadata.ShortScanWarning)
+	}
 	if p.hasTrailer() {
 		warnings = append(warnings, metadata.TrailerWarning)
 	}

@@ -164,14 +164,20 @@ func (p *parser) readFrame(data []byte) error {
 		}
 		sampling, p.ids, p.slots = append(sampling, image.Pt(h, v)), append(p.ids, spec[0]), append(p.slots, spec[2])
 	}
-	p.Frame = NewFrame(int(be.Uint16(data[3:])), int(be.Uint16(data[1:])), sampling...)
+	height := be.Uint16(data[1:])
+	if height == 0 { // a scanner may give it only after the first scan (T.81 B.2.5)
+		if _, rest, _ := bytes.Cut(p.Data[p.at:], []byte("\xff\xdc\x00\x04")); len(rest) >= 2 {
+			height = be.Uint16(rest)
+		}
+	}
+	p.Frame = NewFrame(int(be.Uint16(data[3:])), int(height), sampling...)
 	switch {
 	case data[0] != 8:
 		return UnsupportedError{fmt.Sprintf("%d-bit JPEG", data[0]), "ffmpeg -i IN out.png"}
 	case len(sampling) > 4:
 		return UnsupportedError{fmt.Sprintf("JPEG with %d components", len(sampling)), "magick IN out.png"}
 	case p.Height == 0:
-		return UnsupportedError{"JPEG with its height after the pixels (DNL)", "jpeg IN out.ppm"}
+		return damaged("it has no height")
 	case p.Width == 0:
 		return damaged("it has no width")
 	}

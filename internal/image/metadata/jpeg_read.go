@@ -28,6 +28,7 @@ const (
 const (
 	DamagedExifWarning = "the Exif block is damaged and is dropped"
 	TrailerWarning     = "the data after the picture, such as a motion video, a gain map or a preview, is dropped"
+	ShortScanWarning   = "the JPEG data ends early, so its last few blocks are wrong or gray, as in any viewer"
 	CMYKWarning        = "CMYK is converted to RGB by the plain formula, without colour management"
 )
 
@@ -71,7 +72,7 @@ func FromJPEG(f *jpegfile.File) (raster.Metadata, []string) {
 		r.warnings = append(r.warnings, CMYKWarning)
 	}
 	if f.ShortMCUs > 0 {
-		r.warnings = append(r.warnings, fmt.Sprintf("the JPEG data ends early, so the last %d×%d pixels are wrong or gray, as in any viewer", f.ShortMCUs*f.MCU.X, f.MCU.Y))
+		r.warnings = append(r.warnings, ShortScanWarning)
 	}
 	TakeExifResolution(&r.Metadata)
 	return r.Metadata, r.warnings
