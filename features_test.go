@@ -81,6 +81,8 @@ func grayOf(kind raster.NumberKind, bits int) raster.Layout {
 	return raster.Layout{Type: raster.SampleType{Kind: kind, Bits: bits}, Channels: 1, Planes: 1}
 }
 
+var premultiplied = raster.Layout{Type: raster.SampleType{Kind: raster.Float, Bits: 16}, Channels: 4, Planes: 3, Alpha: 3, Premultiplied: true}
+
 func decodeSamples(t testing.TB, data []byte, o codec.DecodeOptions) *raster.Samples {
 	t.Helper()
 	d, err := codec.NewPartialDecoder(data)
@@ -99,6 +101,7 @@ func TestMeasurementsKeepTheirType(t *testing.T) {
 		measured(530, 20, grayOf(raster.Signed, 16), 2000, -1000),
 		measured(60, 40, grayOf(raster.Unsigned, 32), 2340, 210),
 		measured(60, 40, grayOf(raster.Float, 32), 1e-5, 0),
+		measured(60, 40, raster.Layout{Type: raster.SampleType{Bits: 32}, Channels: 1, Planes: 1, Inverted: true}, 2340, 210),
 		measured(60, 40, raster.Layout{Type: raster.SampleType{Kind: raster.Float, Bits: 64}, Channels: 6, Planes: 3, Alpha: 3}, 900, -30),
 	} {
 		exact := encode(t, s, &lpcodec.Options{Lossless: true, Effort: 1})
@@ -121,6 +124,15 @@ func TestMeasurementsKeepTheirType(t *testing.T) {
 		if psnr := testimage.PSNR(s.Image(), lossy.Image()); lossy.Type != s.Type || psnr < plain-0.5 {
 			t.Errorf("%v: lossy coding gives %v at %.1f dB over the range, against %.1f for a picture", s.Type, lossy.Type, psnr, plain)
 		}
+	}
+}
+
+func TestPremultipliedColourStaysBlackWhereItIsClear(t *testing.T) {
+	s := measured(60, 40, premultiplied, 1, 0)
+	clear(s.Pix[len(s.Pix)/2:])
+	got := decodeSamples(t, encode(t, s, nil), codec.DecodeOptions{})
+	if !got.Premultiplied || !bytes.Equal(got.Pix[len(s.Pix)/2:], s.Pix[len(s.Pix)/2:]) || bytes.Equal(got.Pix, s.Pix) {
+		t.Error("it is not lossy, premultiplied, and black where it is clear")
 	}
 }
 

@@ -93,13 +93,15 @@ func goldenCases() map[string]func(testing.TB) []byte {
 		"partial-transfer": somePackets(photo(131, 97, 3, 16), lpcodec.Options{Packets: 6, Metadata: linearLight}, 2),
 		"descriptions":     from(photo(9, 9, 1, 8), lpcodec.Options{Metadata: goldenDescriptions}),
 
-		"samples-int16":   measuring(grayOf(raster.Signed, 16), 2000, -1000, true),
-		"samples-half":    measuring(grayOf(raster.Float, 16), 2, -0.5, true),
-		"samples-int64":   measuring(grayOf(raster.Signed, 64), 1e9, -1e15, true),
-		"samples-float32": measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Float, Bits: 32}, Channels: 5, Planes: 3, Alpha: 4}, 1, -0.4, true),
-		"samples-float64": measuring(grayOf(raster.Float, 64), 900, -400, true),
-		"samples-lossy":   measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Signed, Bits: 32}, Channels: 4, Planes: 3, Alpha: 3}, 2e9, 0, false),
-		"samples-hdr":     measuring(grayOf(raster.Float, 32), 1, 0, false),
+		"samples-int16":         measuring(grayOf(raster.Signed, 16), 2000, -1000, true),
+		"samples-half":          measuring(grayOf(raster.Float, 16), 2, -0.5, true),
+		"samples-int64":         measuring(grayOf(raster.Signed, 64), 1e9, -1e15, true),
+		"samples-float32":       measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Float, Bits: 32}, Channels: 5, Planes: 3, Alpha: 4}, 1, -0.4, true),
+		"samples-float64":       measuring(grayOf(raster.Float, 64), 900, -400, true),
+		"samples-lossy":         measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Signed, Bits: 32}, Channels: 4, Planes: 3, Alpha: 3}, 2e9, 0, false),
+		"samples-premultiplied": measuring(premultiplied, 1, 0, true),
+		"samples-inverted":      measuring(raster.Layout{Type: raster.SampleType{Bits: 32}, Channels: 1, Planes: 1, Inverted: true}, 2340, 210, false),
+		"samples-hdr":           measuring(grayOf(raster.Float, 32), 1, 0, false),
 
 		"jpeg-stored": recompressing(testimage.JPEG{Width: 20, Height: 20, Edit: func(f *jpegfile.Frame) { f.Components[0].Row(0)[0][1] = 5000 }}.Bytes()),
 		"partial-jpeg": func(t testing.TB) []byte {

@@ -23,8 +23,20 @@ type sampleFormat struct {
 	window raster.Window
 }
 
+// The flags that share a byte with the kind of number.
+const (
+	premultipliedFlag = 1 << 2
+	invertedFlag      = 1 << 3
+)
+
 func (f sampleFormat) section() bitstream.Section {
 	b := []byte{byte(f.Type.Kind), byte(f.Type.Bits), byte(f.Channels), byte(f.Alpha)}
+	if f.Premultiplied {
+		b[0] |= premultipliedFlag
+	}
+	if f.Inverted {
+		b[0] |= invertedFlag
+	}
 	for _, v := range [...]float64{f.window.Black, f.window.White} {
 		b = binary.LittleEndian.AppendUint64(b, math.Float64bits(v))
 	}
@@ -38,10 +50,15 @@ func parseSampleFormat(data []byte, h *bitstream.Header) (*sampleFormat, error) 
 	}
 	number := func(at int) float64 { return math.Float64frombits(binary.LittleEndian.Uint64(data[at:])) }
 	f := &sampleFormat{window: raster.Window{Black: number(4), White: number(12)}}
-	f.Layout = raster.Layout{Type: raster.SampleType{Kind: raster.NumberKind(data[0]), Bits: int(data[1])}, Channels: int(data[2]), Planes: layoutOf(h).Planes, Alpha: int(data[3])}
+	f.Layout = raster.Layout{
+		Type:     raster.SampleType{Kind: raster.NumberKind(data[0] &^ (premultipliedFlag | invertedFlag)), Bits: int(data[1])},
+		Channels: int(data[2]), Planes: layoutOf(h).Planes, Alpha: int(data[3]),
+		Premultiplied: data[0]&premultipliedFlag != 0, Inverted: data[0]&invertedFlag != 0,
+	}
 	channels, depth := f.Shown()
 	if !f.Type.Valid() || channels != h.Channels || depth != h.Depth ||
 		f.Channels > raster.MaxChannels || f.Extras() < 0 || f.Extras() > 0 && !h.Lossless || f.Alpha >= f.Channels || f.Alpha != 0 && f.Alpha < f.Planes ||
+		f.Premultiplied && f.Alpha == 0 || f.Inverted && f.Planes > 1 ||
 		raster.Missing(f.window.Black) || raster.Missing(f.window.White) || f.window.Black >= f.window.White {
 		return nil, malformed
 	}
@@ -61,7 +78,8 @@ func EncodeSamples(ctx context.Context, s *raster.Samples, o Options) (*File, er
 		t := fitSamples(s)
 		e.picture = t.levelsOf(s)
 		e.levels = e.picture
-		kept := raster.Layout{Type: s.Type, Channels: e.header.Channels, Planes: s.Planes, Alpha: min(s.Alpha, 1) * s.Planes}
+		kept := s.Layout
+		kept.Channels, kept.Alpha = e.header.Channels, min(s.Alpha, 1)*s.Planes
 		e.lossyFeatures = append(e.lossyFeatures, sampleFormat{kept, s.Window}.section(), t.section())
 	}
 	return e.encode(ctx)
@@ -102,6 +120,9 @@ func (t *transfer) samplesOf(m *raster.Image, f *sampleFormat) *raster.Samples {
 	table := t.samples(f.Type, top)
 	for y := range s.Height {
 		for x := range s.Width {
+			if s.Premultiplied && m.Sample(x, y, s.Planes) == 0 { // the encoder's fill would glow
+				continue
+			}
 			for c := range s.Planes {
 				s.SetBits(s.Index(x, y, c), table[m.Sample(x, y, c)])
 			}
@@ -198,7 +219,9 @@ func (d *Decoder) decodeSamples(ctx context.Context, v *view, progress *meter) (
 
 // concealSamples fills the lost tiles from what the window shows. Their extra channels become 0.
 func (d *Decoder) concealSamples(ctx context.Context, s *raster.Samples, lost []bool, threads int) error {
-	shown := s.Image()
+	stored := *s
+	stored.Premultiplied, stored.Inverted = false, false
+	shown := stored.Image()
 	d.Loss.Concealed = d.tilesOf(lost)
 	if err := d.conceal(ctx, &view{region: d.Bounds(), scale: 1, threads: threads, picture: shown}, lost, 0, 0, shown.Channels); err != nil {
 		return err

@@ -37,22 +37,24 @@ func (f *FloatImage) WriteRow(src [][]float32, x, y int) {
 	}
 }
 
-// FloatsOf returns the colour of s, with the white of its type at 255. A missing
-// value takes that of the pixel before it, so that all are finite.
+// FloatsOf returns the colour of s as it is stored, with the white of its type at
+// 255. A missing value takes that of the pixel before it, so that all are finite.
 func FloatsOf(s *raster.Samples) *FloatImage {
-	return FloatsIn(s, raster.Window{White: s.Type.White()})
+	stored := *s
+	stored.Premultiplied, stored.Inverted = false, false
+	return FloatsIn(&stored, raster.Window{White: s.Type.White()})
 }
 
-// FloatsIn is FloatsOf with a window's black at 0 and its white at 255.
+// FloatsIn is FloatsOf for the colour as a window shows it, with its black at 0 and its white at 255.
 func FloatsIn(s *raster.Samples, w raster.Window) *FloatImage {
 	f, unit := NewFloatImage(s.Width, s.Height, s.Planes), 255/(w.White-w.Black)
 	for c, plane := range f.Planes {
 		first := 0
-		for first < len(plane) && raster.Missing(s.Value(first*s.Channels+c)) {
+		for first < len(plane) && raster.Missing(s.Light(first*s.Channels, c, w)) {
 			first++
 		}
 		for i := first; i < len(plane); i++ {
-			if v := s.Value(i*s.Channels + c); raster.Missing(v) {
+			if v := s.Light(i*s.Channels, c, w); raster.Missing(v) {
 				plane[i] = plane[i-1]
 			} else {
 				plane[i] = float32((v - w.Black) * unit)

@@ -47,6 +47,36 @@ func TestMeasurementsKeepEveryBit(t *testing.T) {
 	}
 }
 
+func TestInvertedAndPremultipliedMeasurements(t *testing.T) {
+	half, quarter := "\x3f\x00\x00\x00", "\x3e\x80\x00\x00"
+	floats := ifd.Numbers(tagSampleFormat, ifd.Short, samplesFloat, samplesFloat)
+	for _, c := range []struct {
+		file []byte
+		want *raster.Image
+	}{
+		{tiffFile(2, 1, 32, 1, whiteIsZero, []string{"\x00\x00\x00\xd2\x00\x00\x09\xf6"}), picture(2, 1, 16, 65535-210, 65535-2550)},
+		{tiffFile(1, 1, 32, 2, blackIsZero, []string{quarter + half}, floats, ifd.Numbers(tagExtraSamples, ifd.Short, alphaPremultiplied)), picture(1, 2, 16, 32768, 32768)},
+	} {
+		p := mustRead(t, c.file)
+		file, _ := mustWrite(t, p, TIFF)
+		if back := mustRead(t, file).Samples; back == nil || !bytes.HasPrefix(c.file[8:], back.Pix) || back.Layout != p.Samples.Layout {
+			t.Errorf("got %+v", back)
+		}
+		wantNear(t, p.Raster(), c.want, 0)
+	}
+}
+
+func TestADescriptionStatesNoShapeThatThePageLacks(t *testing.T) {
+	for stated, holds := range map[string]bool{"2, 5, 3": true, "7, 1, 2, 5, 3": true, "3, 2, 5": false, "5, 2, 3": false, "12, 5, 3": false} {
+		description := `{"shape": [` + stated + `], "unit": "K"}`
+		exif := ifd.AppendDirectory([]byte(ifd.Header), []ifd.Field{{Tag: tagDescription, Kind: ifd.Byte, Data: []byte(description + "\x00")}})
+		file, _ := mustWrite(t, &Picture{Image: noise(5, 2, 3, 8), Metadata: raster.Metadata{Exif: exif}}, TIFF)
+		if bytes.Contains(file, []byte(description)) != holds || !bytes.Contains(file, []byte(description[2:])) {
+			t.Errorf("%s: got %q", stated, file)
+		}
+	}
+}
+
 func TestEditedFloatsAreWrittenInTheFilesType(t *testing.T) {
 	p := mustRead(t, tiffFile(3, 1, 16, 1, blackIsZero, []string{"\xfc\x18\x00\x05\x00\x07"}, ifd.Numbers(tagSampleFormat, ifd.Short, samplesSigned)))
 	p.Float.Planes[0][1], p.Float.Planes[0][2] = -2*255.0/65535, 1e9

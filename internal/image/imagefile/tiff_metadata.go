@@ -1,8 +1,11 @@
 package imagefile
 
 import (
+	"bytes"
 	"errors"
 	"math"
+	"strconv"
+	"strings"
 
 	"github.com/lpcodec/lpcodec/internal/image/ifd"
 	"github.com/lpcodec/lpcodec/internal/image/metadata"
@@ -52,7 +55,8 @@ func (r *tiffReader) readMetadata() error {
 	return err
 }
 
-func (e *encoder) tiffMetadataFields() []ifd.Field {
+// tiffMetadataFields is for a page of the given rows, columns and channels.
+func (e *encoder) tiffMetadataFields(shape ...int) []ifd.Field {
 	fields := resolutionFields(e.Metadata.Resolution)
 	for _, f := range []ifd.Field{
 		{Tag: tagICC, Kind: ifd.Undefined, Data: e.Metadata.ICC},
@@ -77,9 +81,37 @@ func (e *encoder) tiffMetadataFields() []ifd.Field {
 		return fields
 	}
 	e.warnOfTags(dropped)
+	for i, field := range described {
+		if field.Tag == tagDescription {
+			described[i].Data = withoutStaleShape(field.Data, shape)
+		}
+	}
 	// Read leaves no orientation, but a library user may have attached one.
 	fields = append(fields, ifd.Numbers(metadata.TagOrientation, ifd.Short, int(metadata.OrientationIn(f, root))))
 	return append(fields, described...)
+}
+
+// withoutStaleShape renames the shape that Python's tifffile puts in a description, unless it ends
+// in the page's own. tifffile would scramble a page that has been interleaved or turned to fit it.
+func withoutStaleShape(description []byte, shape []int) []byte {
+	const key = `{"shape": [`
+	rest, shaped := bytes.CutPrefix(description, []byte(key))
+	list, _, _ := bytes.Cut(rest, []byte("]"))
+	var stated, want string
+	for side := range strings.SplitSeq(string(list), ", ") {
+		if side != "1" {
+			stated += " " + side
+		}
+	}
+	for _, side := range shape {
+		if side != 1 {
+			want += " " + strconv.Itoa(side)
+		}
+	}
+	if !shaped || strings.HasSuffix(stated, want) {
+		return description
+	}
+	return append([]byte(`{"original_shape": [`), rest...)
 }
 
 func resolutionFields(r raster.Resolution) []ifd.Field {

@@ -130,8 +130,10 @@ func (r *tiffReader) refuseRaw() error {
 
 func (r *tiffReader) readSampleLayout() error {
 	samples := r.value(tagSamplesPerPixel, 1)
-	if samples < 1 || samples > raster.MaxChannels {
+	if samples < 1 {
 		return r.damaged("it has %d samples in a pixel", samples)
+	} else if samples > raster.MaxChannels {
+		return refuse(fmt.Sprintf("TIFF with %d samples in a pixel, over the limit of %d,", samples, raster.MaxChannels), "gdal_translate -b 1 -b 2 -b 3 IN out.tif")
 	}
 	sizes, err := r.file.Numbers(r.page, tagBitsPerSample, int(samples))
 	if err != nil {

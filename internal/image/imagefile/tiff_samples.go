@@ -88,9 +88,9 @@ func (r *tiffReader) isTooShort(g *tiffGrid) bool {
 
 // measurements returns the layout of a page that an Image would not hold, if Samples can.
 func (r *tiffReader) measurements() (raster.Layout, bool) {
-	l := raster.Layout{Type: r.sampleType(), Channels: r.samples, Planes: r.colours, Alpha: r.alpha}
+	l := raster.Layout{Type: r.sampleType(), Channels: r.samples, Planes: r.colours, Alpha: r.alpha, Premultiplied: r.premultiplied, Inverted: r.photometric == whiteIsZero}
 	needed := r.sampleFormat != samplesUnsigned || r.bits > 16 || l.Extras() > 0
-	return l, needed && l.Type.Valid() && !r.premultiplied && (r.photometric == blackIsZero || r.photometric == photoRGB)
+	return l, needed && l.Type.Valid() && (l.Inverted || r.photometric == blackIsZero || r.photometric == photoRGB)
 }
 
 // allocate makes r.Samples or r.Image.
@@ -104,7 +104,7 @@ func (r *tiffReader) allocate() error {
 		return nil
 	}
 	if r.bits > 16 || r.sampleFormat == samplesFloat {
-		r.warn("%v samples are rounded to 16 bits; only plain gray and RGB keep their type", l.Type)
+		r.warn("%v samples are rounded to 16 bits; only gray and RGB keep their type", l.Type)
 	}
 	if l.Extras() > 0 {
 		r.warn(extrasWarning)

@@ -85,7 +85,7 @@ func (e *encoder) compressPage() (tiffPage, error) {
 		lengths[i] = len(strip)
 	}
 	fields := append(tiffLayoutFields(m, l), ifd.Numbers(tagRowsPerStrip, ifd.Long, rows), ifd.Numbers(tagStripByteCounts, ifd.Long, lengths...))
-	return tiffPage{append(fields, e.tiffMetadataFields()...), strips}, err
+	return tiffPage{append(fields, e.tiffMetadataFields(m.Height, m.Width, l.Channels)...), strips}, err
 }
 
 func deflateStrips(m *raster.Image, l raster.Layout, rows int) ([][]byte, error) {
@@ -148,12 +148,19 @@ func tiffLayoutFields(m *raster.Image, l raster.Layout) []ifd.Field {
 	each := func(tag uint16, v int) ifd.Field {
 		return ifd.Numbers(tag, ifd.Short, slices.Repeat([]int{v}, l.Channels)...)
 	}
+	photometric, alpha := blackIsZero+l.Planes/3, alphaStraight
+	if l.Inverted {
+		photometric = whiteIsZero
+	}
+	if l.Premultiplied {
+		alpha = alphaPremultiplied
+	}
 	fields := []ifd.Field{
 		ifd.Numbers(tagWidth, ifd.Long, m.Width),
 		ifd.Numbers(tagHeight, ifd.Long, m.Height),
 		each(tagBitsPerSample, l.Type.Bits),
 		ifd.Numbers(tagCompression, ifd.Short, compressionDeflate),
-		ifd.Numbers(tagPhotometric, ifd.Short, blackIsZero+l.Planes/3),
+		ifd.Numbers(tagPhotometric, ifd.Short, photometric),
 		ifd.Numbers(tagSamplesPerPixel, ifd.Short, l.Channels),
 		ifd.Numbers(tagPlanar, ifd.Short, 1),
 		ifd.Numbers(tagPredictor, ifd.Short, predictorFor(l)),
@@ -163,7 +170,7 @@ func tiffLayoutFields(m *raster.Image, l raster.Layout) []ifd.Field {
 	}
 	if extras := slices.Repeat([]int{extraUnspecified}, l.Channels-l.Planes); len(extras) > 0 {
 		if l.Alpha > 0 {
-			extras[l.Alpha-l.Planes] = alphaStraight
+			extras[l.Alpha-l.Planes] = alpha
 		}
 		fields = append(fields, ifd.Numbers(tagExtraSamples, ifd.Short, extras...))
 	}

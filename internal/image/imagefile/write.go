@@ -85,7 +85,7 @@ type encoder struct {
 func (o WriteOptions) newEncoder(w io.Writer, p *Picture, f Format) *encoder {
 	e := &encoder{Picture: *p, out: w, format: f, options: o}
 	e.Warnings = nil
-	if s := e.Measurements(); s == nil || f != TIFF && (f != PFM || s.Type.Kind != raster.Float) {
+	if s := e.Measurements(); s == nil || f != TIFF && (f != PFM || s.Type.Kind != raster.Float || s.Inverted) {
 		e.Raster()
 		e.Samples = nil
 		e.chooseLayout()

@@ -21,7 +21,7 @@ func newView(p *imagefile.Picture, window *raster.Window) view {
 	f := p.Float
 	if window != nil {
 		f = imagefile.FloatsIn(p.Measurements(), *window)
-	} else if s := p.Samples; s != nil && (f == nil || s.Window != raster.Window{White: s.Type.White()}) {
+	} else if s := p.Samples; s != nil && (f == nil || s.Premultiplied || s.Inverted || s.Window != raster.Window{White: s.Type.White()}) {
 		f = imagefile.FloatsIn(p.Measurements(), s.Window)
 	}
 	if f != nil {

@@ -28,7 +28,9 @@ type Layout struct {
 	Type     SampleType
 	Channels int
 	Planes   int // how many of the first channels are colour: 1 or 3
-	Alpha    int // the channel that is straight alpha, or 0
+	Alpha    int // the channel that is alpha, or 0
+	// Premultiplied colour has been multiplied by alpha. Inverted colour is darker where it is greater.
+	Premultiplied, Inverted bool
 }
 
 // A Window gives the values that are shown as black and as white.
@@ -150,11 +152,26 @@ func (w Window) Value(level, top int) float64 {
 	return w.Black + float64(float64(level)*(w.White-w.Black))/float64(top)
 }
 
+// Light returns a colour sample of the pixel that starts at sample first, as it would be with
+// straight alpha and with the black of w at the low end.
+func (s *Samples) Light(first, plane int, w Window) float64 {
+	v := s.Value(first + plane)
+	if s.Premultiplied {
+		if alpha := s.Value(first + s.Alpha); alpha > 0 {
+			v = float64(v / alpha * s.Type.White())
+		}
+	}
+	if s.Inverted {
+		return w.Black + w.White - v
+	}
+	return v
+}
+
 // show sets pixel (x, y) of m from one of s.
 func (s *Samples) show(m *Image, x, y, first int, w Window) {
 	top := 1<<m.Depth - 1
 	for c := range s.Planes {
-		m.SetSample(x, y, c, w.Level(s.Value(first+c), top))
+		m.SetSample(x, y, c, w.Level(s.Light(first, c, w), top))
 	}
 	if s.Alpha > 0 {
 		m.SetSample(x, y, s.Planes, Window{0, s.Type.White()}.Level(s.Value(first+s.Alpha), top))
