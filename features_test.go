@@ -179,6 +179,10 @@ func TestArrangementsAreInvisible(t *testing.T) {
 		}
 	}
 	m := strip(1, 16400, 1)
+	banked := encode(t, m, &lpcodec.Options{Bank: catalogueBank(t, "lot-8x16"), Quality: 90})
+	if psnr := testimage.PSNR(m, decodeRaster(t, banked, nil)); psnr < 36 || !slices.Equal(featuresOf(t, banked), []string{"Bank", "Fold"}) {
+		t.Errorf("folded under a bank: %.2f dB, with %v", psnr, featuresOf(t, banked))
+	}
 	data := encode(t, m, &lpcodec.Options{PSNR: 36, Effort: 1})
 	if psnr := testimage.PSNR(m, decodeRaster(t, data, nil)); psnr < 36 || psnr > 36.3 || featuresOf(t, data) == nil {
 		t.Errorf("folded for a PSNR of 36: %.2f dB", psnr)

@@ -38,12 +38,15 @@ func findFold(size image.Point, lossless bool) arrangement {
 	const length, leastStrips = 1024, 16
 	wideEnough := 4
 	if lossless {
-		wideEnough = 16
+		wideEnough = 32
 	}
 	if min(size.X, size.Y) >= wideEnough || max(size.X, size.Y) < leastStrips*length {
 		return nil
 	}
-	return fold{size, length}
+	// Equal strips leave little padding, whose repeats would make the slow modes for graphics seem worth a try.
+	long := max(size.X, size.Y)
+	strips := (long-1)/length + 1
+	return fold{size, (long-1)/strips + 1}
 }
 
 func (f fold) section() bitstream.Section {

@@ -59,7 +59,7 @@ func Encode(ctx context.Context, m *raster.Image, o Options) (*File, error) {
 	if m.Opaque() {
 		e.header.Channels = m.Planes()
 	}
-	if f := findFold(e.size, o.Goal == Lossless); f != nil && !o.lossyOnly() {
+	if f := findFold(e.size, o.Goal == Lossless); f != nil && o.Packets == 0 {
 		e = e.arranged(f)
 		e.Visual = false // to the masking model, the strips side by side would be texture
 	}
