@@ -112,10 +112,7 @@ func (e *Encoder) Encode(ctx context.Context, quality float64) ([]*bitstream.Fil
 	}
 	protected := protected{e.preview, e.settings.Sections}.bytes()
 	e.fec.size = len(protected)
-	shards, err := e.fec.spread(protected)
-	if err != nil {
-		return nil, err
-	}
+	shards := e.fec.spread(protected)
 	header := e.Header
 	header.Params = e.params()
 	packets, id := make([]*bitstream.File, e.count), fnv.New64a()

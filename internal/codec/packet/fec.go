@@ -3,8 +3,6 @@ package packet
 import (
 	"slices"
 
-	"github.com/klauspost/reedsolomon"
-
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/wire"
 )
@@ -30,46 +28,38 @@ func (g fec) shardSize() int {
 	return (g.size + n - 1) / n
 }
 
-// code returns code c, and its shards among those of all packets.
-func (g fec) code(c int, all [][]byte) (reedsolomon.Encoder, [][]byte, error) {
-	var shards [][]byte
+// shardsOf returns the shards of code c among those of all packets.
+func (g fec) shardsOf(c int, all [][]byte) (shards [][]byte) {
 	for i := c; i < g.count; i += g.codes() {
 		shards = append(shards, all[i])
 	}
-	rs, err := reedsolomon.New(g.needed(), len(shards)-g.needed(),
-		reedsolomon.WithCauchyMatrix(), reedsolomon.WithMaxGoroutines(1), reedsolomon.WithInversionCache(false))
-	return rs, shards, err
+	return shards
 }
 
 // spread returns a shard of the data for each packet.
-func (g fec) spread(data []byte) ([][]byte, error) {
+func (g fec) spread(data []byte) [][]byte {
 	all := make([][]byte, g.count)
 	if g.size == 0 {
-		return all, nil
+		return all
 	}
 	for i := range all {
 		all[i] = make([]byte, g.shardSize())
 	}
 	for c := range g.codes() {
-		rs, shards, err := g.code(c, all)
-		if err != nil {
-			return nil, err
-		}
+		shards := g.shardsOf(c, all)
 		for _, shard := range shards[:g.needed()] {
 			data = data[copy(shard, data):]
 		}
-		if err := rs.Encode(shards); err != nil {
-			return nil, err
-		}
+		fillParity(shards, g.needed())
 	}
-	return all, nil
+	return all
 }
 
 // gather is the inverse of spread. Missing shards are nil; ok is false if too many are.
 func (g fec) gather(all [][]byte) (data []byte, ok bool) {
 	for c := 0; c < g.codes() && g.size > 0; c++ {
-		rs, shards, err := g.code(c, all)
-		if err != nil || rs.ReconstructData(shards) != nil {
+		shards := g.shardsOf(c, all)
+		if !recoverData(shards, g.needed()) {
 			return nil, false
 		}
 		data = append(data, slices.Concat(shards[:g.needed()]...)...)

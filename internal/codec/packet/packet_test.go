@@ -167,7 +167,7 @@ func TestTheErasureCodeNeedsAnyOfItsShare(t *testing.T) {
 	for _, count := range []int{2, 3, 16, 256, 257, 1024} {
 		for _, sixteenths := range []int{4, 12} {
 			g := fec{count, sixteenths, len(data)}
-			all, kept, last := must(g.spread(data)), make([][]byte, count), 0
+			all, kept, last := g.spread(data), make([][]byte, count), 0
 			have := make([]int, g.codes())
 			for _, i := range rng.Perm(count) {
 				if c := i % g.codes(); have[c] < g.needed() {
@@ -185,11 +185,10 @@ func TestTheErasureCodeNeedsAnyOfItsShare(t *testing.T) {
 	}
 }
 
-// The format pins the code, whatever the library's defaults become.
 func TestTheErasureCodeIsTheDocumentedCauchyCode(t *testing.T) {
 	// 1/(2⊕0) = 0x8e and 1/(2⊕1) = 0xf4 in GF(256) modulo 0x11d.
 	want := [][]byte{{1, 0}, {0, 1}, {0x8e, 0xf4}, {0xf4, 0x8e}}
-	if got := must(fec{4, 8, 4}.spread([]byte{1, 0, 0, 1})); !reflect.DeepEqual(got, want) {
+	if got := (fec{4, 8, 4}).spread([]byte{1, 0, 0, 1}); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %x", got)
 	}
 }
