@@ -56,7 +56,7 @@ func Encode(ctx context.Context, m *raster.Image, o Options) (*File, error) {
 		return nil, err
 	}
 	e.picture, e.header.Channels, e.header.Depth = m, m.Channels, m.Depth
-	if m.Opaque() {
+	if !o.KeepAlpha && m.Opaque() {
 		e.header.Channels = m.Planes()
 	}
 	if f := findFold(e.size, o.Goal == Lossless); f != nil && o.Packets == 0 {

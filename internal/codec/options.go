@@ -44,6 +44,8 @@ type Options struct {
 	Threads  int  // 0 for GOMAXPROCS
 	Metadata raster.Metadata
 	Progress func(fraction float64) // may be nil; see meter
+	// KeepAlpha stores an alpha channel even if it is opaque throughout.
+	KeepAlpha bool
 
 	Bank *transform.Bank // nil for the default transform
 	// Packets is their number, or 0 for an ordinary file. Redundancy matters only with them.
