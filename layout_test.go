@@ -21,7 +21,7 @@ var layers = map[string][]string{
 		"internal/codec internal/denoiser",
 		". denoise",
 		"internal/eval internal/train",
-		"cmd",
+		"cmd web python",
 	},
 	"internal/codec/": {"plane model restore conceal", "lossy banked lossless packet jpeg", "samples", "."},
 	"internal/image/": {"raster ifd", "ycc", "jpegfile", "metadata", "imagefile testimage", "metric"},
