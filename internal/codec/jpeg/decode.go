@@ -1,10 +1,12 @@
 package jpeg
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"hash/crc32"
 	"image"
+	"io"
 	"slices"
 
 	"github.com/lpcodec/lpcodec/bitstream"
@@ -42,7 +44,6 @@ type Picture struct {
 	coded
 	// fault is why a stored file gives no pixels.
 	fault error
-	spare []jpegfile.Block // room for the coefficients, if the caller has any
 }
 
 // coded is the main picture, or an embedded one.
@@ -113,37 +114,64 @@ func openHead(ctx context.Context, head []byte, side, limit, embedded int) (c co
 
 // Restore returns the JPEG file. It calls step after each tile.
 func (p *Picture) Restore(ctx context.Context, threads int, step func()) ([]byte, error) {
-	data := p.file.Data
+	var out bytes.Buffer
+	out.Grow(min(p.size/64, p.file.Blocks())*64 + 64) // a size that is a lie must not cost more than the blocks will
+	if err := p.restoreTo(ctx, &out, nil, threads, step); err != nil {
+		return nil, err
+	}
+	return out.Bytes(), nil
+}
+
+// restoreTo writes the JPEG file. blocks, unless it is nil, is room for the coefficients.
+func (p *Picture) restoreTo(ctx context.Context, w io.Writer, blocks []jpegfile.Block, threads int, step func()) error {
+	sum := crc32.NewIEEE()
+	out, rest := &boundedWriter{io.MultiWriter(w, sum), p.size}, p.file.Data
 	if !p.stored {
 		tail, err := p.source.Chunk(p.source.Chunks - 1)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		if data, err = p.rebuild(ctx, nil, p.size, p.spare, threads, step); err != nil {
-			return nil, err
+		if err := p.rebuild(ctx, out, blocks, threads, step); err != nil {
+			return err
 		}
-		if tail, err = unpack(ctx, tail, p.size-len(data), embeddedBudget(p.file.Blocks()), threads); err != nil {
-			return nil, err
+		if rest, err = unpack(ctx, tail, out.room, embeddedBudget(p.file.Blocks()), threads); err != nil {
+			return err
 		}
-		data = append(data, tail...)
 	}
-	if len(data) != p.size || crc32.ChecksumIEEE(data) != p.checksum {
-		return nil, bitstream.Damagedf("wrong checksum on the JPEG file that it holds")
+	if _, err := out.Write(rest); err != nil {
+		return err
 	}
-	return data, nil
+	if out.room != 0 || sum.Sum32() != p.checksum {
+		return bitstream.Damagedf("wrong checksum on the JPEG file that it holds")
+	}
+	return nil
 }
 
-// rebuild appends the picture's bytes to dst, which may grow to limit.
-func (c *coded) rebuild(ctx context.Context, dst []byte, limit int, blocks []jpegfile.Block, threads int, step func()) ([]byte, error) {
+// A boundedWriter refuses to write more than a file is said to have.
+type boundedWriter struct {
+	w    io.Writer
+	room int
+}
+
+func (b *boundedWriter) Write(data []byte) (int, error) {
+	if len(data) > b.room {
+		return 0, errMalformed
+	}
+	b.room -= len(data)
+	return b.w.Write(data)
+}
+
+// rebuild writes the picture's bytes.
+func (c *coded) rebuild(ctx context.Context, out *boundedWriter, blocks []jpegfile.Block, threads int, step func()) error {
 	habits, err := inflate(c.habits, maxHabits)
 	if err == nil {
 		err = parseHabits(c.file.Scans, habits)
 	}
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if jpegfile.LeastSize(c.file.Blocks()) > limit {
-		return nil, errMalformed
+	if jpegfile.LeastSize(c.file.Blocks()) > out.room {
+		return errMalformed
 	}
 	if blocks == nil {
 		blocks = jpegfile.NewBlocks(c.file.Blocks())
@@ -156,16 +184,12 @@ func (c *coded) rebuild(ctx context.Context, dst []byte, limit int, blocks []jpe
 		return c.decodeTile(ctx, &coders[worker], c.file.Part(c.tiles[i]), i)
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if dst == nil { // a size that is a lie must not cost more than the blocks have
-		dst = make([]byte, 0, min(limit/64, len(blocks))*64+64)
+	if err = c.file.Rebuild(ctx, out); errors.Is(err, jpegfile.ErrMisfit) {
+		return errMalformed
 	}
-	dst, err = c.file.Rebuild(ctx, dst, limit)
-	if errors.Is(err, jpegfile.ErrMisfit) || len(dst) > limit {
-		return nil, errMalformed
-	}
-	return dst, err
+	return err
 }
 
 // decodeTile fills the blocks of part, with a coder that it makes if need be.
@@ -217,9 +241,11 @@ func unpack(ctx context.Context, packed []byte, limit, budget, threads int) (dat
 		if budget -= c.file.Blocks(); budget < 0 {
 			return nil, errMalformed
 		}
-		if data, err = c.rebuild(ctx, data, limit-len(rest), nil, threads, func() {}); err != nil {
+		out := bytes.NewBuffer(data)
+		if err := c.rebuild(ctx, &boundedWriter{out, limit - len(data) - len(rest)}, nil, threads, func() {}); err != nil {
 			return nil, err
 		}
+		data = out.Bytes()
 	}
 	return append(data, rest...), nil
 }

@@ -140,6 +140,7 @@ func (e *encoder) encodePicture(f *jpegfile.File, blocks []jpegfile.Block, embed
 			coders[worker] = model.NewCoder(model.BuiltIn())
 		}
 		chunks[1+i], err = coders[worker].Encode(e.ctx, f.Part(tiles[i]), earlier)
+		chunks[1+i] = bytes.Clone(chunks[1+i]) // without the room that it had to grow
 		if e.step(); total.Add(int64(len(chunks[1+i]))) > e.Limit {
 			return ErrOverLimit
 		}
@@ -189,12 +190,23 @@ func (e *encoder) check(file *bitstream.File, want []byte, spare []jpegfile.Bloc
 	if err != nil {
 		return err
 	}
-	p.spare = spare
-	got, err := p.Restore(e.ctx, e.Threads, e.step)
-	if err == nil && !bytes.Equal(got, want) {
+	rest := expected(want)
+	if err = p.restoreTo(e.ctx, &rest, spare, e.Threads, e.step); err == nil && len(rest) > 0 {
 		return errMismatch
 	}
 	return err
+}
+
+// expected is a writer that takes only its own bytes, and holds those that are still to come.
+type expected []byte
+
+func (e *expected) Write(data []byte) (int, error) {
+	rest, same := bytes.CutPrefix(*e, data)
+	if !same {
+		return 0, errMismatch
+	}
+	*e = rest
+	return len(data), nil
 }
 
 // pack codes any bytes. The JPEG pictures among them, such as thumbnails, previews

@@ -70,16 +70,25 @@ func newScanWriter(s *Scan) *scanWriter {
 	return &scanWriter{Scan: s, breaks: s.Habits.Breaks, spareZeros: s.Habits.SpareZeros, longestRun: min(cmp.Or(s.Habits.LongestRun, maxRun), maxRun)}
 }
 
-// appendInterval appends interval index and the marker after it. It may stop early once dst is over limit bytes.
-func (w *scanWriter) appendInterval(ctx context.Context, dst []byte, index, limit int) ([]byte, error) {
+// writeInterval hands interval index and the marker after it to emit, in pieces,
+// so that no copy of a whole scan is held. It stops early once emit returns false.
+func (w *scanWriter) writeInterval(ctx context.Context, index int, emit func(piece []byte) (more bool)) error {
+	const pieceSize = 32 << 10
 	from, to := index*w.interval, min(w.mcus(), (index+1)*w.interval)
-	w.bitWriter, w.block, w.predictions = bitWriter{out: dst}, from*w.mcuBlocks, [4]int32{}
+	w.bitWriter, w.block, w.predictions = bitWriter{out: w.out[:0]}, from*w.mcuBlocks, [4]int32{}
 	writeBlock := w.writeBlock
-	for mcu := from; mcu < to && len(w.out) <= limit; mcu++ {
+	for mcu := from; mcu < to; mcu++ {
 		if mcu%w.wide == 0 && ctx.Err() != nil {
-			return nil, ctx.Err()
+			return ctx.Err()
 		}
-		w.eachBlock(mcu, writeBlock)
+		if w.eachBlock(mcu, writeBlock); len(w.out) < pieceSize {
+			continue
+		}
+		if !emit(w.out) {
+			w.endRun() // so that none reaches into the next interval
+			return nil
+		}
+		w.out = w.out[:0]
 	}
 	w.endRun()
 	padding, fill := -w.count%8, uint32(0xff)
@@ -93,7 +102,8 @@ func (w *scanWriter) appendInterval(ctx context.Context, dst []byte, index, limi
 	if to < w.mcus() {
 		w.out = append(w.out, 0xff, byte(MarkerRestart0+index%8))
 	}
-	return w.out, nil
+	emit(w.out)
+	return nil
 }
 
 // due takes from a list the entries up to the present block, and returns how many name it.

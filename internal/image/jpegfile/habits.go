@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"io"
 	"slices"
 )
 
@@ -65,7 +66,6 @@ func habitsOf(workers []scanDecoder) (h Habits) {
 // FindPatches follows Decode. It rebuilds every scan, and adds a patch for each interval that comes out
 // wrong. It returns the bytes that those hold.
 func (f *File) FindPatches(ctx context.Context) (size int, err error) {
-	var rebuilt []byte
 	for _, s := range f.Scans {
 		intervals, err := f.splitIntervals(s)
 		if err != nil {
@@ -73,20 +73,31 @@ func (f *File) FindPatches(ctx context.Context) (size int, err error) {
 		}
 		w := newScanWriter(s)
 		for i, want := range intervals {
-			if rebuilt, err = w.appendInterval(ctx, slices.Grow(rebuilt[:0], len(want)+8), i, len(want)); err != nil {
+			keep, same := 0, true
+			err := w.writeInterval(ctx, i, func(piece []byte) bool {
+				n := commonPrefix(piece, want[keep:])
+				keep, same = keep+n, n == len(piece)
+				return same
+			})
+			if err != nil {
 				return 0, err
-			}
-			if bytes.Equal(rebuilt, want) {
+			} else if same && keep == len(want) {
 				continue
-			}
-			keep := 0
-			for keep < min(len(rebuilt), len(want)) && rebuilt[keep] == want[keep] {
-				keep++
 			}
 			s.Habits.Patches, size = append(s.Habits.Patches, Patch{i, keep, want[keep:]}), size+len(want)-keep
 		}
 	}
 	return size, nil
+}
+
+func commonPrefix(a, b []byte) (n int) {
+	if bytes.HasPrefix(b, a) {
+		return len(a)
+	}
+	for n < len(b) && a[n] == b[n] {
+		n++
+	}
+	return n
 }
 
 // Skeleton returns the file up to End without its entropy-coded data. It parses as the file does.
@@ -98,31 +109,47 @@ func (f *File) Skeleton() (skeleton []byte) {
 	return append(skeleton, f.Data[at:f.End]...)
 }
 
-// ErrMisfit reports habits that do not fit their scan, or a file that outgrows its limit.
+// ErrMisfit reports habits that do not fit their scan.
 const ErrMisfit = DamageError("its scans do not rebuild")
 
-// Rebuild appends the file up to End to dst, with each scan's data made from the
-// blocks and its habits. It gives up once dst has more than limit bytes.
-func (f *File) Rebuild(ctx context.Context, dst []byte, limit int) (_ []byte, err error) {
+// Rebuild writes the file up to End, with each scan's data made from the blocks and its habits.
+func (f *File) Rebuild(ctx context.Context, out io.Writer) (err error) {
+	write := func(piece []byte) bool {
+		if err == nil {
+			_, err = out.Write(piece)
+		}
+		return err == nil
+	}
 	at := 0
 	for _, s := range f.Scans {
-		dst, at = append(dst, f.Data[at:s.Start]...), s.End
+		write(f.Data[at:s.Start])
 		w, patches := newScanWriter(s), s.Habits.Patches
-		for i := range s.intervals() {
-			start := len(dst)
-			if dst, err = w.appendInterval(ctx, dst, i, limit); err != nil {
-				return nil, err
-			}
+		for i := 0; i < s.intervals() && err == nil; i++ {
+			var fault error
 			if len(patches) > 0 && patches[0].Interval == i {
-				if patches[0].Keep > len(dst)-start {
-					return nil, ErrMisfit
-				}
-				dst, patches = append(dst[:start+patches[0].Keep], patches[0].Tail...), patches[1:]
+				fault, patches = w.writePatched(ctx, patches[0], write), patches[1:]
+			} else {
+				fault = w.writeInterval(ctx, i, write)
 			}
-			if len(dst) > limit {
-				return nil, ErrMisfit
-			}
+			err = cmp.Or(err, fault)
 		}
+		at = s.End
 	}
-	return append(dst, f.Data[at:f.End]...), nil
+	write(f.Data[at:f.End])
+	return err
+}
+
+// writePatched is writeInterval for one that has a patch.
+func (w *scanWriter) writePatched(ctx context.Context, p Patch, emit func(piece []byte) (more bool)) error {
+	left := p.Keep
+	err := w.writeInterval(ctx, p.Interval, func(piece []byte) bool {
+		piece = piece[:min(len(piece), left)]
+		left -= len(piece)
+		return emit(piece) && left > 0
+	})
+	if err == nil && left > 0 {
+		return ErrMisfit
+	}
+	emit(p.Tail)
+	return err
 }

@@ -39,7 +39,8 @@ func takeApart(t *testing.T, data []byte) (f *jpegfile.File, patched int, err er
 	for i, s := range f.Scans {
 		again.Scans[i].Habits = s.Habits
 	}
-	if rebuilt, err := again.Rebuild(t.Context(), nil, len(data)); err != nil || !bytes.Equal(rebuilt, data[:f.End]) {
+	var rebuilt bytes.Buffer
+	if err := again.Rebuild(t.Context(), &rebuilt); err != nil || !bytes.Equal(rebuilt.Bytes(), data[:f.End]) {
 		t.Fatalf("the file is not rebuilt: %v", err)
 	}
 	return f, patched, nil
@@ -93,6 +94,32 @@ func TestStrayBytesArePatched(t *testing.T) {
 	data = bytes.Replace(data, []byte("\xff\xd1"), []byte("junk\xff\xff\xd1"), 1)
 	data = slices.Concat(data[:len(data)-2], []byte("\xff\xd7\xff\xff\xd9"))
 	if _, patched, err := takeApart(t, data); err != nil || patched != len("junk\xff\xff\xd1\xff\xd7") {
+		t.Errorf("%v, %d bytes of patches", err, patched)
+	}
+}
+
+// A long interval is rebuilt in pieces, and a patch may start in any of them.
+func TestLongIntervalsArePatchedAnywhere(t *testing.T) {
+	const rows = 40 // of MCUs, in each of two intervals
+	j := testimage.JPEG{Width: 400, Height: 2 * 8 * rows, Interval: 50 * rows, Sampling: []image.Point{{1, 1}}, Edit: func(f *jpegfile.Frame) {
+		for y := range 2 * rows {
+			for x, row := 0, f.Components[0].Row(y); x < len(row); x++ {
+				for k := 1; k < 40; k++ {
+					row[x][jpegfile.Zigzag[k]] = int16(100 + x + k)
+				}
+			}
+		}
+	}}
+	plain := j.Bytes()
+	for _, keep := range []int{0, 100, 32 << 10, 70_000} {
+		j.Habits.Patches = []jpegfile.Patch{{Keep: keep, Tail: []byte("tail\xff\xd0")}}
+		f, _ := jpegfile.Parse(plain)
+		at, second := f.Scans[0].Start+keep, bytes.Index(plain, []byte("\xff\xd0"))
+		if !bytes.Equal(j.Bytes(), slices.Concat(plain[:at], []byte("tail"), plain[second:])) {
+			t.Errorf("keeping %d bytes gives others", keep)
+		}
+	}
+	if _, patched, err := takeApart(t, bytes.Replace(plain, []byte("\xff\xd0"), []byte("junk\xff\xd0"), 1)); err != nil || patched != 6 {
 		t.Errorf("%v, %d bytes of patches", err, patched)
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"image"
 	"image/jpeg"
-	"math"
 
 	"github.com/lpcodec/lpcodec/internal/image/jpegfile"
 )
@@ -55,7 +54,9 @@ func (j JPEG) Bytes() []byte {
 	for _, s := range f.Scans {
 		s.Habits = j.Habits
 	}
-	return must(f.Rebuild(context.Background(), nil, math.MaxInt))
+	var out bytes.Buffer
+	err := f.Rebuild(context.Background(), &out)
+	return must(out.Bytes(), err)
 }
 
 const jpegQuality = 85
