@@ -70,7 +70,7 @@ pictures instead, each beside a clean one such as the mean of many shots.
 	flags.StringSliceVar(&f.tunes, "tune", nil, "`LIST` of our tunes (default visual,psnr; psnr for loss)")
 	flags.IntSliceVar(&f.efforts, "effort", []int{codec.DefaultEffort}, "`LIST` of our efforts")
 	flags.StringSliceVar(&f.banks, "bank", nil, "`LIST` of filter banks, by name or file, to run beside the default transform")
-	flags.StringSliceVar(&f.peers, "peers", nil, "`LIST` from avif, jxl, webp, jpeg2000, jxr and jpeg, or none (default all)")
+	flags.StringSliceVar(&f.peers, "peers", nil, "`LIST` from avif, avif-slow, jxl, webp, jpeg2000, jxr and jpeg, or none (default all but avif-slow)")
 	flags.StringArrayVar(&f.added, "add", nil, "add the codec or denoiser that `FILE` describes; may be repeated")
 	flags.StringVar(&f.anchor, "anchor", "", "take BD-rates against the codec `NAME` (default avif, or else go-jpeg)")
 	flags.BoolVar(&f.noButteraugli, "no-butteraugli", false, "leave out this slow metric even if it is installed")

@@ -40,7 +40,7 @@ func (f *benchFlags) complete(flags *pflag.FlagSet) error {
 		}
 	}
 	if !flags.Changed("peers") {
-		f.peers = peerNames()
+		f.peers = slices.DeleteFunc(peerNames(), func(name string) bool { return name == bench.SlowAVIF })
 	} else if slices.Equal(f.peers, []string{"none"}) {
 		f.peers = nil
 	}

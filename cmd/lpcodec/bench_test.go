@@ -43,6 +43,16 @@ func resultsOf(t *testing.T, text string) (r bench.Results, names string) {
 	return r, names
 }
 
+func TestBenchRunsSlowAVIFOnlyIfNamed(t *testing.T) {
+	withoutPeers(t)
+	for flags, want := range map[string]bool{"": false, "--peers avif-slow": true} {
+		_, messages := command(t, statusDone, "bench --tune psnr --effort 1 in.png "+flags, "")
+		if strings.Contains(messages, "skipping avif-slow: avifenc") != want {
+			t.Errorf("with %q, got %s", flags, messages)
+		}
+	}
+}
+
 func TestBenchRunsWithNothingInstalled(t *testing.T) {
 	withoutPeers(t)
 	self, err := os.Executable()
@@ -149,7 +159,7 @@ func TestBenchRefuses(t *testing.T) {
 	for status, cases := range map[int]map[string]string{
 		statusUsage: {
 			"--mode speed": "rate, denoise, loss", "--tune fast": "--tune", "--effort 5,10": "--effort", "--effort 5,5": "two codecs",
-			"--peers heic": "avif, jxl", "--anchor heic": "go-jpeg", "--sigma 25": "no meaning", "--timeout 0s": "--timeout", "--bank -": "--bank",
+			"--peers heic": "avif, avif-slow, jxl", "--anchor heic": "go-jpeg", "--sigma 25": "no meaning", "--timeout 0s": "--timeout", "--bank -": "--bank",
 			"--mode denoise --sigma NaN": "--sigma", "--mode loss --packets 1": "--packets", "--mode loss --bpp 0": "--bpp",
 			"--mode loss --redundancy 99": "--redundancy", "--pairs a,b": "no meaning", "--mode denoise --pairs a": "two different words",
 			"--mode denoise --pairs a,b --sigma 5": "their own noise",

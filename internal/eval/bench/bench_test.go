@@ -76,7 +76,7 @@ func TestFaultyPeersAreNamedAndLeaveNoTrace(t *testing.T) {
 	r := mustRun(t, Options{Codecs: codecs, Anchor: "picky", Butteraugli: true, Comparisons: 1},
 		photo(), unreadable, input("narrow", testimage.Photo(20, 20, 3, 8)))
 	want := map[string]string{
-		"avif": "avifenc is not on PATH", "jxl": "cjxl", "webp": "cwebp", "jpeg2000": "opj_compress", "jxr": "JxrEncApp", "jpeg": "cjpeg",
+		"avif": "avifenc is not on PATH", SlowAVIF: "avifenc", "jxl": "cjxl", "webp": "cwebp", "jpeg2000": "opj_compress", "jxr": "JxrEncApp", "jpeg": "cjpeg",
 		"butteraugli": "butteraugli_main", "unreadable": "torn", "picky": "on narrow,", "failing": "exit status 3: out of cheese",
 		"idle": "wrote nothing", "garbage": "not an image file", "shrinking": "64x48 and 2x2", "cheating": "rename",
 	}

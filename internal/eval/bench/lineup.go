@@ -10,6 +10,9 @@ import (
 // GoJPEG names the peer that needs nothing installed.
 const GoJPEG = "go-jpeg"
 
+// SlowAVIF names the peer that takes many times as long as all others together.
+const SlowAVIF = "avif-slow"
+
 // JPEGHelper is the hidden lpcodec command behind GoJPEG. A process of its own is
 // timed exactly as every other codec is.
 const JPEGHelper = "bench-jpeg"
@@ -27,9 +30,12 @@ func Peers() []Codec {
 			version: strings.Fields(version), fractional: fractional,
 		}
 	}
+	avif := func(name, speed string) Codec {
+		return peer(name, "avifenc -j 1 -y 444 --min 0 --max 63 -a tune=psnr -a end-usage=q -a cq-level={q} {in.png} {coded.avif} -s "+speed,
+			"avifdec -j 1 --png-compress 0 {coded.avif} {out.png}", "avifenc --version", false, 54, 45, 36, 27, 18, 10)
+	}
 	return []Codec{
-		peer("avif", "avifenc -j 1 -y 444 --min 0 --max 63 -a tune=psnr -a end-usage=q -a cq-level={q} {in.png} {coded.avif} -s 6",
-			"avifdec -j 1 --png-compress 0 {coded.avif} {out.png}", "avifenc --version", false, 54, 45, 36, 27, 18, 10),
+		avif("avif", "6"), avif(SlowAVIF, "2"),
 		peer("jxl", "cjxl --num_threads=0 -e 7 -d {q} {in.png} {coded.jxl}",
 			"djxl --num_threads=0 {coded.jxl} {out.ppm}", "cjxl --version", true, 10, 6, 3.5, 2, 1.2, 0.7),
 		peer("webp", "cwebp -m 6 -sharp_yuv -q {q} {in.png} -o {coded.webp}",
