@@ -16,7 +16,6 @@ const (
 	momentum     = 0.95
 	memory       = 0.99 // of the second moments
 	refreshEvery = 40   // steps between updates of the eigenvectors
-	weightDecay  = 0.003
 )
 
 // SOAP is the optimiser of Vyas et al., "SOAP: Improving and Stabilizing Shampoo
@@ -24,6 +23,10 @@ const (
 // covariances. It needs far fewer steps than Adam on networks that have no
 // normalising layers.
 type SOAP struct {
+	// WeightDecay is the share of each weight that a step at a rate of 1 takes away.
+	// Under noisy gradients, weights settle at a size of about √(rate / 2·WeightDecay).
+	WeightDecay float64
+
 	states   []*state
 	steps    int
 	meanNorm float64
@@ -111,8 +114,11 @@ type state struct {
 
 // NewSOAP returns an optimiser for the given weights.
 func NewSOAP(params []*nn.Param) *SOAP {
-	o := &SOAP{}
+	o := &SOAP{WeightDecay: 0.003}
 	for _, p := range params {
+		if len(p.Weights) == 0 {
+			continue
+		}
 		rows, cols := (p.Rows+15)&^15, (p.Cols+15)&^15
 		s := &state{param: p, left: newSide(rows), right: newSide(cols), flipped: newMatrix(cols, rows)}
 		for _, m := range []*matrix{&s.mean, &s.square, &s.grad, &s.temp} {
@@ -165,7 +171,7 @@ func (o *SOAP) Step(rate float64) {
 		if o.steps%refreshEvery == 0 || o.steps < refreshEvery && o.steps%4 == 1 {
 			s.refresh()
 		}
-		s.update(float32(unbiased), float32(1-rate*weightDecay))
+		s.update(float32(unbiased), float32(1-rate*o.WeightDecay))
 	}
 }
 

@@ -2,6 +2,7 @@ package optim
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/lpcodec/lpcodec/internal/nn"
@@ -23,5 +24,30 @@ func TestSOAPFindsAMinimum(t *testing.T) {
 		if !(math.Abs(float64(miss(i))) < 0.02) {
 			t.Fatalf("weight %d is off by %g", i, miss(i))
 		}
+	}
+}
+
+func TestARestoredOptimiserTakesTheSameSteps(t *testing.T) {
+	newParam := func() *nn.Param {
+		return &nn.Param{Rows: 3, Cols: 5, Weights: make([]float32, 15), Grad: make([]float32, 15)}
+	}
+	steps := func(o *SOAP, p *nn.Param) {
+		for range 50 {
+			for i, w := range p.Weights {
+				p.Grad[i] = w - float32(i*i%7)
+			}
+			o.Step(0.01)
+		}
+	}
+	a, b := newParam(), newParam()
+	first, second := NewSOAP([]*nn.Param{a}), NewSOAP([]*nn.Param{b})
+	steps(first, a)
+	if err := second.Restore(first.State()); err != nil {
+		t.Fatal(err)
+	}
+	steps(first, a)
+	steps(second, b)
+	if !slices.Equal(a.Weights, b.Weights) || NewSOAP([]*nn.Param{a, b}).Restore(first.State()) == nil {
+		t.Errorf("weights are %v and %v, or another shape was taken", a.Weights, b.Weights)
 	}
 }
