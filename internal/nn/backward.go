@@ -82,22 +82,23 @@ func (p *Pass) Backward(lossGrad func(level, y int, features, grad simd.Mat)) {
 func (p *Pass) blockBackward(i, index int) {
 	s, t := &p.levels[i], &p.back
 	w, b, c := p.net.levels[i].blocks[index], &s.blocks[index], s.grad.channels
-	n, grad := s.width*s.height, s.grad.at(0)
-	t.gated.resize(s.width, s.height, c)
+	// Working a row at a time keeps the intermediate gradients in the caches.
+	t.gated.resize(s.width, 1, c)
 	t.padded.resize(s.width, s.height, 3, 2*c)
-	t.expanded.resize(s.width, s.height, 2*c)
-	w.project.backward(t.gated.at(0), simd.Mat{}, b.gated.at(0), grad, n)
+	t.expanded.resize(s.width, 1, 2*c)
 	for y := range s.height + 1 {
 		if y < s.height {
+			w.project.backward(t.gated.at(0), simd.Mat{}, b.gated.at(y), s.grad.at(y), s.width)
 			filtered := t.padded.inner(y).Data
-			simd.GateGrad(filtered, b.filtered.row(y), t.gated.row(y))
+			simd.GateGrad(filtered, b.filtered.row(y), t.gated.row(0))
 			simd.DepthwiseGrad(filtered, b.expanded.around(y), w.filter.Grad, s.width, 2*c)
 		}
 		if y > 0 {
-			simd.Depthwise(t.expanded.row(y-1), t.padded.around(y-1), w.filter.transposed, s.width, 2*c)
+			grad := s.grad.at(y - 1)
+			simd.Depthwise(t.expanded.row(0), t.padded.around(y-1), w.filter.transposed, s.width, 2*c)
+			w.expand.backward(grad, grad, b.in.at(y-1), t.expanded.at(0), s.width)
 		}
 	}
-	w.expand.backward(grad, grad, b.in.at(0), t.expanded.at(0), n)
 }
 
 // accumulate adds the gradient of the weights in n rows of out = in·weights.
