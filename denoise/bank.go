@@ -39,7 +39,7 @@ func bankPlan(bank *transform.Bank, shifts int) (*plan, error) {
 		side: 512, halo: roundUp(min(32+2*margin, 128), framenet.Align), steps: 1, floats: 8 + 2*redundancy*redundancy,
 		stages: func() []stage {
 			s := &bankShrinker{bank: bank, responses: responses, margin: margin, shifts: min(shifts, bank.Decimation*bank.Decimation)}
-			return []stage{newPyramid(s, every).run}
+			return []stage{newPyramid(s, every).run, new(unclipper).run}
 		},
 	}, nil
 }
@@ -109,9 +109,9 @@ func (b *bankShrinker) shrink(t *tile, level int, estimate, signal []frame.Plane
 			if _, err := s.Analyse(b.mosaic, b.padded.Pix); err != nil {
 				return err
 			}
-			b.threshold(s, t.model.Spectra[p], level, func(x, y int) float32 {
+			b.threshold(s, p, level, func(x, y int) *noise.Cell {
 				x, y = extend.Reflect(x-at.X, base[p].Width), extend.Reflect(y-at.Y, base[p].Height)
-				return t.gainAt(base, x, y, float32(int(1)<<level))[p]
+				return t.Noise.At(x<<level, y<<level)
 			})
 			if _, err := s.Synthesise(b.padded.Pix, b.mosaic); err != nil {
 				return err
@@ -122,28 +122,33 @@ func (b *bankShrinker) shrink(t *tile, level int, estimate, signal []frame.Plane
 	return nil
 }
 
-// threshold shrinks the mosaic as simd.Threshold does a patch. gain gives the
-// factor on the noise's variance at a sample of the padded plane.
-func (b *bankShrinker) threshold(s *transform.Separable[float32], spectrum noise.Spectrum, level int, gain func(x, y int) float32) {
+// threshold shrinks the mosaic as simd.Threshold does a patch. cellAt gives the
+// noise at a sample of the padded plane.
+func (b *bankShrinker) threshold(s *transform.Separable[float32], plane, level int, cellAt func(x, y int) *noise.Cell) {
 	channels, n := s.Channels(), b.bank.Decimation
 	// Averaging hides the errors of keeping noise better than those of losing
 	// signal, so the more redundancy, the lower the threshold.
 	redundancy := float64(b.shifts*channels*channels) / float64(n*n)
 	threshold := 3.5 + 0.3/redundancy
-	limits := make([]float64, channels*channels)
+	limits := make([]noise.Band, channels*channels)
 	for i := range limits {
-		limits[i] = threshold*threshold*leniency(b.responses[0][i/channels], b.responses[0][i%channels])*spectrum.Band(b.responses[level][i/channels], b.responses[level][i%channels]) + math.SmallestNonzeroFloat32
+		down, across := i/channels, i%channels
+		factor := float32(threshold*threshold) * leniency(b.responses[0][down], b.responses[0][across])
+		for o, share := range noise.NewBand(b.responses[level][down], b.responses[level][across]) {
+			limits[i][o] = factor * share
+		}
 	}
 	columns := s.Index(0, 1, 0, 0) / channels
 	rows := s.Len() / (columns * channels * channels)
 	for y := range rows {
 		for x := range columns {
 			// The lattice covers the plane evenly, give or take a position.
-			g := float64(gain((2*x+1-columns)*n/2+b.padded.Width/2, (2*y+1-rows)*n/2+b.padded.Height/2))
+			cell := cellAt((2*x+1-columns)*n/2+b.padded.Width/2, (2*y+1-rows)*n/2+b.padded.Height/2)
+			spectrum, gain := &cell.Spectra[plane], additive(cell)
 			for v := range channels {
 				row := b.mosaic[s.Index(0, v, x, y):][:channels]
 				for u, c := range row {
-					power, limit := float64(c)*float64(c), g*limits[v*channels+u]
+					power, limit := float64(c)*float64(c), float64(gain*spectrum.Variance(&limits[v*channels+u]))+math.SmallestNonzeroFloat32
 					row[u] = c * float32(power*power/(power*power+limit*limit))
 				}
 			}

@@ -1,10 +1,11 @@
 // Package denoise removes noise from photographs.
 //
-// It measures the noise first: its strength in each colour plane, its grain and
-// how it changes with brightness. It then estimates the clean picture in a
-// pyramid of oversampled linear-phase frames, where a small embedded network
-// judges every coefficient, and filters stacks of similar patches together to
-// recover repeating structure.
+// It repairs hot and dead pixels, and maps the noise: its strength at each place,
+// in each colour plane and at each size of grain, with what compression has added.
+// It then estimates the clean picture in a pyramid of oversampled linear-phase
+// frames, where a small embedded network judges every coefficient. Long filters and
+// stacks of similar patches recover repeating structure. Areas without noise stay
+// as they are.
 //
 // The functions are safe for concurrent use. Results do not depend on the number
 // of threads, but their last bits may depend on the processor.
@@ -31,10 +32,6 @@ const (
 	MaxStrength   = 100
 )
 
-// maxSample keeps fourth powers of coefficients within float32. It leaves room
-// for the largest half-precision value, where 1.0 is 255.
-const maxSample = 2e7
-
 // ErrInvalid is wrapped by the errors for bad options and bad samples. Those for
 // a bad bank wrap transform.ErrInvalid instead.
 var ErrInvalid = errors.New("cannot denoise")
@@ -49,8 +46,8 @@ type Options struct {
 	// the depth. The noise is then taken to be white and the same everywhere.
 	// Zero has it estimated from the picture.
 	Sigma float64
-	// Strength scales the noise's deviation: below 1 keeps some grain, above 1
-	// smooths more. Zero means 1.
+	// Strength scales the noise that is removed: below 1 keeps some grain and the
+	// texture in it, above 1 smooths more. Zero means 1.
 	Strength float64
 	// Effort trades time for quality, from MinEffort to MaxEffort. Zero means
 	// DefaultEffort.
@@ -140,9 +137,9 @@ func placed(m image.Image, bounds image.Rectangle) image.Image {
 }
 
 // Planes is Image for one gray plane, or for red, green and blue, each of
-// width×height samples in row order. Samples are on the 0..255 scale but may lie
-// outside it, and the results are not rounded. They are held to that range only
-// if the noise was found to have been clipped to it.
+// width×height samples in row order. Samples may have any finite values: scaling
+// or offsetting them scales or offsets the result. Options.Sigma and the Noise are
+// in their units. The results are not rounded, and lie within the samples' range.
 func Planes(ctx context.Context, planes [][]float32, width, height int, options *Options) ([][]float32, Noise, error) {
 	o, err := options.complete()
 	if err != nil {
@@ -174,14 +171,12 @@ func checkPlanes(planes [][]float32, width, height int) error {
 			return invalidf("plane %d has %d samples, not %d×%d", p, len(plane), width, height)
 		}
 		for i, v := range plane {
-			if v >= -maxSample && v <= maxSample {
+			if v >= -math.MaxFloat32 && v <= math.MaxFloat32 {
 				continue
 			}
-			fault := fmt.Sprintf("too large (%g; the limit is ±%g)", v, maxSample)
+			fault := "infinite"
 			if math.IsNaN(float64(v)) {
 				fault = "NaN"
-			} else if math.IsInf(float64(v), 0) {
-				fault = "infinite"
 			}
 			return invalidf("the sample at (%d, %d) of plane %d is %s", i%width, i/width, p, fault)
 		}

@@ -12,7 +12,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
 	"github.com/lpcodec/lpcodec/internal/dsp/frame"
 	"github.com/lpcodec/lpcodec/transform"
 )
@@ -57,7 +56,8 @@ func rms(a, b [][]float32) float64 {
 	sum := 0.0
 	for p := range a {
 		for i, v := range a[p] {
-			sum += float64(v-b[p][i]) * float64(v-b[p][i])
+			d := float64(v) - float64(b[p][i])
+			sum += d * d
 		}
 	}
 	return math.Sqrt(sum / float64(len(a)*len(a[0])))
@@ -91,32 +91,17 @@ func TestMoreEffortLeavesLessNoise(t *testing.T) {
 func TestAveragingViewsHelps(t *testing.T) {
 	const side = 96
 	clean := scene(side, side, 1)
-	noisy := []frame.Plane{{Pix: withNoise(clean, 25)[0], Width: side, Height: side}}
+	noisy := withNoise(clean, 25)
 	left := func(views int) float64 {
-		whole := &tile{noisy: noisy, clean: []frame.Plane{frame.NewPlane(side, side)}, model: noise.White(1, 25)}
-		if err := newViewer(1, views).run(whole, t.Context().Err); err != nil {
+		p := plan{side: side, floats: 1, stages: func() []stage { return []stage{newViewer(frameNetworks[1](), views).run} }}
+		out := scene(side, side, 1)
+		if _, err := p.run(t.Context(), picture{floats{noisy, side}, floats{out, side}, side, side, 1}, Options{Sigma: 25, Strength: 1}); err != nil {
 			t.Fatal(err)
 		}
-		return rms([][]float32{whole.clean[0].Pix}, clean)
+		return rms(out, clean)
 	}
 	if one, eight := left(1), left(8); !(eight < one) {
 		t.Errorf("error is %.2f with eight views and %.2f with one", eight, one)
-	}
-}
-
-func TestViewsCoverTheTileOnce(t *testing.T) {
-	for i := range effortFor(MaxEffort).views {
-		across, down := viewFor(i).offsets(48, 64)
-		var seen []int
-		for _, start := range down.offsets[down.first:down.last] {
-			for _, offset := range across.offsets[across.first:across.last] {
-				seen = append(seen, start+offset)
-			}
-		}
-		slices.Sort(seen)
-		if len(slices.Compact(seen)) != 48*64 || seen[0] != 0 || seen[len(seen)-1] != 48*64-1 {
-			t.Errorf("view %d does not cover the tile", i)
-		}
 	}
 }
 
@@ -183,8 +168,8 @@ func TestTilesLeaveNoSeams(t *testing.T) {
 		}
 		result := func(side, threads int) [][]float32 {
 			out := [][]float32{make([]float32, width*height)}
-			p.side, o.Threads = side, threads
-			if err := p.run(t.Context(), picture{floats{noisy, width}, floats{out, width}, width, height, 1}, noise.White(1, 25), o); err != nil {
+			p.side, o.Threads, o.Strength = side, threads, 1
+			if _, err := p.run(t.Context(), picture{floats{noisy, width}, floats{out, width}, width, height, 1}, o); err != nil {
 				t.Fatal(err)
 			}
 			return out
@@ -244,12 +229,29 @@ func TestCleanPicturesAreLeftAlone(t *testing.T) {
 	}
 }
 
-func TestStrengthScalesTheNoise(t *testing.T) {
+func TestStrengthAboveOneScalesTheNoise(t *testing.T) {
 	noisy := withNoise(scene(64, 64, 1), 20)
-	scaled, found := mustDenoise(t, noisy, 64, Options{Sigma: 20, Strength: 0.5})
-	halved, _ := mustDenoise(t, noisy, 64, Options{Sigma: 10})
-	if !reflect.DeepEqual(scaled, halved) || found.String() != "sigma 20.0" {
-		t.Errorf("results differ by %g; found %v", rms(scaled, halved), found)
+	scaled, found := mustDenoise(t, noisy, 64, Options{Sigma: 10, Strength: 2})
+	doubled, _ := mustDenoise(t, noisy, 64, Options{Sigma: 20})
+	if !reflect.DeepEqual(scaled, doubled) || found.String() != "sigma 10.0" {
+		t.Errorf("results differ by %g; found %v", rms(scaled, doubled), found)
+	}
+}
+
+func TestStrengthBelowOneLeavesEvenGrayGrain(t *testing.T) {
+	const side, sigma = 96, 12
+	flat := paint(side, side, 3, func(_, _ float64, _ int) float64 { return 120 })
+	out, _ := mustDenoise(t, withNoise(flat, sigma), side, Options{Strength: 0.7})
+	frame.ToOpponent(out)
+	frame.ToOpponent(flat)
+	fourth := 0.0
+	for i, v := range out[0] {
+		fourth += math.Pow(float64(v-flat[0][i]), 4) / (side * side)
+	}
+	// Islands of noise would have far more kurtosis than the 3 of Gaussian grain.
+	luma, chroma := rms(out[:1], flat[:1]), rms(out[1:], flat[1:])
+	if kurtosis := fourth / math.Pow(luma, 4); math.Abs(luma/sigma-0.3) > 0.04 || chroma > luma/2 || kurtosis > 3.3 {
+		t.Errorf("luma keeps %.2f with kurtosis %.2f, and chroma %.2f", luma, kurtosis, chroma)
 	}
 }
 
@@ -273,10 +275,12 @@ func TestTinyAndConstantPictures(t *testing.T) {
 }
 
 func TestExtremeValuesStayFinite(t *testing.T) {
-	wild := withNoise(scene(48, 48, 3), maxSample/5)
-	for _, o := range []Options{{}, {Effort: 2}, {Sigma: 1e-30}, {Sigma: MaxSigma, Strength: MaxStrength}, {Effort: 2, Strength: MaxStrength}} {
-		if out, _ := mustDenoise(t, wild, 48, o); !(rms(out, wild) < maxSample) {
-			t.Errorf("%+v: the result is off by %g", o, rms(out, wild))
+	for _, sigma := range []float64{1e-42, 4e6, math.MaxFloat32 / 5} {
+		wild := withNoise(paint(48, 48, 3, func(_, _ float64, _ int) float64 { return 0 }), sigma)
+		for _, o := range []Options{{}, {Effort: 2}, {Sigma: 1e-30}, {Sigma: MaxSigma, Strength: MaxStrength}, {Effort: 2, Strength: MaxStrength}} {
+			if out, found := mustDenoise(t, wild, 48, o); !(rms(out, wild) < 2*sigma) || !(found.Sigma < math.MaxFloat32) {
+				t.Errorf("%g, %+v: the result is off by %g with %v", sigma, o, rms(out, wild), found)
+			}
 		}
 	}
 }
@@ -319,7 +323,6 @@ func TestBadInputIsRefusedByName(t *testing.T) {
 	}{
 		{[][]float32{{1, 2, 3, float32(nan)}}, Options{}, "(1, 1) of plane 0 is NaN"},
 		{[][]float32{{1, float32(math.Inf(-1)), 3, 4}}, Options{}, "infinite"},
-		{[][]float32{{1, 2, 1e30, 4}}, Options{}, "too large"},
 		{[][]float32{{1, 2, 3}}, Options{}, "3 samples"},
 		{[][]float32{good[0], good[0]}, Options{}, "2 planes"},
 		{good, Options{Sigma: -1}, "sigma is -1"},

@@ -47,19 +47,15 @@ func newMatcher(e effort) *matcher {
 }
 
 func (m *matcher) run(t *tile, step func() error) error {
-	width, height := t.noisy[0].Width, t.noisy[0].Height
+	width, height := t.Planes[0].Width, t.Planes[0].Height
 	m.prepare(t)
-	var variances [3]simd.Patch
-	for p := range t.noisy {
-		variances[p] = m.filters.variances(t.model.Spectra[p], 0)
-	}
 	// Patches lie on one grid over the whole picture, and those too far outside
 	// the wanted area to find a match in it are skipped.
 	area := t.wanted.Inset(-simd.MatchWidth / 2)
 	start := func(least, origin int) int { return roundUp(max(least-patchSide, 0)+origin, m.spacing) - origin }
 	for y := start(area.Min.Y, t.origin.Y); y < min(area.Max.Y, height-patchSide+m.spacing); y += m.spacing {
 		for x := start(area.Min.X, t.origin.X); x < min(area.Max.X, width-patchSide+m.spacing); x += m.spacing {
-			m.filter(t, image.Pt(min(x, width-patchSide), min(y, height-patchSide)), &variances)
+			m.filter(t, image.Pt(min(x, width-patchSide), min(y, height-patchSide)))
 		}
 	}
 	for i, w := range m.weights.Pix {
@@ -88,7 +84,7 @@ func (m *matcher) prepare(t *tile) {
 	const noisyShare = 0.2
 	scale := 1 / float32(math.Sqrt(float64(len(t.clean))))
 	simd.AddScaled(m.weights.Pix, m.corrections[0].Pix, luma.Pix, scale*(1-noisyShare))
-	simd.AddScaled(m.weights.Pix, m.weights.Pix, t.noisy[0].Pix, scale*noisyShare)
+	simd.AddScaled(m.weights.Pix, m.weights.Pix, t.Planes[0].Pix, scale*noisyShare)
 	simd.FloatsToGray(m.guide, m.weights.Pix)
 	clear(m.weights.Pix)
 }
@@ -141,13 +137,15 @@ func (m *matcher) trust(variance float32) float32 {
 	}
 	unit := variance * float32(groupSize*groupSize*patchSide*patchSide)
 	common, differing = common/unit, differing/unit
-	return 1.2 * (common + 0.005) / (common + differing*(1.5+4*differing) + 0.04)
+	return 0.85 * (common + 0.005) / (common + differing*(1.5+4*differing) + 0.04)
 }
 
 // filter adds the corrections from the group of one patch.
-func (m *matcher) filter(t *tile, at image.Point, variances *[3]simd.Patch) {
-	gains := t.gainAt(t.clean, at.X+patchSide/2, at.Y+patchSide/2, 1)
-	variance, weight := variances[0][2*patchSide+2]*gains[0], float32(idleWeight)
+func (m *matcher) filter(t *tile, at image.Point) {
+	var variances simd.Patch
+	cell := t.Noise.At(at.X+patchSide/2, at.Y+patchSide/2)
+	m.filters.variances(&variances, cell, 0, 0)
+	variance, weight := variances[2*patchSide+2], float32(idleWeight)
 	simd.PatchTransform(&m.pilot[0], patchAt(t.clean[0], at.X, at.Y), &m.filters.analysis)
 	if m.wary && detail(&m.pilot[0]) < leastDetail*patchSide*patchSide*variance {
 		simd.PatchAdd(patchAt(m.weights, at.X, at.Y), &m.window, weight*float32(groupSize))
@@ -156,12 +154,16 @@ func (m *matcher) filter(t *tile, at image.Point, variances *[3]simd.Patch) {
 	members := m.gather(at, m.weights.Width, m.weights.Height)
 	m.analyse(&m.pilot, t.clean[0], &members)
 	trust := m.trust(variance)
-	for p := 0; p < len(t.noisy) && trust > leastTrust; p++ {
+	for p := 0; p < len(t.Planes) && trust > leastTrust; p++ {
 		if p > 0 {
 			m.analyse(&m.pilot, t.clean[p], &members)
+			m.filters.variances(&variances, cell, p, 0)
 		}
-		m.analyse(&m.noisy, t.noisy[p], &members)
-		kept := simd.Wiener(&m.noisy, &m.pilot, &variances[p], float32(groupSize)*gains[p], trust)
+		m.analyse(&m.noisy, t.Planes[p], &members)
+		kept := simd.Wiener(&m.noisy, &m.pilot, &variances, float32(groupSize), trust)
+		if m.wary { // the network has undone the shift that clipping gives the noisy mean
+			m.noisy[0][0] = 0
+		}
 		simd.Hadamard(&m.noisy)
 		if p == 0 { // a busy group lets much noise through, and so counts for less
 			weight = 1 / (kept + 10)

@@ -36,11 +36,7 @@ func newPlan(o Options, planes int) (*plan, error) {
 	if o.Bank != nil {
 		return bankPlan(o.Bank, e.shifts)
 	}
-	// Halos cost less on larger tiles, and colour needs thrice the memory.
-	p := &plan{side: 768, halo: 32, steps: max(e.views, 1), floats: 10}
-	if planes == 3 {
-		p.side = 512
-	}
+	p := &plan{side: 768, halo: 32, steps: max(e.views, 1), floats: 8}
 	if e.views > 1 {
 		p.halo = 48
 	}
@@ -49,9 +45,9 @@ func newPlan(o Options, planes int) (*plan, error) {
 	}
 	p.stages = func() []stage {
 		if e.views == 0 {
-			return withMatching(newPyramid(newCosineShrinker(), 2).run, e)
+			return append(withMatching(newPyramid(newCosineShrinker(), 2).run, e), new(unclipper).run)
 		}
-		return withMatching(newViewer(planes, e.views).run, e)
+		return withMatching(newViewer(frameNetworks[planes](), e.views).run, e)
 	}
 	return p, nil
 }

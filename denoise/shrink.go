@@ -13,8 +13,6 @@ import (
 const (
 	// pyramidDepth is the level whose noise is left alone: a sixteenth of the size.
 	pyramidDepth = 4
-	// leastVariance keeps bands without noise from dividing zero by zero.
-	leastVariance = 1e-4
 )
 
 // A shrinker thresholds coefficients at one level of a pyramid.
@@ -36,10 +34,10 @@ type pyramid struct {
 func newPyramid(s shrinker, every int) *pyramid { return &pyramid{shrinker: s, every: every} }
 
 func (y *pyramid) run(t *tile, step func() error) error {
-	y.signals[0], y.estimate[0], y.line = t.noisy, t.clean, memory.Grow(y.line, t.noisy[0].Width+2)
+	y.signals[0], y.estimate[0], y.line = t.Planes, t.clean, memory.Grow(y.line, t.Planes[0].Width+2)
 	for l := 1; l <= pyramidDepth; l++ {
 		if y.signals[l] == nil {
-			y.signals[l], y.estimate[l] = make([]frame.Plane, len(t.noisy)), make([]frame.Plane, len(t.noisy))
+			y.signals[l], y.estimate[l] = make([]frame.Plane, len(t.Planes)), make([]frame.Plane, len(t.Planes))
 		}
 		for p, finer := range y.signals[l-1] {
 			frame.Halve(&y.signals[l][p], finer, y.line)
@@ -63,12 +61,14 @@ func (y *pyramid) run(t *tile, step func() error) error {
 
 // leniency scales the squared threshold of a band. It falls towards the lowest
 // frequencies, where a small coefficient is most likely to be signal.
-func leniency(down, across noise.Response) float64 {
-	// A band's share of this fine grain, against white noise, peaks at frequency zero.
-	const grain, peak = 2, 4.07
-	lowness := down[grain] * across[grain] / (down[0]*across[0]*peak + math.SmallestNonzeroFloat32)
-	return max(1-lowness, 0.05)
+func leniency(down, across noise.Response) float32 {
+	lowness := (down[1]*across[1] + down[2]*across[2]) / (2*down[0]*across[0] + math.SmallestNonzeroFloat32)
+	return float32(max(1-lowness, 0.05))
 }
+
+// additive returns the share of a cell's noise that a threshold can hope to remove.
+// What a codec has lost, it would only add to.
+func additive(c *noise.Cell) float32 { return 1 - 0.9*c.Compression*c.Compression }
 
 // padDifference sets dst to signal − estimate from (−left, −top) on, mirrored
 // where that lies outside them. dst must reach at least to their far edges.
@@ -97,6 +97,8 @@ func addCropped(dst, src frame.Plane, left, top int, weight float32) {
 type patchFilters struct {
 	analysis, synthesis simd.Patch
 	responses           [][]noise.Response // by level and filter
+	// octaves holds, by level, the variance of each coefficient for unit noise in each octave.
+	octaves [][noise.Octaves]simd.Patch
 }
 
 func newPatchFilters(analysis, synthesis func(i int) float32, levels int) *patchFilters {
@@ -109,14 +111,23 @@ func newPatchFilters(analysis, synthesis func(i int) float32, levels int) *patch
 		}
 	}
 	f.responses = noise.PyramidResponses(filters, levels)
+	f.octaves = make([][noise.Octaves]simd.Patch, levels)
+	for l, r := range f.responses {
+		for i := range len(simd.Patch{}) {
+			for o, share := range noise.NewBand(r[i/8], r[i%8]) {
+				f.octaves[l][o][i] = share
+			}
+		}
+	}
 	return &f
 }
 
-func (f *patchFilters) variances(s noise.Spectrum, level int) (v simd.Patch) {
-	for i := range v {
-		v[i] = float32(s.Band(f.responses[level][i/8], f.responses[level][i%8]) + leastVariance)
+// variances sets v to those of a patch's coefficients in one plane of a cell.
+func (f *patchFilters) variances(v *simd.Patch, c *noise.Cell, plane, level int) {
+	*v = simd.Patch{}
+	for o, d := range &c.Spectra[plane] {
+		simd.AddScaled(v[:], v[:], f.octaves[level][o][:], d*d*additive(c))
 	}
-	return v
 }
 
 func sineWindow(i int) float32 { return float32(math.Sin(math.Pi * (float64(i) + 0.5) / 8)) }
@@ -128,32 +139,37 @@ func patchAt(p frame.Plane, x, y int) simd.Mat {
 // cosineShrinker works in a tight frame of eight windowed cosines, decimated by four.
 type cosineShrinker struct {
 	filters  *patchFilters
+	leniency simd.Patch
 	residual frame.Plane
 	shrunk   [3]frame.Plane
 }
 
 func newCosineShrinker() *cosineShrinker {
-	return &cosineShrinker{filters: newPatchFilters(sineWindow, sineWindow, pyramidDepth-1)}
+	c := &cosineShrinker{filters: newPatchFilters(sineWindow, sineWindow, pyramidDepth-1)}
+	for i := range c.leniency {
+		c.leniency[i] = leniency(c.filters.responses[0][i/8], c.filters.responses[0][i%8])
+	}
+	return c
 }
 
 func (c *cosineShrinker) shrink(t *tile, level int, estimate, signal []frame.Plane) error {
 	const step, threshold = 4, 3.6
 	width, height := signal[0].Width, signal[0].Height
 	c.residual.Resize(width+2*step, height+2*step)
-	var patch simd.Patch
+	var patch, variances simd.Patch
+
 	for p := range signal {
 		padDifference(c.residual, signal[p], estimate[p], step, step)
 		c.shrunk[p].Resize(c.residual.Width, c.residual.Height)
 		clear(c.shrunk[p].Pix)
-		variances := c.filters.variances(t.model.Spectra[p], level)
-		for i := range variances {
-			variances[i] *= float32(leniency(c.filters.responses[0][i/8], c.filters.responses[0][i%8]))
-		}
 		for y := 0; y <= height; y += step {
 			for x := 0; x <= width; x += step {
-				gain := t.gainAt(estimate, min(x, width-1), min(y, height-1), float32(int(1)<<level))[p]
+				if x<<level%noise.CellSide == 0 {
+					c.filters.variances(&variances, t.Noise.At(x<<level, y<<level), p, level)
+					simd.Mul(variances[:], variances[:], c.leniency[:])
+				}
 				simd.PatchTransform(&patch, patchAt(c.residual, x, y), &c.filters.analysis)
-				simd.Threshold(&patch, &variances, threshold*threshold*gain)
+				simd.Threshold(&patch, &variances, threshold*threshold)
 				simd.PatchTransformAdd(patchAt(c.shrunk[p], x, y), &patch, &c.filters.synthesis, 1)
 			}
 		}

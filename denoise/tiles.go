@@ -3,13 +3,13 @@ package denoise
 import (
 	"context"
 	"image"
-	"math"
 	"sync"
 
 	"github.com/lpcodec/lpcodec/extend"
 	"github.com/lpcodec/lpcodec/internal/denoiser/framenet"
 	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
 	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/memory"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/parallel"
 )
@@ -22,13 +22,14 @@ type picture struct {
 }
 
 // A tile is a rectangle of the picture with a halo around it, so that its pixels
-// come out as they would from the whole. Its planes are gray or opponent, and are
-// filled out by mirroring to a size that the pyramids can halve.
+// come out as they would from the whole. Its planes are filled out by mirroring to
+// a size that the pyramids can halve.
 type tile struct {
-	origin       image.Point     // of the planes, in the picture
-	wanted       image.Rectangle // in the planes
-	noisy, clean []frame.Plane
-	model        *noise.Model
+	framenet.Picture // the noisy one
+	clean            []frame.Plane
+	origin           image.Point     // of the planes, in the picture
+	inside, wanted   image.Rectangle // in the planes: all but the mirrored part, and that without the halo
+	line             []float32
 }
 
 // A stage makes or improves a tile's clean planes. It holds one goroutine's
@@ -43,26 +44,23 @@ func run(ctx context.Context, pic picture, o Options) (Noise, error) {
 	if err != nil {
 		return Noise{}, err
 	}
-	model := noise.Estimate(pic.src, pic.width, pic.height, pic.planes)
-	if o.Sigma > 0 {
-		model = model.WithSigma(o.Sigma)
+	// Where memory begins to matter, smaller tiles are worth their extra halos.
+	const manySamples, smallerSide = 40_000_000, 640
+	if o.Bank == nil && int64(pic.width)*int64(pic.height)*int64(pic.planes) > manySamples {
+		plan.side = smallerSide
 	}
-	found := describe(model)
-	if o.Sigma == 0 && max(found.Sigma, found.Shadows, found.Highlights)*o.Strength < negligibleSigma {
-		return found, pic.copy(ctx)
-	}
-	strengthen(model, o.Strength*max(pic.narrowness(), 1))
-	return found, plan.run(ctx, pic, model, o)
+	return plan.run(ctx, pic, o)
 }
 
-func (p *plan) run(ctx context.Context, pic picture, model *noise.Model, o Options) error {
-	unclipper := model.Unclipper()
+func (p *plan) run(ctx context.Context, pic picture, o Options) (Noise, error) {
 	areas := split(pic.width, pic.height, p.side)
-	type worker struct {
-		tile
-		stages []stage
+	tiles := make([]tile, min(parallel.Workers(o.Threads, len(areas)), p.mostWorkers(pic)))
+	s, err := newSurvey(ctx, pic, o, tiles, p.side)
+	if err != nil {
+		return Noise{}, err
 	}
-	workers := make([]*worker, min(parallel.Workers(o.Threads, len(areas)), p.mostWorkers(pic)))
+	found := s.describe(o.Sigma)
+	s.amplify(max(o.Strength, 1))
 	var mu sync.Mutex
 	done := 0
 	step := func() error {
@@ -74,39 +72,22 @@ func (p *plan) run(ctx context.Context, pic picture, model *noise.Model, o Optio
 		}
 		return ctx.Err()
 	}
-	return parallel.For(ctx, len(workers), len(areas), func(id, i int) error {
-		if workers[id] == nil {
-			t := tile{noisy: make([]frame.Plane, pic.planes), clean: make([]frame.Plane, pic.planes), model: model}
-			workers[id] = &worker{t, p.stages()}
+	stages := make([][]stage, len(tiles))
+	return found, parallel.For(ctx, len(tiles), len(areas), func(id, i int) error {
+		if stages[id] == nil {
+			stages[id] = append(p.stages(), new(guard).run, (&regrainer{strength: float32(o.Strength)}).run)
 		}
-		w := workers[id]
-		w.read(pic, areas[i], p.halo)
-		for _, s := range w.stages {
-			if err := s(&w.tile, step); err != nil {
+		t := &tiles[id]
+		t.read(s, areas[i], p.halo, leastTile)
+		t.prepare(s.noise)
+		for _, stage := range stages[id] {
+			if err := stage(t, step); err != nil {
 				return err
 			}
 		}
-		w.write(pic, unclipper)
+		t.write(s.picture)
 		return nil
 	})
-}
-
-// narrowness is about how much mirroring raises the noise of a picture only a few
-// pixels across, by repeating it: it then lies in fewer bands.
-func (p picture) narrowness() float64 {
-	return math.Sqrt(6 / float64(min(p.width, p.height)))
-}
-
-func (p picture) copy(ctx context.Context) error {
-	rows := make([][]float32, p.planes)
-	for i := range rows {
-		rows[i] = make([]float32, p.width)
-	}
-	for y := range p.height {
-		p.src.ReadRow(rows, 0, y)
-		p.dst.WriteRow(rows, 0, y)
-	}
-	return ctx.Err()
 }
 
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
@@ -127,22 +108,25 @@ func split(width, height, side int) []image.Rectangle {
 	return areas
 }
 
-func (t *tile) read(pic picture, area image.Rectangle, halo int) {
-	r := area.Inset(-halo).Intersect(image.Rect(0, 0, pic.width, pic.height))
-	t.origin, t.wanted = r.Min, area.Sub(r.Min)
-	width, height := max(roundUp(r.Dx(), framenet.Align), leastTile), max(roundUp(r.Dy(), framenet.Align), leastTile)
-	for p := range t.noisy {
-		t.noisy[p].Resize(width, height)
-		t.clean[p].Resize(width, height)
+// read fills in the noisy planes, which are at least so large.
+func (t *tile) read(s *survey, area image.Rectangle, halo, least int) {
+	r := area.Inset(-halo).Intersect(image.Rect(0, 0, s.width, s.height))
+	t.origin, t.inside, t.wanted, t.Scale = r.Min, r.Sub(r.Min), area.Sub(r.Min), s.scale
+	width, height := max(roundUp(r.Dx(), framenet.Align), least), max(roundUp(r.Dy(), framenet.Align), least)
+	if t.Planes == nil {
+		t.Planes, t.clean = make([]frame.Plane, s.planes), make([]frame.Plane, s.planes)
 	}
-	rows := make([][]float32, pic.planes)
+	for p := range t.Planes {
+		t.Planes[p].Resize(width, height)
+	}
+	rows := make([][]float32, s.planes)
 	for y := range height {
-		for p, plane := range t.noisy {
+		for p, plane := range t.Planes {
 			rows[p] = plane.Row(y)[:r.Dx()]
 		}
-		pic.src.ReadRow(rows, r.Min.X, r.Min.Y+extend.Reflect(y, r.Dy()))
-		frame.ToOpponent(rows)
-		for _, plane := range t.noisy {
+		s.src.ReadRow(rows, r.Min.X, r.Min.Y+extend.Reflect(y, r.Dy()))
+		s.scale.Normalise(rows)
+		for _, plane := range t.Planes {
 			row := plane.Row(y)
 			for x := r.Dx(); x < width; x++ {
 				row[x] = row[extend.Reflect(x, r.Dx())]
@@ -151,31 +135,53 @@ func (t *tile) read(pic picture, area image.Rectangle, halo int) {
 	}
 }
 
-func (t *tile) write(pic picture, unclipper *noise.Unclipper) {
-	rows := make([][]float32, pic.planes)
-	for y := t.wanted.Min.Y; y < t.wanted.Max.Y; y++ {
-		for p, plane := range t.clean {
-			rows[p] = plane.Row(y)[t.wanted.Min.X:t.wanted.Max.X]
+// prepare takes the tile's part of a map, and makes room for the clean planes.
+func (t *tile) prepare(m *noise.Map) {
+	const cell = noise.CellSide
+	width, height := t.Planes[0].Width, t.Planes[0].Height
+	for p := range t.clean {
+		t.clean[p].Resize(width, height)
+	}
+	t.Noise.Given = m.Given
+	t.Noise.Resize(width/cell, height/cell)
+	for y := range t.Noise.Height {
+		top := t.origin.Y + extend.Reflect(y*cell, t.inside.Dy())
+		for x := range t.Noise.Width {
+			*t.Noise.Cell(x, y) = *m.At(t.origin.X+extend.Reflect(x*cell, t.inside.Dx()), top)
 		}
-		frame.FromOpponent(rows)
-		if unclipper != nil {
-			for _, row := range rows {
-				unclipper.Apply(row)
+	}
+}
+
+// write takes what was found to be noise from the picture's own samples, so that
+// where there was none they stay exact. No result lies beyond their extremes.
+func (t *tile) write(pic picture) {
+	n := t.wanted.Dx()
+	t.line = memory.Grow(t.line, 2*pic.planes*n)
+	rows, changes := make([][]float32, pic.planes), make([][]float32, pic.planes)
+	for p := range rows {
+		rows[p], changes[p] = t.line[2*p*n:][:n], t.line[(2*p+1)*n:][:n]
+	}
+	unit, least, greatest := 1/t.Scale.Gain, float64(t.Scale.Least), float64(t.Scale.Greatest)
+	for y := t.wanted.Min.Y; y < t.wanted.Max.Y; y++ {
+		for p, change := range changes {
+			clean, noisy := t.clean[p].Row(y)[t.wanted.Min.X:][:n], t.Planes[p].Row(y)[t.wanted.Min.X:][:n]
+			for x := range change {
+				change[x] = clean[x] - noisy[x]
+			}
+		}
+		frame.FromOpponent(changes)
+		pic.src.ReadRow(rows, t.origin.X+t.wanted.Min.X, t.origin.Y+y)
+		for p, row := range rows {
+			for x, change := range changes[p] {
+				v := float64(row[x]) + float64(change)*unit
+				if v < least {
+					v = least
+				} else if v > greatest {
+					v = greatest
+				}
+				row[x] = float32(v)
 			}
 		}
 		pic.dst.WriteRow(rows, t.origin.X+t.wanted.Min.X, t.origin.Y+y)
 	}
-}
-
-// gainAt returns the factor on each plane's noise variance at a sample of planes
-// whose brightness is so many times the picture's.
-func (t *tile) gainAt(planes []frame.Plane, x, y int, brightness float32) [3]float32 {
-	if t.model.Gain == nil {
-		return [3]float32{1, 1, 1}
-	}
-	var pixel [3]float32
-	for p, plane := range planes {
-		pixel[p] = plane.Pix[y*plane.Width+x] / brightness
-	}
-	return t.model.GainAt(pixel)
 }

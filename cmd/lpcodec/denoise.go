@@ -6,8 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lpcodec/lpcodec/denoise"
-	"github.com/lpcodec/lpcodec/internal/image/imagefile"
-	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 func newDenoiseCommand(a *app) *cobra.Command {
@@ -16,8 +14,9 @@ func newDenoiseCommand(a *app) *cobra.Command {
 		Short: "Remove the noise from a picture",
 		Long: `Denoise measures a picture's noise, says what it found, and removes it.
 
-The noise may be coloured, coarse, clipped and stronger in the shadows. A clean
-picture comes back nearly untouched. Depth, alpha and metadata are kept.`,
+The noise may be coloured, coarse, clipped, compressed and uneven across the
+picture. Hot pixels and the blocks of JPEG go with it, and clean areas stay as they
+are. Depth, alpha, metadata and a TIFF's sample type and pages are kept.`,
 		Example: `  lpcodec denoise in.jpg out.png
   lpcodec denoise --strength 0.7 in.jpg out.png       # keep some grain
   lpcodec denoise --sigma 25 --effort 9 in.pfm out.pfm
@@ -27,8 +26,8 @@ picture comes back nearly untouched. Depth, alpha and metadata are kept.`,
 	var bank string
 	flags := cmd.Flags()
 	flags.Float64Var(&o.Sigma, "sigma", 0, "assume white noise of deviation `S` on the 0-255 scale, instead of measuring")
-	flags.Float64Var(&o.Strength, "strength", 1, "scale the noise by `X`: below 1 keeps grain, above 1 smooths more")
-	flags.IntVar(&o.Effort, "effort", denoise.DefaultEffort, "`N` from 1 (fastest) to 9 (best)")
+	flags.Float64Var(&o.Strength, "strength", 1, "remove `X` times the noise: below 1 keeps grain, above 1 smooths more")
+	flags.IntVarP(&o.Effort, "effort", "e", denoise.DefaultEffort, "`N` from 1 (fastest) to 9 (best)")
 	flags.StringVar(&bank, "bank", "", "shrink coefficients in this filter bank, a catalogue `NAME` or a file")
 	_ = cmd.RegisterFlagCompletionFunc("bank", func(cmd *cobra.Command, _ []string, word string) ([]string, cobra.ShellCompDirective) {
 		return completeBank(cmd, nil, word)
@@ -45,9 +44,10 @@ picture comes back nearly untouched. Depth, alpha and metadata are kept.`,
 		// The library reads zeros as its defaults; here they mean what they say.
 		nothing := o.Strength == 0 || o.Sigma == 0 && flags.Changed("sigma")
 		return conv.run(cmd.Context(), args, func(ctx context.Context, j *job) error {
+			j.allPages = true
 			p, err := j.readPicture()
 			if err == nil && !nothing {
-				err = denoiseWith(ctx, j, p, o)
+				err = denoisePages(ctx, j, p, o)
 			}
 			if err != nil {
 				return err
@@ -66,38 +66,6 @@ func checkDenoiseFlags(o denoise.Options) error {
 		return usagef("--strength must be between 0 and %d, not %g", denoise.MaxStrength, o.Strength)
 	case o.Effort < denoise.MinEffort || o.Effort > denoise.MaxEffort:
 		return usagef("--effort must be between %d and %d, not %d", denoise.MinEffort, denoise.MaxEffort, o.Effort)
-	}
-	return nil
-}
-
-// denoisePicture denoises p at the default effort. A negative sigma has the noise
-// measured, and zero leaves p alone.
-func denoisePicture(ctx context.Context, j *job, p *imagefile.Picture, sigma float64) error {
-	if sigma == 0 {
-		return nil
-	}
-	return denoiseWith(ctx, j, p, denoise.Options{Sigma: max(sigma, 0)})
-}
-
-// denoiseWith replaces p's pixels, and reports the noise if it was measured.
-func denoiseWith(ctx context.Context, j *job, p *imagefile.Picture, o denoise.Options) error {
-	o.Threads, o.Progress = j.threads, j.progress
-	var found denoise.Noise
-	if f := p.Float; f != nil {
-		planes, noise, err := denoise.Planes(ctx, f.Planes, f.Width, f.Height, &o)
-		if err != nil {
-			return err
-		}
-		f.Planes, p.Image, found = planes, nil, noise
-	} else {
-		m, noise, err := denoise.Image(ctx, p.Image, &o)
-		if err != nil {
-			return err
-		}
-		p.Image, found = raster.From(m), noise
-	}
-	if o.Sigma == 0 {
-		j.notef("noise: %s", found)
 	}
 	return nil
 }

@@ -2,9 +2,13 @@ package main
 
 import (
 	"bytes"
+	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/lpcodec/lpcodec/internal/image/imagefile"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 const denoiseHeader = "P5\n64 64\n255\n"
@@ -59,5 +63,50 @@ func TestDenoiseRefusesBadInput(t *testing.T) {
 	}
 	if status, out, messages := denoiseRun(t, []byte("Pf\n1 1\n-1\n\x00\x00\xc0\x7f")); status != 1 || len(out) > 0 || !strings.Contains(messages, "NaN") {
 		t.Errorf("a NaN sample: status %d, %q", status, messages)
+	}
+}
+
+// noisyPage returns a flat page of a type, with noise of a deviation.
+func noisyPage(kind raster.SampleType, channels int, level, sigma float64) *imagefile.Picture {
+	rng, s := rand.New(rand.NewPCG(2, 3)), raster.NewSamples(48, 48, raster.Layout{Type: kind, Channels: channels, Planes: 1})
+	for i := range 48 * 48 * channels {
+		s.SetBits(i, kind.Nearest(level+sigma*rng.NormFloat64()))
+	}
+	return &imagefile.Picture{Samples: s}
+}
+
+func TestDenoiseKeepsEveryPageInItsOwnType(t *testing.T) {
+	pages := []struct {
+		kind         raster.SampleType
+		channels     int
+		level, sigma float64
+	}{
+		{raster.SampleType{Kind: raster.Signed, Bits: 16}, 1, -900, 40},
+		{raster.SampleType{Kind: raster.Signed, Bits: 32}, 2, 2e9, 30},
+		{raster.SampleType{Kind: raster.Float, Bits: 32}, 1, 3e-7, 1e-8},
+		{raster.SampleType{Kind: raster.Float, Bits: 64}, 1, -1e-60, 1e-62},
+	}
+	var noisy []*imagefile.Picture
+	for _, p := range pages {
+		noisy = append(noisy, noisyPage(p.kind, p.channels, p.level, p.sigma))
+	}
+	noisy[0].MorePages = noisy[1:]
+	var in bytes.Buffer
+	if _, err := imagefile.Write(&in, noisy[0], imagefile.TIFF); err != nil {
+		t.Fatal(err)
+	}
+	status, out, messages := denoiseRun(t, in.Bytes(), "--format", "tiff")
+	first, err := imagefile.ReadOptions{AllPages: true}.Read(bytes.NewReader(out))
+	if status != 0 || err != nil || len(first.MorePages) != len(pages)-1 || !strings.Contains(messages, "noise on page 4: sigma") {
+		t.Fatalf("status %d, %v, %q", status, err, messages)
+	}
+	for i, p := range append([]*imagefile.Picture{first}, first.MorePages...) {
+		want, squares := pages[i], 0.0
+		for k := range 48 * 48 * want.channels {
+			squares += math.Pow((p.Samples.Value(k)-want.level)/want.sigma, 2) / float64(48*48*want.channels)
+		}
+		if p.Samples.Type != want.kind || !(squares < 0.04) {
+			t.Errorf("page %d is %v, with %.2f of its noise's variance", i+1, p.Samples.Type, squares)
+		}
 	}
 }

@@ -16,7 +16,8 @@ import (
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
-// A Level gives the shape of one level. Out and Channels are multiples of 16.
+// A Level gives the shape of one level. Out and Channels are multiples of 16, and
+// Out may be zero.
 type Level struct {
 	In, Out, Channels int
 	// Before and After count the blocks on either side of the exchange with the
@@ -87,6 +88,36 @@ func (n *Network) Randomise(rng *rand.Rand) {
 	for _, p := range n.Params {
 		for i := range p.Weights {
 			p.Weights[i] = float32(rng.NormFloat64() * p.scale)
+		}
+	}
+}
+
+// Inherit makes a randomised network compute what a shallower one of the same
+// channels does. Its further blocks add nothing until they are trained.
+func (n *Network) Inherit(from *Network) {
+	take := func(to, from *Param) {
+		if to != nil {
+			copy(to.Weights, from.Weights)
+		}
+	}
+	for i, l := range n.levels {
+		old := from.levels[i]
+		take(l.in, old.in)
+		take(l.out, old.out)
+		for r := range 2 {
+			take(l.down[r], old.down[r])
+			take(l.up[r], old.up[r])
+		}
+		for _, b := range l.blocks {
+			clear(b.project.Weights)
+		}
+		for k, b := range old.blocks {
+			if k >= old.Before {
+				k += l.Before - old.Before
+			}
+			take(l.blocks[k].expand, b.expand)
+			take(l.blocks[k].filter, b.filter)
+			take(l.blocks[k].project, b.project)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package framenet
 
 import (
+	"image"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -11,18 +12,58 @@ import (
 	"github.com/lpcodec/lpcodec/internal/nn"
 )
 
-func randomCase(planes, width, height int) (*nn.Network, []frame.Plane) {
+func randomCase(planes, width, height int) (*nn.Network, *Picture) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	net := nn.New(Shape(planes))
+	net := nn.New(Shape(planes, false))
 	net.Randomise(rng)
-	picture := make([]frame.Plane, planes)
-	for p := range picture {
-		picture[p] = frame.NewPlane(width, height)
-		for i := range picture[p].Pix {
-			picture[p].Pix[i] = float32(100 + 20*rng.NormFloat64())
+	plane := func() frame.Plane {
+		p := frame.NewPlane(width, height)
+		for i := range p.Pix {
+			p.Pix[i] = float32(100 + 20*rng.NormFloat64())
 		}
+		return p
+	}
+	picture := &Picture{Aperiodic: plane(), Scale: noise.Scale{Gain: 1, Least: 70, Greatest: 130}}
+	for range planes {
+		picture.Planes = append(picture.Planes, plane())
+	}
+	picture.Noise.Resize(width/noise.CellSide, height/noise.CellSide)
+	for i := range picture.Noise.Cells {
+		picture.Noise.Cells[i] = noise.White(10 + 20*rng.Float64()).Cells[0]
 	}
 	return net, picture
+}
+
+func TestALargeNetworkInheritsWhatTheSmallOneDoes(t *testing.T) {
+	small, picture := randomCase(1, 32, 48)
+	large := nn.New(Shape(1, true))
+	large.Randomise(rand.New(rand.NewPCG(3, 4)))
+	large.Inherit(small)
+	a, b := New(small.NewPass()), New(large.NewPass())
+	a.Run(picture)
+	b.Run(picture)
+	if !slices.Equal(a.Noise(0).Pix, b.Noise(0).Pix) {
+		t.Error("the networks differ")
+	}
+}
+
+func TestEveryViewGivesBackItsArea(t *testing.T) {
+	_, picture := randomCase(1, 48, 64)
+	src, area := picture.Planes[0], image.Rect(16, 8, 37, 56)
+	for turn := range 8 {
+		view, back := NewView(area, src.Width, turn, image.Pt(turn, 3)), frame.NewPlane(src.Width, src.Height)
+		var seen frame.Plane
+		view.Plane(&seen, src)
+		view.AddBack(back, seen, 1)
+		for i, want := range src.Pix {
+			if !image.Pt(i%src.Width, i/src.Width).In(area) {
+				want = 0
+			}
+			if back.Pix[i] != want || seen.Width%Align+seen.Height%Align != 0 {
+				t.Fatalf("turn %d: sample %d is %g, want %g", turn, i, back.Pix[i], want)
+			}
+		}
+	}
 }
 
 // The picture is taller than the rows that inference holds, so they get reused.
@@ -30,7 +71,7 @@ func TestStreamingMatchesWholeTensors(t *testing.T) {
 	net, picture := randomCase(3, 64, 208)
 	run := func(pass *nn.Pass) []float32 {
 		e := New(pass)
-		e.Run(picture, noise.White(3, 20))
+		e.Run(picture)
 		return e.Noise(2).Pix
 	}
 	whole := run(net.NewTrainingPass())
@@ -43,7 +84,7 @@ func TestGradientMatchesDifferences(t *testing.T) {
 	net, picture := randomCase(1, 32, 32)
 	e := New(net.NewTrainingPass())
 	loss := func() (sum float64) {
-		e.Run(picture, noise.White(1, 20))
+		e.Run(picture)
 		for _, v := range e.Noise(0).Pix {
 			sum += float64(v) * float64(v) / 2
 		}
@@ -78,7 +119,7 @@ func BenchmarkGray(b *testing.B) {
 	net, picture := randomCase(1, 768, 512)
 	e := New(net.NewPass())
 	for b.Loop() {
-		e.Run(picture, noise.White(1, 20))
+		e.Run(picture)
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N*768*512), "ns/pixel")
 }

@@ -5,8 +5,6 @@
 // round every operation in a fixed order, so a decoder may use them.
 package frame
 
-import "github.com/lpcodec/lpcodec/internal/dsp/memory"
-
 // A Plane is a rectangle of samples in row order.
 type Plane struct {
 	Pix           []float32
@@ -24,5 +22,10 @@ func (p Plane) Row(y int) []float32 { return p.Pix[y*p.Width:][:p.Width] }
 // Resize changes the size of p, reusing its memory if that is large enough.
 // The samples are then undefined.
 func (p *Plane) Resize(width, height int) {
-	p.Pix, p.Width, p.Height = memory.Grow(p.Pix, width*height), width, height
+	// Planes are a few megabytes and long reused. Aligning them to huge pages would
+	// nearly double their memory.
+	if cap(p.Pix) < width*height {
+		p.Pix = make([]float32, width*height)
+	}
+	*p = Plane{Pix: p.Pix[:width*height], Width: width, Height: height}
 }

@@ -4,12 +4,14 @@ package corpus
 
 import (
 	"fmt"
+	"hash/crc32"
 	"image"
 	"image/png"
 	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"golang.org/x/image/draw"
 
@@ -21,12 +23,28 @@ const leastSide = 160
 
 // Load reads the PNG files of a folder, each at the given scales (1 is as stored).
 func Load(dir string, scales ...float64) ([]*image.RGBA, error) {
+	return LoadSome(dir, func(string) bool { return true }, scales...)
+}
+
+// HeldOut tells whether a file is among the ninth or so that are kept for
+// validation. Crops and copies of one photograph, which are named as NAME-crop.png
+// and NAME-half.png are, go together.
+func HeldOut(path string) bool {
+	name := strings.NewReplacer("-crop", "", "-half", "").Replace(filepath.Base(path))
+	return crc32.ChecksumIEEE([]byte(name))%9 == 0
+}
+
+// LoadSome is Load for the files that are wanted.
+func LoadSome(dir string, wanted func(path string) bool, scales ...float64) ([]*image.RGBA, error) {
 	paths, err := filepath.Glob(filepath.Join(dir, "*.png"))
 	if err != nil {
 		return nil, err
 	}
 	var pictures []*image.RGBA
 	for _, path := range paths {
+		if !wanted(path) {
+			continue
+		}
 		m, err := read(path)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)

@@ -1,0 +1,168 @@
+package noise
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/image/raster"
+)
+
+// FullScale is where a Scale puts a picture's highlights.
+const FullScale = 255
+
+// A Scale maps a picture's samples to numbers that do not depend on their units:
+// its shadows to about 0, and its highlights to about FullScale. Everything that
+// judges noise works on those, so scaling or offsetting a picture scales or
+// offsets the result.
+type Scale struct {
+	Black, Gain float64
+	// Least and Greatest are the picture's extreme samples, in its own units. Noise
+	// that was clipped was clipped at these.
+	Least, Greatest float32
+	// Clipped tells that parts of the picture are speckled with those extremes.
+	Clipped bool
+}
+
+// Normalised returns a sample's place on the scale.
+func (s Scale) Normalised(v float32) float32 { return float32((float64(v) - s.Black) * s.Gain) }
+
+// Normalise puts rows of gray, or of red, green and blue, on the scale, and
+// turns colour into opponent planes.
+func (s Scale) Normalise(rows [][]float32) {
+	for _, row := range rows {
+		for i, v := range row {
+			row[i] = s.Normalised(v)
+		}
+	}
+	frame.ToOpponent(rows)
+}
+
+// MeasureScale finds the scale of a picture whose extreme samples are known.
+// It rests on quantiles, so that a few very bright stars do not set it.
+func MeasureScale(src raster.Source, width, height, planes int, least, greatest float32) Scale {
+	s := Scale{Black: float64(least), Gain: 1, Least: least, Greatest: greatest}
+	whole := float64(greatest) - float64(least)
+	if whole == 0 {
+		return s
+	}
+	blocks := sampleBlocks(src, width, height, planes, least, greatest)
+	means, roughness := blocks.means, blocks.roughness
+	s.Clipped = blocks.speckled > len(means)/200
+	span := whole
+	if len(roughness) > 0 {
+		s.Black = quantile(means, 0.02)
+		span = min(span, quantile(means, 0.98)-s.Black+4*quantile(roughness, 0.9))
+		// In a picture of very high dynamic range, most detail must still be well
+		// above LeastDeviation.
+		span = min(span, 400*quantile(roughness, 0.8))
+	}
+	s.Gain = FullScale / max(span, whole*1e-6)
+	return s
+}
+
+func quantile(sorted []float64, share float64) float64 {
+	return sorted[int(share*float64(len(sorted)-1)+0.5)]
+}
+
+// A blockSample describes some small blocks of each plane.
+type blockSample struct {
+	means     []float64 // sorted
+	roughness []float64 // the mean difference between neighbours, if not zero; sorted
+	speckled  int       // blocks that meet an extreme more often than an edge would
+}
+
+func sampleBlocks(src raster.Source, width, height, planes int, least, greatest float32) (s blockSample) {
+	const side, enough = 8, 3000
+	step := max(int(math.Sqrt(float64(width)*float64(height)/enough)), min(width/8, height/8, 2*side), side)
+	w, h := min(side, width), min(side, height)
+	var block [3][side * side]float32
+	rows := make([][]float32, planes)
+	for y := 0; y+h <= height; y += step {
+		for x := 0; x+w <= width; x += step {
+			for i := range h {
+				for p := range rows {
+					rows[p] = block[p][i*w:][:w]
+				}
+				src.ReadRow(rows, x, y+i)
+			}
+			for p := range planes {
+				s.add(block[p][:w*h], w, least, greatest)
+			}
+		}
+	}
+	slices.Sort(s.means)
+	slices.Sort(s.roughness)
+	return s
+}
+
+func (s *blockSample) add(block []float32, width int, least, greatest float32) {
+	var sum, differences float64
+	var pairs, crossings int
+	compare := func(a, b float32) {
+		differences += math.Abs(float64(a) - float64(b))
+		pairs++
+		if (a == least || a == greatest) != (b == least || b == greatest) {
+			crossings++
+		}
+	}
+	for start := 0; start < len(block); start += width {
+		for x, v := range block[start:][:width] {
+			sum += float64(v)
+			if start > 0 {
+				compare(v, block[start+x-width])
+			}
+			if x > 0 {
+				compare(v, block[start+x-1])
+			}
+		}
+	}
+	s.means = append(s.means, sum/float64(len(block)))
+	if differences > 0 {
+		s.roughness = append(s.roughness, differences/float64(pairs))
+	}
+	if crossings > pairs/4 {
+		s.speckled++
+	}
+}
+
+// MarkClipped sets planes of half the size to the share of each 2×2 samples that
+// are the picture's least, minus the share that are its greatest. Both the picture
+// and the marks are gray or opponent.
+func (s Scale) MarkClipped(marks, picture []frame.Plane) {
+	const rounding = 0.004 // of the opponent transform and its inverse
+	floor, ceiling := s.Normalised(s.Least)+rounding, s.Normalised(s.Greatest)-rounding
+	mark := func(share *float32, v float32) {
+		if v <= floor {
+			*share += 0.25
+		} else if v >= ceiling {
+			*share -= 0.25
+		}
+	}
+	var rows [3][]float32
+	for p := range marks {
+		marks[p].Resize(picture[p].Width/2, picture[p].Height/2)
+		clear(marks[p].Pix)
+	}
+	for y := range picture[0].Height {
+		for p := range marks {
+			rows[p] = marks[p].Row(y / 2)
+		}
+		if len(marks) == 1 {
+			for x, v := range picture[0].Row(y) {
+				mark(&rows[0][x/2], v)
+			}
+			continue
+		}
+		u, v := picture[1].Row(y), picture[2].Row(y)
+		for x, luma := range picture[0].Row(y) {
+			r, g, b := frame.RGB(luma, u[x], v[x])
+			mark(&rows[0][x/2], r)
+			mark(&rows[1][x/2], g)
+			mark(&rows[2][x/2], b)
+		}
+		if y%2 == 1 {
+			frame.ToOpponent(rows[:])
+		}
+	}
+}

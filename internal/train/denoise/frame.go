@@ -1,0 +1,165 @@
+package main
+
+import (
+	"fmt"
+	"image"
+	"math"
+
+	"github.com/lpcodec/lpcodec/internal/denoiser/framenet"
+	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
+	"github.com/lpcodec/lpcodec/internal/denoiser/noisenet"
+	"github.com/lpcodec/lpcodec/internal/denoiser/periodic"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+	"github.com/lpcodec/lpcodec/internal/nn"
+	"github.com/lpcodec/lpcodec/internal/train/scenes"
+)
+
+const sceneSide = 256
+
+// A frameExample is a picture with the map that the noise network found for it,
+// mistakes and all, and its true noise.
+type frameExample struct {
+	framenet.Picture
+	noise []frame.Plane
+}
+
+type namedExamples struct {
+	name     string
+	examples []*frameExample
+}
+
+// A frameTask trains a denoiser on patches of the latest scenes.
+type frameTask struct {
+	*studio
+	analyser   *noisenet.Analyser
+	mapper     *noisenet.Estimator
+	features   noisenet.Features
+	periodic   *periodic.Filter
+	estimator  *framenet.Estimator
+	pool       []*frameExample
+	patch      frameExample
+	validation []namedExamples
+}
+
+func newFrameTask(net *nn.Network, noiseWeights string, training, validation *studio) (*frameTask, error) {
+	planes := training.planes
+	mapper, err := load(noisenet.Shape(planes), noiseWeights)
+	if err != nil {
+		return nil, fmt.Errorf("-noise: %w", err)
+	}
+	t := &frameTask{
+		studio: training, analyser: noisenet.NewAnalyser(planes), mapper: noisenet.New(mapper.NewPass(), planes),
+		periodic: periodic.New(), estimator: framenet.New(net.NewTrainingPass()), patch: frameExample{noise: make([]frame.Plane, planes)},
+	}
+	add := func(name string, kind scenes.Kind, subject scenes.Subject, given bool) {
+		set := namedExamples{name: name}
+		for range 20 {
+			scene := validation.Make(scenes.Recipe{Kind: kind, Subject: subject, Side: 192, Planes: planes})
+			set.examples = append(set.examples, t.example(validation.develop(scene), given))
+		}
+		t.validation = append(t.validation, set)
+	}
+	add("given", scenes.White, scenes.Photograph, true)
+	add("pattern", scenes.White, scenes.Pattern, true)
+	for kind := range scenes.Kinds {
+		add(kind.String(), kind, scenes.Photograph, false)
+	}
+	return t, nil
+}
+
+// example maps a shot's noise, unless that is white and is to be given.
+func (t *frameTask) example(s shot, given bool) *frameExample {
+	e := &frameExample{Picture: framenet.Picture{Planes: s.Noisy, Scale: s.scale}}
+	m, white := &e.Noise, noise.White(s.Sigma*s.scale.Gain)
+	m.Resize(s.Noisy[0].Width/noise.CellSide, s.Noisy[0].Height/noise.CellSide)
+	if m.Given = given && s.Sigma > 0; !m.Given {
+		t.analyser.Describe(&t.features, s.Noisy, s.scale)
+		t.mapper.Run(&t.features)
+	}
+	for i := range m.Cells {
+		if m.Cells[i] = white.Cells[0]; !m.Given {
+			m.Cells[i] = t.mapper.Cell(i%m.Width, i/m.Width)
+		}
+	}
+	t.periodic.Remove(&e.Aperiodic, s.Noisy[0], m)
+	fault := s.Noisy.Clone()
+	fault.Add(s.Clean, -1)
+	e.noise = fault
+	return e
+}
+
+func (t *frameTask) learn() {
+	const kept = 100
+	mixture := [scenes.Kinds]float64{scenes.White: 42, scenes.Uneven: 3, scenes.Sensor: 11, scenes.Camera: 22, scenes.NoisyCompressed: 6, scenes.Compressed: 11, scenes.Clean: 5}
+	if t.planes == 1 { // few cameras are gray
+		mixture[scenes.White], mixture[scenes.Sensor], mixture[scenes.Camera] = 120, 10, 11
+	}
+	for fresh := true; fresh || len(t.pool) < kept; fresh = false {
+		t.pool = append(t.pool[len(t.pool)/kept:], t.example(t.shoot(t.Choose(mixture), sceneSide), t.rng.IntN(3) < 2))
+	}
+	// Small patches are more varied; large ones teach the coarse levels what lies
+	// away from an edge.
+	for _, side := range [...]int{64, 64, 64, 64, 64, 64, 64, 64, 64, 64, 112} {
+		t.cut(t.pool[t.rng.IntN(len(t.pool))], side)
+		before, after := miss(t.estimator, &t.patch)
+		// The loss is the logarithm of the squared error plus what is usual after so
+		// much noise: a picture's PSNR, if the rest of the picture were ordinary.
+		usual := 0.4 + 60*math.Pow(before/(25*25), 0.6)/math.Sqrt(float64(t.planes))
+		weight := float32(1 / (after + usual) / float64(t.planes*sceneSide*sceneSide))
+		if after > before { // harm counts for more than a gain that was missed
+			weight *= 2.5
+		}
+		for p := range t.planes {
+			gradient := t.estimator.Noise(p).Pix
+			for i := range gradient {
+				gradient[i] *= weight
+			}
+		}
+		t.estimator.Backward()
+	}
+}
+
+// cut sets t.patch to a random part of an example, in a random orientation.
+func (t *frameTask) cut(e *frameExample, side int) {
+	// A picture is mirrored at its edges to fill whole lattices, noise and all.
+	size, margin := image.Pt(side, side), image.Point{}
+	if t.rng.IntN(6) == 0 {
+		size.X -= t.rng.IntN(framenet.Align)
+		margin.X = t.rng.IntN(2) * (side - size.X)
+	}
+	place := func() int { return t.rng.IntN((sceneSide-side)/framenet.Align+1) * framenet.Align }
+	area := image.Rectangle{Max: size}.Add(image.Pt(place(), place()))
+	view := framenet.NewView(area, sceneSide, t.rng.IntN(8), margin)
+	view.Picture(&t.patch.Picture, &e.Picture)
+	for p, plane := range e.noise {
+		view.Plane(&t.patch.noise[p], plane)
+	}
+}
+
+// miss runs an estimator and leaves the error of its estimate in its noise planes.
+// It returns the mean squares of the noise and of that error.
+func miss(estimator *framenet.Estimator, e *frameExample) (before, after float64) {
+	estimator.Run(&e.Picture)
+	for p, truth := range e.noise {
+		found, n := estimator.Noise(p).Pix, float64(len(e.noise)*len(truth.Pix))
+		simd.AddScaled(found, found, truth.Pix, -1)
+		before += float64(simd.Dot(truth.Pix, truth.Pix)) / n
+		after += float64(simd.Dot(found, found)) / n
+	}
+	return before, after
+}
+
+// score gives the mean PSNR for each kind of scene, counting none as over 54 dB.
+func (t *frameTask) score(net *nn.Network) (text string) {
+	estimator := framenet.New(net.NewPass())
+	for _, set := range t.validation {
+		sum := 0.0
+		for _, e := range set.examples {
+			_, after := miss(estimator, e)
+			sum += 10 * math.Log10(255*255/(after/(e.Scale.Gain*e.Scale.Gain)+0.25))
+		}
+		text += fmt.Sprintf(" %s %.3f", set.name, sum/float64(len(set.examples)))
+	}
+	return text
+}

@@ -1,0 +1,196 @@
+package scenes
+
+import (
+	"math"
+
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+)
+
+// photograph returns the noise that a random camera would add to a colour picture.
+//
+// The picture stands for what the camera gives without noise, as the mean of many
+// shots does. So only the noise goes through the pipeline, and the tone curve acts
+// by its slope.
+func (g *Generator) photograph(clean Picture) Picture {
+	side, zoom := clean.side(), 1.0
+	seen := clean
+	if g.chance(0.25) { // the picture was resized after the camera
+		zoom = logUniform(g.rng, 0.55, 1.6)
+		seen = clean.zoomed(roundUp(int(float64(side)/zoom)+1, 8), 1/zoom, 0.5)
+	}
+	curve := g.toneCurve()
+	noise := g.demosaic(g.readSensor(seen, curve), seen)
+	g.correctColour(noise)
+	for p := range noise {
+		for i, v := range seen[p].Pix {
+			noise[p].Pix[i] *= curve.slope[int(clip(v))]
+		}
+	}
+	toYCbCr(noise)
+	g.smoothInCamera(noise, seen)
+	if g.chance(0.6) {
+		amount := uniform(g.rng, 0.2, 1.8)
+		soft := blurred(noise[0], logUniform(g.rng, 0.6, 1.6))
+		multiply(noise[0], 1+amount)
+		add(noise[0], soft, -amount)
+	}
+	fromYCbCr(noise)
+	if zoom != 1 {
+		noise = noise.zoomed(side, zoom, float64(uniform(g.rng, 0, 0.8)))
+	}
+	if g.chance(0.15) {
+		g.shade(noise)
+	}
+	return noise
+}
+
+// softenColour mostly blurs a picture's chroma, which a mosaic of filters does not
+// resolve as finely as the reduced photographs have it.
+func (g *Generator) softenColour(m Picture) {
+	if !g.chance(0.8) {
+		return
+	}
+	width := logUniform(g.rng, 0.7, 1.8)
+	toYCbCr(m)
+	m[1], m[2] = blurred(m[1], width), blurred(m[2], width)
+	fromYCbCr(m)
+	for _, p := range m {
+		for i, v := range p.Pix {
+			p.Pix[i] = clip(v)
+		}
+	}
+}
+
+// A toneCurve gives, for each level of the picture, the light that it stands for
+// and how fast the level rises with the light.
+type toneCurve struct{ light, slope [256]float32 }
+
+func (g *Generator) toneCurve() *toneCurve {
+	gamma, toe := float64(uniform(g.rng, 1.8, 2.6)), logUniform(g.rng, 0.04, 0.5)
+	shoulder, crush := 0.95*math.Sqrt(g.rng.Float64()), logUniform(g.rng, 0.005, 0.12)
+	var c toneCurve
+	light := 0.0
+	for v := range c.light {
+		level := float64(v) / 255
+		slope := math.Pow(level+toe, 1-gamma) * (1 - shoulder*level*level*level) * (level + 0.3*crush) / (level + crush)
+		c.light[v], c.slope[v] = float32(light), float32(slope)
+		light += 1 / slope
+	}
+	for v := range c.light {
+		c.light[v] /= float32(light)
+	}
+	return &c
+}
+
+// bayer returns the colour of a site of the sensor.
+func bayer(x, y int) int { return x&1 + y&1 }
+
+// readSensor returns the shot and read noise at each site, after white balance.
+func (g *Generator) readSensor(seen Picture, curve *toneCurve) frame.Plane {
+	balance := [3]float32{uniform(g.rng, 1.1, 2.5), 1, uniform(g.rng, 1.2, 3)}
+	read, raw := float32(logUniform(g.rng, 1e-3, 0.1)), g.white(1, seen.side())[0]
+	for y := range raw.Height {
+		row := raw.Row(y)
+		for x := range row {
+			c, i := bayer(x, y), y*raw.Width+x
+			// A sensor's filters overlap, so its colours are paler than the picture's.
+			light := 0.7*curve.light[int(clip(seen[c].Pix[i]))] + 0.3*curve.light[int(clip(seen[1].Pix[i]))]
+			row[x] *= float32(math.Sqrt(float64(balance[c] * (light + balance[c]*read))))
+		}
+	}
+	return raw
+}
+
+// demosaic interpolates green, bilinearly or along edges as Hamilton and Adams do,
+// and then red and blue by their differences from it.
+func (g *Generator) demosaic(raw frame.Plane, seen Picture) Picture {
+	side := raw.Width
+	out := newPicture(3, side)
+	green, guide := out[1].Pix, seen[1].Pix
+	correction, directional := float32(g.rng.IntN(5))/4, g.chance(0.6)
+	if correction > 0 {
+		correction = 0.5 + correction/2
+	}
+	contrast := float32(logUniform(g.rng, 0.02, 0.3) * rms(raw)) // of a level, against the noise
+	for y := range side {
+		for x := range side {
+			i := y*side + x
+			if green[i] = raw.Pix[i]; bayer(x, y) == 1 {
+				continue
+			}
+			along := func(at, step int) (value, change float32) {
+				before, after := -step, step
+				if at < 2 {
+					before = step
+				} else if at >= side-2 {
+					after = -step
+				}
+				curvature := 2*raw.Pix[i] - raw.Pix[i+2*before] - raw.Pix[i+2*after]
+				change = simd.Abs(raw.Pix[i+before]-raw.Pix[i+after]+contrast*(guide[i+before]-guide[i+after])) + simd.Abs(curvature)
+				return (raw.Pix[i+before]+raw.Pix[i+after])/2 + correction*curvature/4, change * change
+			}
+			across, acrossChange := along(x, 1)
+			down, downChange := along(y, side)
+			share := float32(0.5)
+			if directional {
+				share = downChange / (acrossChange + downChange + 1e-20)
+			}
+			green[i] = down + share*(across-down)
+			out[bayer(x, y)].Pix[i] = raw.Pix[i] - min(2*correction, 1)*green[i]
+		}
+	}
+	for c := 0; c < 3; c += 2 {
+		out[c] = filtered(out[c], 0.5, 1, 0.5)
+		add(out[c], out[1], min(2*correction, 1))
+	}
+	return out
+}
+
+// correctColour applies a matrix that keeps gray and deepens colours.
+func (g *Generator) correctColour(m Picture) {
+	from, depth := m.Clone(), g.rng.Float64()
+	for c := range m {
+		for other := range m {
+			leak := uniform(g.rng, 0.1, 0.9) * float32(depth)
+			if other != 1 {
+				leak /= 3
+			}
+			add(m[c], from[c], leak)
+			add(m[c], from[other], -leak)
+		}
+	}
+}
+
+// smoothInCamera reduces noise in luma and chroma as a camera does: colour most,
+// fine grain more than coarse, less beside edges, and letting peaks through.
+func (g *Generator) smoothInCamera(noise, seen Picture) {
+	if g.chance(0.75) {
+		width, kept := logUniform(g.rng, 0.8, 6), float32(logUniform(g.rng, 0.02, 0.5))
+		weight := float32(logUniform(g.rng, 0.4, 1.3))
+		for _, p := range noise[1:] {
+			soft := blurred(p, width)
+			multiply(p, weight*kept)
+			add(p, soft, weight*(1-kept))
+		}
+	}
+	if !g.chance(0.65) {
+		return
+	}
+	luma, edges := noise[0], blurred(seen[1], 1.5)
+	add(edges, seen[1], -1)
+	simd.Mul(edges.Pix, edges.Pix, edges.Pix)
+	edges = blurred(edges, 1.5)
+	knee, kept := float32(logUniform(g.rng, 2, 200)), uniform(g.rng, 0.1, 0.8)
+	core := float32(g.rng.IntN(2)) * uniform(g.rng, 0.5, 3)
+	soft := blurred(luma, logUniform(g.rng, 0.7, 2.5))
+	add(luma, soft, -1)
+	core *= float32(rms(luma))
+	for i, fine := range luma.Pix {
+		through := edges.Pix[i] / (edges.Pix[i] + knee)
+		if power := fine * fine * fine * fine; core > 0 {
+			through = max(through, power/(power+core*core*core*core))
+		}
+		luma.Pix[i] = soft.Pix[i] + fine*(kept+(1-kept)*through)
+	}
+}
