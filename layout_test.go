@@ -23,7 +23,7 @@ var layers = map[string][]string{
 		"internal/eval internal/train",
 		"cmd web python",
 	},
-	"internal/codec/": {"plane model restore conceal", "lossy banked lossless packet jpeg", "samples", "."},
+	"internal/codec/": {"plane model restore conceal mixing", "lossy banked lossless overlay packet jpeg", "samples", "."},
 	"internal/image/": {"raster ifd", "ycc", "jpegfile", "metadata", "imagefile testimage", "metric"},
 	"internal/eval/":  {"plot bench", "bankplot report", "study"},
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lpcodec/lpcodec/entropy"
+	"github.com/lpcodec/lpcodec/internal/codec/mixing"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
@@ -20,15 +21,15 @@ type adjustment [Outputs * units]int
 // adjustmentSteps is indexed by output. The shape matters least, so its steps are coarse.
 var adjustmentSteps = [Outputs]float32{1.0 / 64, 1.0 / 64, 1.0 / 4}
 
-func (a *adjustment) code(s *stream) {
-	if !s.flag(*a != adjustment{}) {
+func (a *adjustment) code(s *mixing.Stream) {
+	if !s.Flag(*a != adjustment{}) {
 		return
 	}
 	var model entropy.IntModel
 	for i, v := range a {
-		folded := s.adaptiveInt(max(2*v, -2*v-1), &model)
+		folded := s.AdaptiveInt(max(2*v, -2*v-1), &model)
 		if folded > 2*maxAdjustment {
-			folded, s.invalid = 0, true
+			folded, s.Invalid = 0, true
 		}
 		a[i] = unfold(folded)
 	}
@@ -64,9 +65,9 @@ func (f *adjuster) fit(p *predictor, samples []uint16, n *Network) adjustment {
 	var curvature [Outputs][units][units]float64
 	least := math.Inf(1)
 	for round := 0; ; round++ {
-		s := newEncoding()
+		s := mixing.NewEncoding()
 		change.code(s)
-		bits := f.measure(change.applied(*n))*float64(spacing) + 8*float64(s.encoder.Len())
+		bits := f.measure(change.applied(*n))*float64(spacing) + 8*float64(s.Encoder.Len())
 		if bits >= least {
 			return best
 		}

@@ -3,6 +3,7 @@ package lossless
 import (
 	"math"
 
+	"github.com/lpcodec/lpcodec/internal/codec/mixing"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -33,9 +34,9 @@ func (c *Coder) encodeBest(m *raster.Image, first, channels, effort int) []byte 
 		}
 	}
 	try := func(r recipe) {
-		s := newEncoding()
+		s := mixing.NewEncoding()
 		c.code(s, t, r)
-		offer(s.finish(r.mode))
+		offer(r.mode.tile(s))
 	}
 	var seen survey
 	seen.add(t)

@@ -3,6 +3,8 @@ package lossless
 import (
 	"math"
 	"sync"
+
+	"github.com/lpcodec/lpcodec/entropy"
 )
 
 // A sample's distribution is one of Shapes mixtures of a nearly Gaussian and a
@@ -16,7 +18,7 @@ const (
 	// The scale is held between these powers of two.
 	minLogScale, maxLogScale = -5, 15
 
-	total        = 1 << probabilityBits
+	total        = 1 << entropy.FineBits
 	quantileBits = 9
 )
 
@@ -61,7 +63,7 @@ func makeShapes() {
 		}
 		i := 0
 		for q := range s.quantile {
-			target := int32(2*q+1) << (probabilityBits - quantileBits - 1)
+			target := int32(2*q+1) << (entropy.FineBits - quantileBits - 1)
 			for s.cumulative[i+1] <= target {
 				i++
 			}
@@ -107,8 +109,8 @@ func (s *shape) at(position int64) int64 {
 // The first and last samples get the tails, which is where clipped light ends up.
 func (d *distribution) interval(a *alphabet, k int64) (start, end int64) {
 	position, floors := (k<<8-d.edge)*d.inverse, k*a.floor
-	start = d.shape.at(position>>16)*a.rest>>probabilityBits + floors
-	end = d.shape.at((position+d.inverse<<8)>>16)*a.rest>>probabilityBits + floors + a.floor
+	start = d.shape.at(position>>16)*a.rest>>entropy.FineBits + floors
+	end = d.shape.at((position+d.inverse<<8)>>16)*a.rest>>entropy.FineBits + floors + a.floor
 	if k == 0 {
 		start = 0
 	}

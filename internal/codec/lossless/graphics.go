@@ -5,14 +5,13 @@ import (
 	"slices"
 
 	"github.com/lpcodec/lpcodec/entropy"
+	"github.com/lpcodec/lpcodec/internal/codec/mixing"
 )
 
-// The sets of mixer weights.
+// The sets of mixer weights, below mixing.SpellingSets.
 const (
 	setCandidate = 0                // by the candidate's turn (4) and whether the best match offers it (2)
 	setIndex     = setCandidate + 8 // by the bit's place (8)
-	setLiteral   = setIndex + 8     // by the plane (4) and the kind of bit (4)
-	mixerSets    = setLiteral + 4*4
 )
 
 // A match says that the pixels here repeat those at a distance before.
@@ -37,7 +36,7 @@ const (
 // neighbours and from earlier places that looked alike, and codes yes or no for
 // each. A pixel that none fits is spelled out.
 type graphicsModel struct {
-	mixer    mixer
+	mixer    mixing.Mixer
 	literals literals
 	tile     *tile
 	palette  []colour // if not nil, pixels are indices into it
@@ -53,15 +52,15 @@ type graphicsModel struct {
 
 func (g *graphicsModel) reset(t *tile, palette []colour) {
 	n := t.width * t.height
-	g.mixer.reset(n)
+	g.mixer.Reset(n)
 	g.literals.reset()
 	// A stride of at least three keeps the neighbours to the north-east in the past.
 	g.tile, g.palette, g.stride, g.flat = t, palette, max(t.width, 3), [64]entropy.BitModel{}
-	g.start, g.shift = 2*g.stride+6, 64-tableBits(n)
+	g.start, g.shift = 2*g.stride+6, 64-mixing.TableBits(n)
 	g.pixels = zeroed(g.pixels, g.start+n)
 	g.matches = zeroed(g.matches, g.stride)
 	for k := range g.places {
-		g.places[k] = zeroed(g.places[k], 1<<tableBits(n))
+		g.places[k] = zeroed(g.places[k], 1<<mixing.TableBits(n))
 	}
 }
 
@@ -72,29 +71,29 @@ func zeroed[T colour | match | int32](s []T, n int) []T {
 }
 
 // codeGraphics codes a tile, through its palette if it has one.
-func (c *Coder) codeGraphics(s *stream, t *tile, palette []colour, spelled bool) {
+func (c *Coder) codeGraphics(s *mixing.Stream, t *tile, palette []colour, spelled bool) {
 	g := &c.graphics
 	g.reset(t, palette)
 	g.spelled = spelled
 	pixels := g.pixels[g.start:]
-	if !s.decoding {
+	if !s.Decoding {
 		toIndices(pixels, t, palette)
 	}
 	var left match
-	for i := g.start; i < len(g.pixels) && !s.overran(); {
+	for i := g.start; i < len(g.pixels) && !s.Overran(); {
 		for x := 0; x < g.stride && i < len(g.pixels); x, i = x+1, i+1 {
 			left = g.codePixel(s, i, left, g.matches[x])
 			g.matches[x] = left
 		}
 	}
-	if s.decoding {
+	if s.Decoding {
 		fromIndices(t, pixels, palette)
 	}
 }
 
 // codePixel codes pixel i, given the matches in force to its west and north,
 // and returns the one in force after it. Flat areas take a short cut.
-func (g *graphicsModel) codePixel(s *stream, i int, best, other match) match {
+func (g *graphicsModel) codePixel(s *mixing.Stream, i int, best, other match) match {
 	if other.score > best.score {
 		best, other = other, best
 	}
@@ -103,8 +102,8 @@ func (g *graphicsModel) codePixel(s *stream, i int, best, other match) match {
 	if w != p[up] || w != p[up-1] || w != p[up+1] || best.distance != 0 && p[i-int(best.distance)] != w {
 		return g.codeByCandidates(s, i, best, other, false)
 	}
-	context := oneIf(p[i-2] == w) | oneIf(p[up+2] == w)<<1 | oneIf(p[up-g.stride] == w)<<2 | min(bits.Len32(uint32(best.score)), 7)<<3
-	if s.adaptiveBit(p[i] == w, &g.flat[context]) {
+	context := mixing.OneIf(p[i-2] == w) | mixing.OneIf(p[up+2] == w)<<1 | mixing.OneIf(p[up-g.stride] == w)<<2 | min(bits.Len32(uint32(best.score)), 7)<<3
+	if s.AdaptiveBit(p[i] == w, &g.flat[context]) {
 		p[i] = w
 		return best
 	}
@@ -131,15 +130,15 @@ func (g *graphicsModel) neighbours(i int) neighbours {
 // hashes returns the keys of the lookups at pixel i.
 func (g *graphicsModel) hashes(i int, n *neighbours) (h [lookups]uint64) {
 	for k, c := range n {
-		if h[byPatch] = hash(h[byPatch], c); k == atNE {
+		if h[byPatch] = mixing.Hash(h[byPatch], c); k == atNE {
 			h[byNear] = h[byPatch]
 		}
 	}
 	for _, c := range g.pixels[i-6 : i] {
-		h[byRow] = hash(h[byRow], c)
+		h[byRow] = mixing.Hash(h[byRow], c)
 	}
 	for _, c := range n[atN : atNN+1] {
-		h[bySlopes] = hash(h[bySlopes], c-n[atW])
+		h[bySlopes] = mixing.Hash(h[bySlopes], c-n[atW])
 	}
 	return h
 }
@@ -183,10 +182,10 @@ func (g *graphicsModel) candidates(i int, n *neighbours, from *[copies]match, sl
 	exist |= 1<<sourceWest | 1<<sourceNorth | 1<<sourceNorthEast
 	if slopesAt != 0 {
 		offers[sourceSlopes] = n[atW] + g.pixels[slopesAt] - g.pixels[slopesAt-1]
-		exist |= uint(oneIf(g.valid(offers[sourceSlopes]))) << sourceSlopes
+		exist |= uint(mixing.OneIf(g.valid(offers[sourceSlopes]))) << sourceSlopes
 	}
 	offers[sourcePlane] = n[atW] + n[atN] - n[atNW]
-	return offers, exist | uint(oneIf(g.valid(offers[sourcePlane])))<<sourcePlane
+	return offers, exist | uint(mixing.OneIf(g.valid(offers[sourcePlane])))<<sourcePlane
 }
 
 // recall records pixel i under a key and returns the pixel last recorded under it, or 0.
@@ -195,11 +194,11 @@ func (g *graphicsModel) recall(lookup int, key uint64, i int) int {
 	entry, check := &g.places[lookup][key>>g.shift], int32(key>>32&0x3ff)
 	old := *entry
 	*entry = check<<placeBits | int32(i)
-	return int(old&(1<<placeBits-1)) * oneIf(old>>placeBits == check)
+	return int(old&(1<<placeBits-1)) * mixing.OneIf(old>>placeBits == check)
 }
 
 // codeByCandidates codes pixel i the long way. notWest says that the short cut has failed.
-func (g *graphicsModel) codeByCandidates(s *stream, i int, best, other match, notWest bool) match {
+func (g *graphicsModel) codeByCandidates(s *mixing.Stream, i int, best, other match, notWest bool) match {
 	n := g.neighbours(i)
 	if g.spelled {
 		g.pixels[i] = g.codeIndex(s, g.pixels[i], &n)
@@ -215,7 +214,7 @@ func (g *graphicsModel) codeByCandidates(s *stream, i int, best, other match, no
 	offers, exist := g.candidates(i, &n, &from, g.recall(bySlopes, h[bySlopes], i))
 	backers := func(c colour) (set uint) {
 		for k, offer := range &offers {
-			set |= uint(oneIf(offer == c)) << k
+			set |= uint(mixing.OneIf(offer == c)) << k
 		}
 		return set & exist
 	}
@@ -241,26 +240,26 @@ func (g *graphicsModel) codeByCandidates(s *stream, i int, best, other match, no
 }
 
 // codeCandidate codes whether the pixel is c, which the sources in backing offer.
-func (g *graphicsModel) codeCandidate(s *stream, right bool, c colour, n *neighbours, h *[lookups]uint64, backing, exist uint, turn int, score int32) bool {
+func (g *graphicsModel) codeCandidate(s *mixing.Stream, right bool, c colour, n *neighbours, h *[lookups]uint64, backing, exist uint, turn int, score int32) bool {
 	var alike uint64
 	for k, neighbour := range n {
-		alike |= uint64(oneIf(neighbour == c)) << k
+		alike |= uint64(mixing.OneIf(neighbour == c)) << k
 	}
 	turn = min(turn, 3)
-	pair := hash(hash(0, n[atW]), n[atN])
-	keys := [contexts]uint64{
-		hash(uint64(backing), int(exist)<<2|turn),
-		hash(uint64(backing&0x6f), bits.Len32(uint32(score))<<2|turn),
-		hash(alike, turn),
-		hash(alike&0x3f, int(backing)),
-		hash(h[byPatch], c),
-		hash(h[byNear], c),
-		hash(pair, c),
-		hash(hash(uint64(min(turn, 1)), n[atW]), c),
-		hash(h[bySlopes], c-n[atW]),
+	pair := mixing.Hash(mixing.Hash(0, n[atW]), n[atN])
+	keys := [mixing.Contexts]uint64{
+		mixing.Hash(uint64(backing), int(exist)<<2|turn),
+		mixing.Hash(uint64(backing&0x6f), bits.Len32(uint32(score))<<2|turn),
+		mixing.Hash(alike, turn),
+		mixing.Hash(alike&0x3f, int(backing)),
+		mixing.Hash(h[byPatch], c),
+		mixing.Hash(h[byNear], c),
+		mixing.Hash(pair, c),
+		mixing.Hash(mixing.Hash(uint64(min(turn, 1)), n[atW]), c),
+		mixing.Hash(h[bySlopes], c-n[atW]),
 	}
-	g.mixer.setContexts(&keys)
-	return g.mixer.code(s, right, setCandidate+2*turn+int(backing&1), 0)
+	g.mixer.SetContexts(&keys)
+	return g.mixer.Code(s, right, setCandidate+2*turn+int(backing&1), 0)
 }
 
 // survivor returns the best of the matches that were right. A long match

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lpcodec/lpcodec/entropy"
+	"github.com/lpcodec/lpcodec/internal/codec/mixing"
 )
 
 // A levelMap lists, for each plane, the values that occur, so that samples can
@@ -34,9 +35,9 @@ func chooseLevels(t *tile) levelMap {
 	var best levelMap
 	var bestSaving float64
 	for _, m := range []levelMap{{occurring(union)}, each} {
-		s := newEncoding()
+		s := mixing.NewEncoding()
 		m.code(s, t.shape())
-		saving := -8 * float64(s.encoder.Len())
+		saving := -8 * float64(s.Encoder.Len())
 		for plane := range t.planes {
 			saving += bitsSaved(m.of(plane), counts[plane])
 		}
@@ -72,24 +73,24 @@ func bitsSaved(levels []uint16, counts []int32) (saved float64) {
 }
 
 // code codes the map as gaps, and sets the tile's tops to the highest ranks.
-func (m levelMap) code(s *stream, t *tile) levelMap {
-	lists := [...]int{0, 1, len(t.planes)}[s.uniform(min(len(m), 2), 3)]
-	if s.decoding {
+func (m levelMap) code(s *mixing.Stream, t *tile) levelMap {
+	lists := [...]int{0, 1, len(t.planes)}[s.Uniform(min(len(m), 2), 3)]
+	if s.Decoding {
 		m = make(levelMap, lists)
 	}
 	var sizes entropy.IntModel
 	var repeats [2]entropy.BitModel
 	for list := range m {
-		if n := s.uniform(len(m[list])-1, t.top[0]+1) + 1; s.decoding {
+		if n := s.Uniform(len(m[list])-1, t.top[0]+1) + 1; s.Decoding {
 			m[list] = make([]uint16, n)
 		}
 		level, gap, repeated := -1, 1, false
 		for i, v := range m[list] {
-			if repeated = s.adaptiveBit(int(v)-level == gap, &repeats[oneIf(repeated)]); !repeated {
-				gap = s.adaptiveInt(int(v)-level-1, &sizes) + 1
+			if repeated = s.AdaptiveBit(int(v)-level == gap, &repeats[mixing.OneIf(repeated)]); !repeated {
+				gap = s.AdaptiveInt(int(v)-level-1, &sizes) + 1
 			}
 			if level += gap; level > t.top[0] {
-				s.invalid = true
+				s.Invalid = true
 				return nil
 			}
 			m[list][i] = uint16(level)

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/lpcodec/lpcodec/internal/codec/mixing"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -32,6 +33,9 @@ const (
 	modeSpelled
 	modeScattered
 )
+
+// tile ends an encoding, and returns it as a tile in this mode.
+func (how mode) tile(s *mixing.Stream) []byte { return append([]byte{byte(how)}, s.Finish()...) }
 
 // A Coder encodes and decodes tiles, and keeps its buffers between them. The
 // zero value is ready. It is not safe for concurrent use.
@@ -63,8 +67,8 @@ func (c *Coder) DecodeTile(m *raster.Image, first, channels int, data []byte) er
 	case how == modeSplit && channels%2 == 0:
 		return c.decodeSplit(m, first, channels, data[1:])
 	case how == modePhoto && channels%2 == 1, how > modePhoto && how <= modeScattered:
-		s, t := newDecoding(data[1:]), c.blank(m, channels)
-		if c.code(s, t, recipe{mode: how}); !s.sound() {
+		s, t := mixing.NewDecoding(data[1:]), c.blank(m, channels)
+		if c.code(s, t, recipe{mode: how}); !s.Sound() {
 			return fmt.Errorf("%w: its data does not decode to its end", ErrCorrupt)
 		}
 		t.store(m, first)
@@ -82,7 +86,7 @@ type recipe struct {
 }
 
 // code is the syntax of the range-coded modes. An encoding leaves the samples as it found them.
-func (c *Coder) code(s *stream, t *tile, r recipe) {
+func (c *Coder) code(s *mixing.Stream, t *tile, r recipe) {
 	t = t.shape()
 	if r.mode == modePalette || r.mode == modeSpelled {
 		c.codeGraphics(s, t, codePalette(s, t, r.palette), r.mode == modeSpelled)
@@ -93,7 +97,7 @@ func (c *Coder) code(s *stream, t *tile, r recipe) {
 		return
 	}
 	levels := r.levels.code(s, t)
-	if !s.decoding {
+	if !s.Decoding {
 		levels.apply(t)
 	}
 	if r.mode == modePhoto {
@@ -101,7 +105,7 @@ func (c *Coder) code(s *stream, t *tile, r recipe) {
 	} else {
 		c.codeGraphics(s, t, nil, false)
 	}
-	if !s.decoding || s.sound() {
+	if !s.Decoding || s.Sound() {
 		levels.undo(t)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/lpcodec/lpcodec/internal/codec/mixing"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -30,8 +31,8 @@ func drawn(width, height, channels, depth int, sample func(x, y, c int) int) *ra
 func scramble(values ...int) int {
 	var h uint64
 	for _, v := range values {
-		h = hash(h, v)
-		h = hash(h^h>>31, 0)
+		h = mixing.Hash(h, v)
+		h = mixing.Hash(h^h>>31, 0)
 	}
 	return int(h >> 56)
 }
@@ -40,7 +41,7 @@ func scramble(values ...int) int {
 func photo(width, height, channels, depth int) *raster.Image {
 	return drawn(width, height, channels, depth, func(x, y, c int) int {
 		wave := (3*x + 2*y + 20*c) % 256
-		v := max(wave, 255-wave)<<8 + 60<<8*oneIf(x > 2*y) - 40<<8 + 6*scramble(x, y) + 2*scramble(x, y, c)
+		v := max(wave, 255-wave)<<8 + 60<<8*mixing.OneIf(x > 2*y) - 40<<8 + 6*scramble(x, y) + 2*scramble(x, y, c)
 		return v >> (16 - depth)
 	})
 }
@@ -68,7 +69,7 @@ func noise(width, height, channels, depth int) *raster.Image {
 
 // spikes jumps between the extremes on a flat ground: the worst case for a predictor's numbers.
 func spikes(width, height, channels, depth int) *raster.Image {
-	return drawn(width, height, channels, depth, func(x, y, c int) int { return oneIf(scramble(x, y, c) < 9 != (x > 20)) << depth })
+	return drawn(width, height, channels, depth, func(x, y, c int) int { return mixing.OneIf(scramble(x, y, c) < 9 != (x > 20)) << depth })
 }
 
 var painters = []func(width, height, channels, depth int) *raster.Image{photo, screenshot, scattered, noise, spikes}
@@ -99,9 +100,9 @@ func everyEncoding(c *Coder, m *raster.Image, effort int) (encodings [][]byte) {
 		recipes = append(recipes, recipe{mode: modePalette, palette: palette}, recipe{mode: modeSpelled, palette: palette}, recipe{mode: modeScattered, palette: palette})
 	}
 	for _, r := range recipes {
-		s := newEncoding()
+		s := mixing.NewEncoding()
 		c.code(s, t, r)
-		encodings = append(encodings, s.finish(r.mode))
+		encodings = append(encodings, r.mode.tile(s))
 	}
 	return encodings
 }
@@ -250,7 +251,7 @@ func FuzzDecodeTile(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, width, height, channels byte, deep bool, data []byte) {
-		m := raster.New(1+int(width%40), 1+int(height%40), 1+int(channels%4), 8<<oneIf(deep))
+		m := raster.New(1+int(width%40), 1+int(height%40), 1+int(channels%4), 8<<mixing.OneIf(deep))
 		if err := c.DecodeTile(m, 0, m.Channels, data); err == nil {
 			mustDecode(t, new(Coder), m, data)
 		} else if !errors.Is(err, ErrCorrupt) {
@@ -262,7 +263,7 @@ func FuzzDecodeTile(f *testing.F) {
 func FuzzRoundTrip(f *testing.F) {
 	f.Add(byte(3), byte(2), false, []byte("any bytes at all, taken as the samples of a tile"))
 	f.Fuzz(func(t *testing.T, width, channels byte, deep bool, samples []byte) {
-		m := raster.New(1+int(width%16), 1, 1+int(channels%4), 8<<oneIf(deep))
+		m := raster.New(1+int(width%16), 1, 1+int(channels%4), 8<<mixing.OneIf(deep))
 		if m.Height = min(len(samples)/m.Stride, 64); m.Height > 0 {
 			m.Pix = samples[:m.Height*m.Stride]
 			roundTrip(t, m, 9)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lpcodec/lpcodec/entropy"
+	"github.com/lpcodec/lpcodec/internal/codec/mixing"
 )
 
 const maxPalette = 256
@@ -62,29 +63,29 @@ func fromIndices(t *tile, src, palette []colour) {
 // codePalette codes each colour as its step from the one before. The steps of
 // later planes are taken against the first plane's, which suits ramps of a hue.
 // A palette with no such order is cheaper written plainly.
-func codePalette(s *stream, t *tile, palette []colour) []colour {
+func codePalette(s *mixing.Stream, t *tile, palette []colour) []colour {
 	plain := false
-	if !s.decoding {
-		a, b := newEncoding(), newEncoding()
+	if !s.Decoding {
+		a, b := mixing.NewEncoding(), mixing.NewEncoding()
 		codeColours(a, t, palette, true)
 		codeColours(b, t, palette, false)
-		plain = len(a.finish(modePalette)) <= len(b.finish(modePalette))
+		plain = len(a.Finish()) <= len(b.Finish())
 	}
-	if n := s.uniform(len(palette)-1, maxPalette) + 1; s.decoding {
+	if n := s.Uniform(len(palette)-1, maxPalette) + 1; s.Decoding {
 		palette = make([]colour, n)
 	}
-	codeColours(s, t, palette, s.flag(plain))
+	codeColours(s, t, palette, s.Flag(plain))
 	return palette
 }
 
-func codeColours(s *stream, t *tile, palette []colour, plain bool) {
+func codeColours(s *mixing.Stream, t *tile, palette []colour, plain bool) {
 	var models [4]entropy.IntModel
 	var previous colour
 	for i, c := range palette {
 		var coded colour
 		for plane, top := range t.top {
 			if plain {
-				coded |= colour(s.uniform(c.sample(plane), top+1)) << (16 * plane)
+				coded |= colour(s.Uniform(c.sample(plane), top+1)) << (16 * plane)
 				continue
 			}
 			base, n := previous.sample(plane), top+1
@@ -92,7 +93,7 @@ func codeColours(s *stream, t *tile, palette []colour, plain bool) {
 				base += coded.sample(0) - previous.sample(0)
 			}
 			step := modulo(c.sample(plane)-base, n)
-			folded := s.adaptiveInt(min(2*step, 2*(n-step)-1), &models[plane]) // 0, -1, 1, -2, and so on
+			folded := s.AdaptiveInt(min(2*step, 2*(n-step)-1), &models[plane]) // 0, -1, 1, -2, and so on
 			coded |= colour(modulo(base+unfold(folded), n)) << (16 * plane)
 		}
 		palette[i], previous = coded, coded
@@ -103,13 +104,13 @@ func modulo(v, n int) int { return (v%n + n) % n }
 
 // codeScattered codes indices with no regard to their neighbours. On noise of
 // a few colours that is ideal, where a mixer loses a little by looking for patterns.
-func (c *Coder) codeScattered(s *stream, t *tile, palette []colour) {
+func (c *Coder) codeScattered(s *mixing.Stream, t *tile, palette []colour) {
 	indices := zeroed(c.graphics.pixels, t.width*t.height)
-	if c.graphics.pixels = indices; !s.decoding {
+	if c.graphics.pixels = indices; !s.Decoding {
 		toIndices(indices, t, palette)
 	}
 	var tree [maxPalette]entropy.BitModel
-	code := func(bit bool, _, node int) bool { return s.adaptiveBit(bit, &tree[node]) }
+	code := func(bit bool, _, node int) bool { return s.AdaptiveBit(bit, &tree[node]) }
 	for i, index := range indices {
 		indices[i] = colour(spellIndex(int(index), len(palette), code))
 	}

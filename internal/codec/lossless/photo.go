@@ -3,21 +3,23 @@ package lossless
 import (
 	"slices"
 
+	"github.com/lpcodec/lpcodec/entropy"
+	"github.com/lpcodec/lpcodec/internal/codec/mixing"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // codePhoto codes one or three planes by prediction.
-func (c *Coder) codePhoto(s *stream, t *tile, effort int) {
+func (c *Coder) codePhoto(s *mixing.Stream, t *tile, effort int) {
 	shapesOnce.Do(makeShapes)
-	modelling := s.uniform(modellingFor(effort), len(tapCounts))
+	modelling := s.Uniform(modellingFor(effort), len(tapCounts))
 	all, tops := t.planes, t.top
 	// Gray in three channels needs only one of them.
-	if len(all) == 3 && s.flag(!s.decoding && slices.Equal(all[0], all[1]) && slices.Equal(all[0], all[2])) {
+	if len(all) == 3 && s.Flag(!s.Decoding && slices.Equal(all[0], all[1]) && slices.Equal(all[0], all[2])) {
 		t = &tile{t.width, t.height, all[:1], t.top[:1]}
 	}
 	for plane, samples := range t.planes {
 		var change adjustment
-		if !s.decoding && adjusts(effort, len(samples)) {
+		if !s.Decoding && adjusts(effort, len(samples)) {
 			c.predictor.begin(t, plane, modelling)
 			change = c.adjuster.fit(&c.predictor, samples, &networks[plane])
 		}
@@ -27,15 +29,15 @@ func (c *Coder) codePhoto(s *stream, t *tile, effort int) {
 	}
 	for plane := len(t.planes); plane < len(all); plane++ {
 		copy(all[plane], all[0])
-		s.invalid = s.invalid || int(slices.Max(all[0])) > tops[plane]
+		s.Invalid = s.Invalid || int(slices.Max(all[0])) > tops[plane]
 	}
 }
 
-func (p *predictor) codePlane(s *stream, samples []uint16, n *Network, a alphabet) {
-	for step := 0; step < p.steps() && !s.overran(); step++ {
+func (p *predictor) codePlane(s *mixing.Stream, samples []uint16, n *Network, a alphabet) {
+	for step := 0; step < p.steps() && !s.Overran(); step++ {
 		p.predict(step)
 		p.evaluate(n)
-		if p.distribute(); s.decoding {
+		if p.distribute(); s.Decoding {
 			p.decodeStep(s, samples, &a)
 		} else {
 			p.encodeStep(s, samples, &a)
@@ -67,26 +69,26 @@ func (p *predictor) distribute() {
 
 // encodeStep codes the samples of the current step and puts them in rowValue.
 // It and decodeStep are the hottest scalar loops, and so are kept apart.
-func (p *predictor) encodeStep(s *stream, samples []uint16, a *alphabet) {
+func (p *predictor) encodeStep(s *mixing.Stream, samples []uint16, a *alphabet) {
 	values, at := p.wholeRow(rowValue)[p.lo:][:len(p.distributions)], p.step+p.lo*(p.width-2)
 	for i := range p.distributions {
 		k := int64(samples[at])
 		start, end := p.distributions[i].interval(a, k)
-		s.encoder.Interval(uint32(start), uint32(end))
+		s.Encoder.Interval(uint32(start), uint32(end))
 		values[i], at = float32(k), at+p.width-2
 	}
 }
 
-func (p *predictor) decodeStep(s *stream, samples []uint16, a *alphabet) {
+func (p *predictor) decodeStep(s *mixing.Stream, samples []uint16, a *alphabet) {
 	values, at := p.wholeRow(rowValue)[p.lo:][:len(p.distributions)], p.step+p.lo*(p.width-2)
 	for i := range p.distributions {
-		d, slot := &p.distributions[i], int64(s.decoder.Slot())
-		k := min(max((d.edge<<8+int64(d.shape.quantile[slot>>(probabilityBits-quantileBits)])*d.scale)>>16, 0), a.top)
+		d, slot := &p.distributions[i], int64(s.Decoder.Slot())
+		k := min(max((d.edge<<8+int64(d.shape.quantile[slot>>(entropy.FineBits-quantileBits)])*d.scale)>>16, 0), a.top)
 		start, end := d.interval(a, k)
 		if slot < start || slot >= end {
 			k, start, end = d.search(a, slot, k)
 		}
-		s.decoder.Interval(uint32(start), uint32(end))
+		s.Decoder.Interval(uint32(start), uint32(end))
 		samples[at] = uint16(k)
 		values[i], at = float32(k), at+p.width-2
 	}

@@ -4,6 +4,7 @@ import (
 	"image"
 	"slices"
 
+	"github.com/lpcodec/lpcodec/internal/codec/mixing"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -32,11 +33,11 @@ func (s *survey) add(t *tile) {
 			if c != previous {
 				lastStep = x
 			}
-			s.flat += oneIf(x-lastStep >= run)
-			key, previous = key<<(64/run)+hash(0, c-previous)>>16, c // old steps shift out at the top
-			h := hash(0, key)
+			s.flat += mixing.OneIf(x-lastStep >= run)
+			key, previous = key<<(64/run)+mixing.Hash(0, c-previous)>>16, c // old steps shift out at the top
+			h := mixing.Hash(0, key)
 			entry := &seen[h>>50]
-			repeat, edge := oneIf(*entry == uint32(h>>18)), oneIf(x-lastEdge < run)
+			repeat, edge := mixing.OneIf(*entry == uint32(h>>18)), mixing.OneIf(x-lastEdge < run)
 			*entry = uint32(h >> 18)
 			s.runs, s.repeated, s.edges, s.repeatedEdges = s.runs+1, s.repeated+repeat, s.edges+edge, s.repeatedEdges+edge*repeat
 		}
