@@ -10,7 +10,7 @@ const hugePage = 2 << 20
 // Alloc is make([]T, n) for large buffers that will be filled. It asks the
 // system for huge pages where it can: faulting a picture in 4 kB at a time can
 // cost as much as decoding it.
-func Alloc[T byte | int16 | int32 | float32](n int) []T {
+func Alloc[T comparable](n int) []T {
 	size := int(unsafe.Sizeof(*new(T)))
 	if !hasHugePages || n < hugePage/2/size {
 		return make([]T, n)

@@ -47,6 +47,8 @@ func Load(dst []float32, src []int16) {
 type Layer struct {
 	// Out holds the outputs, a row for each sample, and Gradient the loss's gradient by them.
 	Out, Gradient simd.Mat
+	// Biases, if set, has a row for each sample that stands in for the layer's own. Backward then fills BiasGradient.
+	Biases, BiasGradient simd.Mat
 
 	fixed                     *simd.Perceptron
 	weights, bias, embeddings *nn.Param
@@ -111,7 +113,11 @@ func (l *Layer) eachKey(visit func(row, at int)) {
 func (l *Layer) Forward(in simd.Mat, batch []*simd.Activations) {
 	l.in, l.batch = in, batch
 	width := l.fixed.Outputs
-	simd.Gemm(l.Out, simd.Mat{Data: l.bias.Weights}, in, simd.Mat{Data: l.weights.Weights, Stride: width}, len(batch), l.fixed.Inputs, width)
+	biases := l.Biases
+	if biases.Data == nil {
+		biases.Data = l.bias.Weights
+	}
+	simd.Gemm(l.Out, biases, in, simd.Mat{Data: l.weights.Weights, Stride: width}, len(batch), l.fixed.Inputs, width)
 	l.eachKey(func(r, at int) {
 		simd.AddScaled(l.Out.Row(r, width), l.Out.Row(r, width), l.embeddings.Weights[at:], 1)
 	})
@@ -142,7 +148,11 @@ func (l *Layer) Backward(from *Layer) {
 	clear(l.weights.Grad)
 	clear(l.bias.Grad)
 	simd.GemmT(simd.Mat{Data: l.weights.Grad, Stride: width}, l.in, l.Gradient, l.fixed.Inputs, rows, width)
-	simd.GemmT(simd.Mat{Data: l.bias.Grad, Stride: width}, simd.Mat{Data: []float32{1}}, l.Gradient, 1, rows, width)
+	if l.Biases.Data == nil {
+		simd.GemmT(simd.Mat{Data: l.bias.Grad, Stride: width}, simd.Mat{Data: []float32{1}}, l.Gradient, 1, rows, width)
+	} else {
+		copy(l.BiasGradient.Data, l.Gradient.Data[:rows*l.Gradient.Stride])
+	}
 	l.eachKey(func(r, at int) {
 		g := l.embeddings.Grad[at:][:width]
 		simd.AddScaled(g, g, l.Gradient.Row(r, width), 1)
@@ -155,7 +165,7 @@ func (l *Layer) Backward(from *Layer) {
 		}
 		simd.Gemm(from.Gradient, from.Gradient, l.Gradient, l.transposed, rows, width, from.fixed.Outputs)
 	}
-	clear(l.Gradient.Data)
+	clear(l.Gradient.Data[:rows*l.Gradient.Stride])
 }
 
 // stepEmbeddings scales each embedding's gradient by its own running size, and clears it.
