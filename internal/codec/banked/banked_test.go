@@ -31,16 +31,16 @@ func catalogue(name string) *subband.Bank { return must(subband.New(must(transfo
 // A coded picture has tiles of 64, so that small ones have seams.
 type coded struct {
 	*plane.Stream
-	bank   *subband.Bank
+	coding Coding
 	layout plane.Layout
 }
 
 func encoderOf(m *raster.Image, b *subband.Bank, s plane.Settings) *encoder {
-	return Coding{Bank: b}.NewEncoder(m, plane.Layout{Width: m.Width, Height: m.Height, Planes: m.Planes(), TileSize: 64}, s).(*encoder)
+	return Coding{Bank: b, TwoLevels: s.Level() > 1}.NewEncoder(m, plane.Layout{Width: m.Width, Height: m.Height, Planes: m.Planes(), TileSize: 64}, s).(*encoder)
 }
 
 func encode(e *encoder, quality float64) coded {
-	return coded{must(e.Encode(context.Background(), quality)), e.bank, e.layout}
+	return coded{must(e.Encode(context.Background(), quality)), e.Coding, e.layout}
 }
 
 func (c coded) size() float64 { return float64(len(slices.Concat(c.Tiles...))) }
@@ -54,7 +54,7 @@ func (c coded) decode(r plane.Request) (*raster.Image, error) {
 	if r.Tile == nil {
 		r.Tile = func(i int) ([]byte, error) { return c.Tiles[i], nil }
 	}
-	return m, Coding{Bank: c.bank}.Decode(context.Background(), m, c.layout, c.Params, r)
+	return m, c.coding.Decode(context.Background(), m, c.layout, c.Params, r)
 }
 
 func same(a, b *raster.Image, r image.Rectangle) bool {
@@ -149,7 +149,7 @@ func TestLostTileLeavesTheRest(t *testing.T) {
 	}
 	var lost []int
 	got := must(c.decode(plane.Request{Threads: 1, Lost: func(i int) { lost = append(lost, i) }}))
-	if !slices.Equal(lost, []int{0}) || !same(whole, got, image.Rect(68, 0, 192, 64)) || got.Sample(9, 9, 0) != 128 {
+	if !slices.Equal(lost, []int{0}) || !same(whole, got, image.Rect(68+RestorationReach, 0, 192, 64)) || got.Sample(9, 9, 0) != 128 {
 		t.Errorf("lost %v, with %d inside", lost, got.Sample(9, 9, 0))
 	}
 }
@@ -195,7 +195,8 @@ func TestFramesMatchTheSynthesis(t *testing.T) {
 				copy(dst.Row(v, n*p.Channels), mosaic.At(y*p.Channels+v, x*p.Channels).Data)
 			}
 		}, new(subband.Scratch))
-		s.start(mosaic)
+		var f feedback
+		s.start(&f, mosaic)
 		// Parts of the axis must add up to the whole.
 		sums := map[[2]int]float32{}
 		for _, part := range [][3]int{{0, 2, 1}, {2, 3, 1}, {3, p.Blocks.Dx(), 1}, {0, p.Blocks.Dx(), -1}} {
@@ -207,7 +208,7 @@ func TestFramesMatchTheSynthesis(t *testing.T) {
 			}
 		}
 		for i := range width * height {
-			if miss := s.target.Row(i/width, width)[i%width] - want.Row(i/width, width)[i%width]; max(miss, -miss) > 1e-3 {
+			if miss := f.target.Row(i/width, width)[i%width] - want.Row(i/width, width)[i%width]; max(miss, -miss) > 1e-3 {
 				t.Fatalf("%s: pixel %d is off by %v", name, i, miss)
 			}
 		}
@@ -223,7 +224,7 @@ func FuzzDecode(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, kind, width, height uint8, params, tile []byte) {
 		l := plane.Layout{Width: 1 + int(width%80), Height: 1 + int(height%80), Planes: 3 - int(kind/128)*2, TileSize: 64}
-		c := coded{&plane.Stream{Params: params, Tiles: [][]byte{tile, tile, tile, tile}}, banks[int(kind)%len(banks)], l}
+		c := coded{&plane.Stream{Params: params, Tiles: [][]byte{tile, tile, tile, tile}}, Coding{Bank: banks[int(kind)%len(banks)], TwoLevels: kind%8 > 0 && kind%8 < 5}, l}
 		if _, err := c.decode(plane.Request{Threads: 1}); err != nil && !errors.Is(err, plane.ErrCorrupt) {
 			t.Errorf("the error %q does not blame the data", err)
 		}

@@ -20,6 +20,7 @@ type chooser struct {
 	rounds    int
 	scratch   subband.Scratch
 	search    search
+	renderer  renderer
 
 	blocks  image.Rectangle
 	mosaics [3]simd.Mat // the coefficients to be quantised
@@ -29,20 +30,53 @@ type chooser struct {
 	block    []float32
 	// shaping is whether the quantiser's errors are fed back.
 	shaping bool
+	// repeating is whether the tile has been quantised before.
+	repeating bool
 }
 
 func newChooser(p *picture, src raster.Source, rounds int) *chooser {
-	c := &chooser{
-		tile: newTile(p), input: plane.NewInput(src, p.Layout, p.Rotation),
-		rounds: rounds, block: make([]float32, p.Channels*p.Channels),
+	c := chooserOf(newTile(p), rounds)
+	if c.input = plane.NewInput(src, p.Layout, p.Rotation); c.lowest != nil {
+		c.output = new(coefficients)
+		chooserOf(c.lowest.tile, rounds)
 	}
+	return c
+}
+
+func chooserOf(t *tile, rounds int) *chooser {
+	c := &chooser{tile: t, rounds: rounds, block: make([]float32, t.side*t.side)}
 	c.choices = c
-	for plane, weights := range p.weights {
+	for plane, weights := range t.weights {
 		for _, w := range weights {
 			c.inverses[plane] = append(c.inverses[plane], 1/w)
 		}
 	}
 	return c
+}
+
+// beginLowest gives the second level what it is to code.
+func (c *chooser) beginLowest() {
+	second, groups := c.lowest.choices, c.lowest.groups()
+	resize(&second.ideal, groups.Y, groups.X)
+	shift(second.ideal.Data, c.Step.Size())
+	for p := range c.Planes {
+		if c.shaping {
+			c.correctMeans(p)
+		}
+		c.analyseLowest(p, func(x, y int) float32 { return c.blockAt(image.Pt(x, y), p).Data[0] })
+	}
+}
+
+// endLowest follows the coding of the second level.
+func (c *chooser) endLowest() {
+	c.fitSlopes()
+	for p := 0; c.shaping && p < c.Planes; p++ {
+		for i := range c.blocks.Dx() * c.blocks.Dy() {
+			at := image.Pt(i%c.blocks.Dx(), i/c.blocks.Dx())
+			c.blockAt(at, p).Data[0] = c.lowest.means[p].At(at.Y+1, at.X+1).Data[0]
+		}
+		c.startFeedback(p)
+	}
 }
 
 // resize makes m a matrix of zeros, padded to whole strips.
@@ -139,12 +173,12 @@ func (c *chooser) readLuma(dst simd.Mat, r image.Rectangle) {
 func (c *chooser) idealStep(at image.Point) float32 { return c.ideal.Data[at.Y*c.ideal.Stride+at.X] }
 
 func (c *chooser) blockAt(at image.Point, p int) simd.Mat {
-	return c.mosaics[p].At(at.Y*c.Channels, at.X*c.Channels)
+	return c.mosaics[p].At(at.Y*c.side, at.X*c.side)
 }
 
 // load takes a block's coefficients, less their predictions and in steps.
 func (c *chooser) load(m simd.Mat, p int, perStep, predicted float32, expected []coefficient) {
-	n := c.Channels
+	n := c.side
 	for v := range n {
 		dst, inverses := c.block[v*n:][:n], c.inverses[p][v*n:][:n]
 		for u, x := range m.Row(v, n) {
@@ -155,6 +189,9 @@ func (c *chooser) load(m simd.Mat, p int, perStep, predicted float32, expected [
 	for _, k := range expected {
 		i := int(k.v)*n + int(k.u)
 		c.block[i] -= k.value * perStep * c.inverses[p][i]
+	}
+	if c.lowest != nil {
+		c.block[0] = 0 // the second level has coded it
 	}
 }
 

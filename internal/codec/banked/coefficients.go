@@ -2,7 +2,9 @@ package banked
 
 import (
 	"image"
+	"slices"
 
+	"github.com/lpcodec/lpcodec/internal/dsp/memory"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
@@ -10,11 +12,11 @@ import (
 // up to sixteen for a pixel, so only the others are kept. A nil tile keeps nothing.
 type coefficients struct {
 	blocks image.Rectangle
-	planes [3]struct {
-		list []coefficient
-		// starts has the place in list of each block, in raster order, and then its end.
-		starts []int32
-	}
+	planes int
+	list   []coefficient
+	// starts has the place in list of each plane of each block, in raster order, and then its end.
+	starts []int32
+	marks  []mark // in raster order; only with two levels
 }
 
 type coefficient struct {
@@ -22,45 +24,53 @@ type coefficient struct {
 	value float32
 }
 
-func (c *coefficients) reset(blocks image.Rectangle) {
-	c.blocks = blocks
-	for p := range c.planes {
-		plane := &c.planes[p]
-		plane.list, plane.starts = plane.list[:0], append(plane.starts[:0], 0)
+// A mark is what restoration is told about a block.
+type mark struct {
+	offset   int8
+	activity uint8
+	edges    uint8 // those of restore.LeftEdge and TopEdge that have a level on either side
+}
+
+// reset makes room for what that many coded bytes seldom exceed, because a list that grows is copied again and again.
+func (c *coefficients) reset(blocks image.Rectangle, planes, bytes int) {
+	const perByte, perPlane = 6, 3
+	n := blocks.Dx() * blocks.Dy()
+	c.blocks, c.planes, c.list = blocks, planes, c.list[:0]
+	if room := min(perByte*bytes+perPlane*planes*n, 1<<22); room > cap(c.list) {
+		c.list = memory.Alloc[coefficient](max(room, 2*cap(c.list)))[:0]
+	}
+	c.starts, c.marks = append(slices.Grow(c.starts[:0], planes*n+1), 0), slices.Grow(c.marks[:0], n)
+}
+
+// add appends to the current plane of the current block.
+func (c *coefficients) add(k coefficient) {
+	if c != nil {
+		c.list = append(c.list, k)
 	}
 }
 
-func (c *coefficients) add(p int, k coefficient) {
+func (c *coefficients) endPlane(dc float32) {
 	if c != nil {
-		c.planes[p].list = append(c.planes[p].list, k)
-	}
-}
-
-func (c *coefficients) endBlock(p int, dc float32) {
-	if c != nil {
-		plane := &c.planes[p]
-		plane.list = append(plane.list, coefficient{value: dc})
-		plane.starts = append(plane.starts, int32(len(plane.list)))
+		c.list = append(c.list, coefficient{value: dc})
+		c.starts = append(c.starts, int32(len(c.list)))
 	}
 }
 
 // blank stands in for decoding a tile that is lost.
-func (c *coefficients) blank(planes int) {
-	c.reset(c.blocks)
-	for p := range planes {
-		for range c.blocks.Dx() * c.blocks.Dy() {
-			c.endBlock(p, 0)
-		}
-	}
+func (c *coefficients) blank() {
+	c.reset(c.blocks, c.planes, 0)
+	n := c.blocks.Dx() * c.blocks.Dy()
+	c.starts, c.marks = append(c.starts, make([]int32, c.planes*n)...), append(c.marks, make([]mark, n)...)
 }
 
 // scatter adds n blocks, from the given one rightwards, to a mosaic. A place may be listed more than once.
 func (c *coefficients) scatter(dst simd.Mat, p int, from image.Point, n, channels int) {
-	plane, at := &c.planes[p], from.Sub(c.blocks.Min)
-	starts := plane.starts[at.Y*c.blocks.Dx()+at.X:][:n+1]
+	at := from.Sub(c.blocks.Min)
+	starts := c.starts[(at.Y*c.blocks.Dx()+at.X)*c.planes+p:]
 	for i := range n {
-		for _, k := range plane.list[starts[i]:starts[i+1]] {
-			dst.Data[int(k.v)*dst.Stride+i*channels+int(k.u)] += k.value
+		block := dst.Data[i*channels:]
+		for _, k := range c.list[starts[i*c.planes]:starts[i*c.planes+1]] {
+			block[int(k.v)*dst.Stride+int(k.u)] += k.value
 		}
 	}
 }

@@ -2,6 +2,7 @@ package banked
 
 import (
 	"github.com/lpcodec/lpcodec/internal/codec/model"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 )
 
@@ -34,7 +35,8 @@ type crossPlane struct {
 }
 
 // begin starts on a plane, and returns the model's input on how much of it is predicted.
-func (l *crossPlane) begin(s *site, p int, allowed bool) int16 {
+// A gain under least is not worth the time.
+func (l *crossPlane) begin(s *site, p int, allowed bool, least float32) int16 {
 	if p == 0 {
 		for _, k := range l.luma {
 			l.inSteps[k.v][k.u] = 0
@@ -45,7 +47,9 @@ func (l *crossPlane) begin(s *site, p int, allowed bool) int16 {
 		return 0
 	}
 	energy, cross := s.above.energy+s.left.energy, s.above.cross[p]+s.left.cross[p]
-	l.gain = min(max(cross/(energy+leastEnergy), -maxGain), maxGain)
+	if l.gain = min(max(cross/(energy+leastEnergy), -maxGain), maxGain); simd.Abs(l.gain) < least {
+		l.gain = 0
+	}
 	s.own.energy = float32(inheritance*energy) + l.energy
 	s.own.cross[p] = float32(inheritance*cross) + float32(l.gain*l.energy)
 	return fixed.Feature(l.gain*l.gain*l.energy) / 4

@@ -9,8 +9,6 @@ import (
 	"sync"
 
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
-	"github.com/lpcodec/lpcodec/internal/dsp/simd"
-	"github.com/lpcodec/lpcodec/internal/dsp/subband"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/parallel"
 )
@@ -22,7 +20,8 @@ import (
 
 type patch struct {
 	pixels  image.Rectangle
-	sources []int // tiles
+	canvas  image.Rectangle // those, and the margin that restoration needs
+	sources []int           // tiles
 	missing int
 }
 
@@ -45,9 +44,8 @@ type decoder struct {
 type decodingWorker struct {
 	ctx context.Context
 	*tile
-	pixels  *plane.Output
-	canvas  plane.Canvas
-	scratch subband.Scratch
+	pixels   *plane.Output
+	renderer renderer
 }
 
 // Decode implements plane.Coding. A lost tile
@@ -57,10 +55,10 @@ func (c Coding) Decode(ctx context.Context, dst raster.Sink, l plane.Layout, par
 	if err != nil {
 		return err
 	}
-	if q.Strengths != [2]uint8{} {
-		return plane.Corruptf("flags %#02x need the default transform", int(params[0]))
+	if c.TwoLevels && q.Model != plane.StandardModel || !c.TwoLevels && q.Strengths != [2]uint8{} {
+		return plane.Corruptf("flags %#02x do not suit its filter bank", int(params[0]))
 	}
-	p, err := newPicture(c.Bank, l, q)
+	p, err := c.newPicture(l, q)
 	if err != nil {
 		return fmt.Errorf("%w: %w", plane.ErrCorrupt, err)
 	}
@@ -71,7 +69,8 @@ func (c Coding) Decode(ctx context.Context, dst raster.Sink, l plane.Layout, par
 	return parallel.For(ctx, r.Threads, len(tiles), func(id, i int) error {
 		if workers[id] == nil {
 			workers[id] = &decodingWorker{ctx: ctx, tile: newTile(p), pixels: plane.NewOutput(dst, l.Planes, q.Rotation, r.Scale)}
-			workers[id].scratch.Cancel = ctx.Done()
+			r := &workers[id].renderer
+			r.picture, r.tileOf, r.scratch.Cancel = p, d.tileOf, ctx.Done()
 		}
 		return d.run(workers[id], tiles[i])
 	})
@@ -82,7 +81,13 @@ func (d *decoder) plan() {
 	region, one := d.request.Region, image.Pt(1, 1)
 	for _, i := range d.tilesFrom(region.Min.Div(d.TileSize), region.Max.Sub(one).Div(d.TileSize)) {
 		p := &patch{pixels: d.pixelsOf(i).Intersect(region)}
-		for _, blocks := range d.BlocksFor(p.pixels) {
+		p.canvas = p.pixels
+		var needed []image.Rectangle
+		if d.Strengths != [2]uint8{} {
+			p.canvas = d.withMargin(p.pixels)
+			needed = append(needed, d.blocksUnder(p.canvas))
+		}
+		for _, blocks := range append(needed, d.BlocksFor(p.canvas)...) {
 			p.sources = append(p.sources, d.tilesFrom(d.tileAt(blocks.Min), d.tileAt(blocks.Max.Sub(one)))...)
 		}
 		slices.Sort(p.sources)
@@ -112,8 +117,8 @@ func (p *picture) tilesFrom(first, last image.Point) (tiles []int) {
 func (d *decoder) run(w *decodingWorker, i int) error {
 	s := d.sources[i]
 	s.coefficients = d.fresh()
-	s.reset(d.blocksOf(i))
 	data, err := d.request.Tile(i)
+	s.reset(d.blocksOf(i), d.Planes, len(data))
 	if err == nil {
 		w.output = s.coefficients
 		w.coder.StartDecoding(data)
@@ -128,17 +133,17 @@ func (d *decoder) run(w *decodingWorker, i int) error {
 			return err
 		}
 		d.request.Lost(i)
-		s.blank(d.Planes)
+		s.blank()
 	}
 	for _, p := range d.arrive(s) {
-		w.canvas.Resize(p.pixels, d.Planes)
-		for index := range d.Planes {
-			d.synthesise(w.canvas.Plane(index, p.pixels.Min.X, p.pixels.Min.Y), p.pixels, index, &w.scratch)
-		}
+		w.renderer.synthesise(p.canvas)
 		if err := w.ctx.Err(); err != nil {
 			return err
 		}
-		w.pixels.Write(&w.canvas, p.pixels)
+		if d.Strengths != [2]uint8{} {
+			w.renderer.restore(d.Strengths)
+		}
+		w.pixels.Write(&w.renderer.canvas, p.pixels)
 		d.release(p)
 	}
 	if d.request.Progress != nil {
@@ -147,31 +152,9 @@ func (d *decoder) run(w *decodingWorker, i int) error {
 	return nil
 }
 
-func (d *decoder) synthesise(dst simd.Mat, pixels image.Rectangle, p int, scratch *subband.Scratch) {
-	d.Synthesise(dst, pixels, func(mosaic simd.Mat, first, y, n int) {
-		for v := range d.Channels {
-			clear(mosaic.Row(v, n*d.Channels))
-		}
-		for x := first; x < first+n; {
-			tile := d.tileAt(image.Pt(x, y))
-			s := d.sources[tile.Y*d.columns+tile.X]
-			end := min(first+n, s.blocks.Max.X)
-			s.scatter(mosaic.At(0, (x-first)*d.Channels), p, image.Pt(x, y), end-x, d.Channels)
-			x = end
-		}
-	}, scratch)
-	if p == 0 {
-		for y := range pixels.Dy() {
-			shift(dst.Row(y, pixels.Dx()), plane.MidLuma)
-		}
-	}
-}
-
-// shift adds a constant. Luma is coded round zero, which spares the bits that a bank's DC leakage would cost.
-func shift(row []float32, by float32) {
-	for i := range row {
-		row[i] += by
-	}
+func (d *decoder) tileOf(block image.Point) *coefficients {
+	tile := d.tileAt(block)
+	return d.sources[tile.Y*d.columns+tile.X].coefficients
 }
 
 func (d *decoder) fresh() *coefficients {

@@ -23,43 +23,47 @@ import (
 // These were tuned on the training pictures; none is critical.
 const (
 	// The threshold falls from firstThreshold to lastThreshold, in steps, during fallingShare of the iterations.
-	firstThreshold, lastThreshold = 2, 0.6
+	firstThreshold, lastThreshold = 1.4, 0.5
 	fallingShare                  = 0.8
-	momentum                      = 0.7
+	// tilt raises the threshold with frequency, where a level costs more bits.
+	tilt     = 0.8
+	momentum = 0.7
 	// stride is the gradient step times the frame's bound. With momentum, 1.4 would diverge.
 	stride = 1.2
 )
 
 type search struct {
 	across, down frame
-	// sparse is the latest solution, ahead that plus momentum, and residual the pixels that ahead misses.
-	sparse, ahead, residual, target simd.Mat
-	lines, gradient                 simd.Mat // a strip each
-	feedback                        [3]feedback
+	// sparse is the latest solution. The mosaic holds that plus momentum.
+	sparse          simd.Mat
+	lines, gradient simd.Mat // a strip each
+	feedback        [3]feedback
 }
 
-// sparsify replaces the tile's analysis by a sparse set of coefficients.
-func (c *chooser) sparsify(ctx context.Context, iterations int) error {
-	c.shaping = iterations > 0 && !c.blocks.Empty()
+// sparsify replaces the tile's analysis by a sparse set of coefficients, and prepares for noise shaping.
+func (c *chooser) sparsify(ctx context.Context, effort Search) error {
+	c.shaping = effort != Search{} && !c.blocks.Empty()
 	if !c.shaping {
 		return nil
 	}
-	c.search.across.prepare(c.Plan, false, c.blocks.Min.X, c.blocks.Max.X)
-	c.search.down.prepare(c.Plan, true, c.blocks.Min.Y, c.blocks.Max.Y)
+	s, iterations := &c.search, effort.Iterations
+	s.across.prepare(c.Plan, false, c.blocks.Min.X, c.blocks.Max.X)
+	s.down.prepare(c.Plan, true, c.blocks.Min.Y, c.blocks.Max.Y)
 	for p := range c.Planes {
 		if p == 1 {
 			iterations = (iterations + 1) / 2 // chroma has few coefficients to settle
 		}
+		s.start(&s.feedback[p], c.mosaics[p])
 		if err := c.sparsifyPlane(ctx, p, iterations); err != nil {
 			return err
 		}
+		c.startFeedback(p)
 	}
 	return nil
 }
 
 func (c *chooser) sparsifyPlane(ctx context.Context, p, iterations int) error {
-	s, mosaic := &c.search, c.mosaics[p]
-	s.start(mosaic)
+	s, f := &c.search, &c.search.feedback[p]
 	bound := s.across.bound * s.down.bound
 	rate := stride / bound
 	for i := range iterations {
@@ -67,58 +71,53 @@ func (c *chooser) sparsifyPlane(ctx context.Context, p, iterations int) error {
 			return err
 		}
 		left := max(0, 1-float64(i+1)/(fallingShare*float64(iterations)))
-		threshold := lastThreshold * float32(math.Pow(firstThreshold/lastThreshold, left))
+		threshold := float32(lastThreshold * math.Pow(firstThreshold/lastThreshold, left))
 		push := float32(momentum)
 		if i == iterations-1 {
 			push = 0
 		}
-		s.eachGradient(func(y int, gradient []float32) {
+		s.measureResidual(f, c.mosaics[p])
+		s.eachGradient(f.residual, func(y int, gradient []float32) {
 			if y < c.blocks.Dy()*c.Channels {
 				c.shrinkRow(p, y, gradient, rate, threshold*threshold*rate, push)
 			}
 		})
 	}
-	s.measureResidual()
-	copy(mosaic.Data, s.ahead.Data)
-	s.feedback[p].start(s, c.Channels)
 	return nil
 }
 
 // start takes the analysis as the first solution, and its synthesis as the target.
-func (s *search) start(analysis simd.Mat) {
+func (s *search) start(f *feedback, analysis simd.Mat) {
 	rows, cols := s.down.coefficients(), s.across.coefficients()
-	for _, m := range [...]*simd.Mat{&s.sparse, &s.ahead} {
-		resize(m, rows, cols)
-		copy(m.Data, analysis.Data)
-	}
-	resize(&s.residual, s.down.pixels(), s.across.pixels())
-	resize(&s.target, s.down.pixels(), s.across.pixels())
+	resize(&s.sparse, rows, cols)
+	copy(s.sparse.Data, analysis.Data)
+	resize(&f.residual, s.down.pixels(), s.across.pixels())
+	resize(&f.target, s.down.pixels(), s.across.pixels())
 	resize(&s.lines, strip, max(cols, s.across.pixels()))
 	resize(&s.gradient, strip, cols)
 	for i := range s.down.synthesis {
-		s.synthesise(s.target, i)
+		s.synthesise(f.target, analysis, i)
 	}
 }
 
-// synthesise makes strip i of the pixels that ahead stands for.
-func (s *search) synthesise(dst simd.Mat, i int) {
-	s.down.synthesis.down(s.lines, s.ahead, i, s.across.coefficients())
+// synthesise makes strip i of the pixels that a mosaic stands for.
+func (s *search) synthesise(dst, mosaic simd.Mat, i int) {
+	s.down.synthesis.down(s.lines, mosaic, i, s.across.coefficients())
 	s.across.synthesis.along(dst.At(i*strip, 0), s.lines, strip)
 }
 
-func (s *search) measureResidual() {
+func (s *search) measureResidual(f *feedback, mosaic simd.Mat) {
 	for i := range s.down.synthesis {
-		s.synthesise(s.residual, i)
-		made := s.residual.At(i*strip, 0).Data[:strip*s.residual.Stride]
-		simd.AddScaled(made, s.target.At(i*strip, 0).Data, made, -1)
+		s.synthesise(f.residual, mosaic, i)
+		made := f.residual.At(i*strip, 0).Data[:strip*f.residual.Stride]
+		simd.AddScaled(made, f.target.At(i*strip, 0).Data, made, -1)
 	}
 }
 
-// eachGradient visits the rows of Sᵀ·(target − S·ahead). visit may change ahead.
-func (s *search) eachGradient(visit func(y int, gradient []float32)) {
-	s.measureResidual()
+// eachGradient visits the rows of Sᵀ·residual.
+func (s *search) eachGradient(residual simd.Mat, visit func(y int, gradient []float32)) {
 	for i := range s.down.adjoint {
-		s.down.adjoint.down(s.lines, s.residual, i, s.across.pixels())
+		s.down.adjoint.down(s.lines, residual, i, s.across.pixels())
 		s.across.adjoint.along(s.gradient, s.lines, strip)
 		for y := range strip {
 			visit(i*strip+y, s.gradient.Row(y, s.across.coefficients()))
@@ -131,14 +130,14 @@ func (s *search) eachGradient(visit func(y int, gradient []float32)) {
 func (c *chooser) shrinkRow(p, y int, gradient []float32, rate, limit, push float32) {
 	s, n, v := &c.search, c.Channels, y%c.Channels
 	width, weights := c.blocks.Dx()*n, c.weights[p][v*n:][:n]
-	sparse, ahead := s.sparse.Row(y, len(gradient)), s.ahead.Row(y, len(gradient))
+	sparse, ahead := s.sparse.Row(y, len(gradient)), c.mosaics[p].Row(y, len(gradient))
 	simd.AddScaled(gradient, ahead, gradient, rate)
 	// The new solution overwrites ahead, and then the two change places.
 	clear(ahead)
 	for x, step := range c.ideal.Row(y/n, c.blocks.Dx()) {
 		least := limit * step * step
 		for u, z := range gradient[x*n:][:n] {
-			if l := least * weights[u] * weights[u]; z*z > l {
+			if l := least * weights[u] * weights[u] * (1 + tilt*(float32(u+v)/float32(n)-0.5)); z*z > l {
 				ahead[x*n+u] = z - l/z
 			}
 		}

@@ -52,7 +52,8 @@ func (d *decoder) run(i int, r *plane.Request) error {
 	t := d.tile
 	d.around = d.seams.around(d.around[:0], t.tile(i))
 	data, err := r.Tile(i)
-	if err == nil {
+	omitted := err == nil && len(data) == 0 && r.Sparse
+	if err == nil && !omitted {
 		err = d.decode(i, data, r.Region.Max.Y+Reach)
 	}
 	if err != nil {
@@ -60,6 +61,8 @@ func (d *decoder) run(i int, r *plane.Request) error {
 			return err
 		}
 		r.Lost(i)
+	}
+	if err != nil || omitted {
 		t.blank(i, r.Fill)
 		d.share(t.canvas.Rect)
 		d.finisher.finish(&t.canvas, d.seams.inside(t.canvas.Rect))

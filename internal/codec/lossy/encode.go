@@ -41,7 +41,7 @@ func (c Coding) NewEncoder(src raster.Source, l plane.Layout, s plane.Settings) 
 func (e *encoder) Encode(ctx context.Context, quality float64) (*plane.Stream, error) {
 	p := e.picture(quality)
 	columns, rows := p.Grid()
-	stream, fits := &plane.Stream{Tiles: make([][]byte, columns*rows)}, make([]strengthFit, columns*rows)
+	stream, fits := &plane.Stream{Tiles: make([][]byte, columns*rows)}, make([]restore.Fit, columns*rows)
 	type worker struct {
 		*tile
 		prober
@@ -49,6 +49,12 @@ func (e *encoder) Encode(ctx context.Context, quality float64) (*plane.Stream, e
 	}
 	workers := make([]*worker, parallel.Workers(e.settings.Threads, len(stream.Tiles)))
 	err := parallel.For(ctx, e.settings.Threads, len(stream.Tiles), func(id, i int) error {
+		if e.settings.Progress != nil {
+			defer e.settings.Progress()
+		}
+		if e.settings.Omit != nil && e.settings.Omit[i] {
+			return nil
+		}
 		if workers[id] == nil {
 			c := newChooser(p, e)
 			workers[id] = &worker{tile: c.t, input: c.search.input}
@@ -59,7 +65,9 @@ func (e *encoder) Encode(ctx context.Context, quality float64) (*plane.Stream, e
 		if !t.code(math.MaxInt, nil) {
 			return errors.New("the picture has samples far out of range")
 		}
-		stream.Tiles[i] = t.coder.Finish()
+		if stream.Tiles[i] = t.coder.Finish(); len(stream.Tiles[i]) == 0 && e.settings.Omit != nil {
+			stream.Tiles[i] = []byte{0} // which reads the same, and is not taken for an omitted tile
+		}
 		if !p.Light() {
 			postFilterSuperblocks(&t.canvas, t.canvas.Rect.Min.Y, t.canvas.Rect.Max.Y)
 			if training := e.training; training == nil {
@@ -70,19 +78,16 @@ func (e *encoder) Encode(ctx context.Context, quality float64) (*plane.Stream, e
 				training.Tile(p.restorable(&t.canvas), p.restorable(&t.source).Planes)
 			}
 		}
-		if e.settings.Progress != nil {
-			e.settings.Progress()
-		}
 		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
-	var fit strengthFit
+	var fit restore.Fit
 	for i := range fits {
-		fit.add(&fits[i])
+		fit.Add(&fits[i])
 	}
-	p.Strengths = fit.strengths()
+	p.Strengths = fit.Strengths()
 	stream.Params = p.Bytes()
 	return stream, nil
 }

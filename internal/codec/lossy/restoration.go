@@ -5,7 +5,6 @@ import (
 
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
 	"github.com/lpcodec/lpcodec/internal/codec/restore"
-	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // markCells tells restoration about the block that has just been coded.
@@ -25,7 +24,7 @@ func (t *tile) markCells(n node) {
 
 // restorable returns the canvas as restoration sees it, with its corner at the origin.
 func (p *picture) restorable(c *canvas) *restore.Picture {
-	r := &restore.Picture{Cells: c.cells, CellStride: c.cellStride(), Step: p.Step, Weighted: p.Weights != nil}
+	r := &restore.Picture{Network: restore.BuiltIn, Cells: c.cells, CellStride: c.cellStride(), Step: p.Step, Weighted: p.Weights != nil}
 	for plane := range c.Planes {
 		r.Planes = append(r.Planes, c.Plane(plane, c.Rect.Min.X, c.Rect.Min.Y))
 	}
@@ -41,25 +40,6 @@ func (p *picture) positions(c *canvas, output image.Rectangle) image.Rectangle {
 	return positions.Sub(c.Rect.Min)
 }
 
-// A strengthFit finds the strengths that take some samples closest to the source, by least squares.
-type strengthFit [len(restore.Strengths{})]struct{ agreement, energy float64 }
-
-func (f *strengthFit) add(other *strengthFit) {
-	for i := range f {
-		f[i].agreement += other[i].agreement
-		f[i].energy += other[i].energy
-	}
-}
-
-func (f *strengthFit) strengths() (s restore.Strengths) {
-	for i, sums := range f {
-		if sums.energy > 0 {
-			s[i] = uint8(min(max(sums.agreement/sums.energy*restore.FullStrength+0.5, 0), plane.MaxStrength))
-		}
-	}
-	return s
-}
-
 // A prober tries restoration on a few strips of each tile that has been encoded.
 type prober struct {
 	filter        restore.Filter
@@ -73,7 +53,7 @@ const (
 	manyPixels = 1 << 20
 )
 
-func (pr *prober) probe(p *picture, input *plane.Input, tile *canvas) (fit strengthFit) {
+func (pr *prober) probe(p *picture, input *plane.Input, tile *canvas) (fit restore.Fit) {
 	// The samples along the tile's edges are not final.
 	inside := tile.Rect.Inset(Reach)
 	distance := probeDistance
@@ -96,12 +76,7 @@ func (pr *prober) probe(p *picture, input *plane.Input, tile *canvas) (fit stren
 		for y := r.Min.Y; y < r.Max.Y; y++ {
 			for plane := range p.Planes {
 				row := func(c *canvas) []float32 { return c.Plane(plane, r.Min.X, y).Data[:r.Dx()] }
-				miss, change := row(&pr.source), row(&pr.strip)
-				simd.AddScaled(miss, miss, row(tile), -1)
-				simd.AddScaled(change, change, row(tile), -1)
-				sums := &fit[min(plane, 1)]
-				sums.agreement += float64(simd.Dot(miss, change))
-				sums.energy += float64(simd.Dot(change, change))
+				fit.Note(plane, row(tile), row(&pr.source), row(&pr.strip))
 			}
 		}
 	}

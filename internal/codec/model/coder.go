@@ -150,6 +150,14 @@ func (c *Coder) raw(bit bool) bool {
 	return bit
 }
 
+// Raw codes the lowest bits of v, highest first, each as often 0 as 1.
+func (c *Coder) Raw(v, bits int) (coded int) {
+	for place := bits - 1; place >= 0; place-- {
+		coded = 2*coded + int(oneIf(c.raw(v>>place&1 != 0)))
+	}
+	return coded
+}
+
 // Flag codes one bit under the given output.
 func (c *Coder) Flag(output int, bit bool) bool { return c.bit(c.row(0), 0, output, bit) }
 

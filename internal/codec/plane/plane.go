@@ -67,6 +67,8 @@ type Settings struct {
 	Threads int
 	// Progress, if set, is called after each tile, from any goroutine.
 	Progress func()
+	// Omit, if set, marks the tiles that nobody will see. The default transform leaves them empty.
+	Omit []bool
 }
 
 // A Request says what to decode and where the tiles come from.
@@ -84,6 +86,8 @@ type Request struct {
 	// give or that does not decode, and decoding goes on. Such a tile comes out
 	// gray, and it disturbs the pixels that its filters reach.
 	Lost func(i int)
+	// Sparse says that an empty tile was omitted, and comes out as a lost one does.
+	Sparse bool
 	// Fill, if set, gives the pixels of lost tiles in place of gray.
 	Fill raster.Source
 }

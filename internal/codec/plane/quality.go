@@ -20,6 +20,12 @@ func stepFor(quality float64) float64 {
 	return 70.5 * math.Exp2(-(quality-20)/20.6-math.Max(quality-90, 0)/9)
 }
 
+// Lambda returns the squared error that a bit is worth at a quality.
+func Lambda(quality float64) float64 {
+	step := stepFor(min(max(quality, MinQuality), MaxQuality))
+	return quant.Lambda * step * step
+}
+
 const defaultEffort = 5
 
 // Level returns the effort, from 1 to 9.

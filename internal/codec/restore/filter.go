@@ -59,7 +59,7 @@ func (f *Filter) correct() {
 	}
 	f.hasPending = false
 	const gainUnit = 1.0 / (256 * FullStrength)
-	layers, w, r, planes := network(), Window(), &f.pending, f.picture.Planes
+	layers, w, r, planes := f.picture.Network(), Window(), &f.pending, f.picture.Planes
 	stride := planes[0].Stride
 	top := (r.Y - Stride) * stride
 	for first := 0; first < len(r.Sites); first += batch {

@@ -38,6 +38,8 @@ const (
 
 // A Picture is a rectangle of decoded samples whose corners lie on multiples of Stride.
 type Picture struct {
+	// Network returns the layers that were trained on the picture's transform.
+	Network    func() []simd.Perceptron
 	Planes     []simd.Mat // one or three, with the same stride
 	Cells      []Cell     // row by row
 	CellStride int
@@ -78,7 +80,8 @@ const (
 //go:embed network.bin
 var networkFile []byte
 
-var network = sync.OnceValue(func() []simd.Perceptron {
+// BuiltIn returns the network of the default transform.
+var BuiltIn = sync.OnceValue(func() []simd.Perceptron {
 	layers, err := ParseNetwork(networkFile)
 	if err != nil {
 		panic(err) // the program was built from damaged sources

@@ -40,7 +40,7 @@ func TestTheFrameIsTight(t *testing.T) {
 
 // restored returns luma after restoring 8×8 blocks that hold the given samples before their middle edge is post-filtered.
 func restored(luma func(x int) float32) []float32 {
-	p := &Picture{Cells: make([]Cell, side*side/Stride/Stride), CellStride: side / Stride, Step: quant.NearestStep(40)}
+	p := &Picture{Network: BuiltIn, Cells: make([]Cell, side*side/Stride/Stride), CellStride: side / Stride, Step: quant.NearestStep(40)}
 	for i := range p.Cells {
 		p.Cells[i] = Cell{Shape: 6, Mode: uint8((i+1)%2*LeftEdge + (i/p.CellStride+1)%2*TopEdge)}
 	}

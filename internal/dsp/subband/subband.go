@@ -134,12 +134,21 @@ func dot(a, b []float64) float64 {
 	return sum
 }
 
+// Orthogonal reports whether the errors of different coefficients simply add up, to within a percent.
+func (b *Bank) Orthogonal() bool {
+	return b.Channels == b.Decimation && !slices.ContainsFunc(b.Bands, func(band Band) bool { return band.Noise > 1.005 })
+}
+
+// Length returns that of the longest synthesis filter.
+func (b *Bank) Length() int {
+	return len(slices.MaxFunc(b.synthesis, func(f, g []float64) int { return len(f) - len(g) }))
+}
+
 // Cost returns about how many coefficients a plane has, and how many multiplications
 // synthesise it in squares of the given side. Every square pays for all that its filters reach.
 func (b *Bank) Cost(width, height, side int) (coefficients, multiplications float64) {
-	length := len(slices.MaxFunc(b.synthesis, func(f, g []float64) int { return len(f) - len(g) }))
 	channels, step := float64(b.Channels), float64(b.Decimation)
-	reach := math.Ceil(float64(length)/step) + 1 // in blocks
+	reach := math.Ceil(float64(b.Length())/step) + 1 // in blocks
 	across, down := math.Ceil(float64(width)/step), math.Ceil(float64(height)/step)
 	columns, rows := math.Ceil(float64(width)/float64(side)), math.Ceil(float64(height)/float64(side))
 	// Gathering a coefficient takes about as long as this many multiplications, and the products are made eight at a time.

@@ -1,5 +1,5 @@
 // Command codec trains the tables of the lossy codec: the directional modes and
-// the three entropy models. From the root of the repository,
+// the entropy models. From the root of the repository,
 //
 //	go run ./internal/train/codec -images TRAIN_DIR
 //
@@ -29,7 +29,7 @@ import (
 	"github.com/lpcodec/lpcodec/internal/train/patches"
 )
 
-const recipe = "reset standard:4 seed-modes:15 standard:8 modes:20 modes:20 standard:15 modes:30 modes:40 standard:20 modes:60 modes:130 standard:40 standard:160 light:40 large:20 large:110 large:70"
+const recipe = "reset standard:4 seed-modes:15 standard:8 modes:20 modes:20 standard:15 modes:30 modes:40 standard:20 modes:60 modes:130 standard:40 standard:160 light:40 large:20 large:110 large:70 seed-banks:10 banks:40 banks:160"
 
 var modelNames = [plane.Models]string{"light", "standard", "large"}
 
@@ -85,6 +85,9 @@ func (t *trainer) run(stage string) error {
 	}
 	if name == "modes" || name == "seed-modes" {
 		return t.trainModes(megapixels, name == "seed-modes")
+	}
+	if name == "banks" || name == "seed-banks" {
+		return t.trainBankModel(megapixels, name == "seed-banks")
 	}
 	for size, known := range modelNames {
 		if name == known {

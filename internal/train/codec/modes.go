@@ -11,6 +11,7 @@ import (
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/train/mlp"
+	"github.com/lpcodec/lpcodec/internal/train/patches"
 )
 
 // A mode is an intra.Mode under training, with the blocks that chose it.
@@ -96,7 +97,7 @@ func (t *trainer) trainModes(megapixels float64, seed bool) error {
 		}
 		add(set, class, index, border, corner)
 	}
-	if err := t.pictures.Encode(megapixels, []int{6}, training, func() {}); err != nil {
+	if err := t.pictures.Encode(megapixels, []int{6}, patches.Default(training), func() {}); err != nil {
 		return err
 	}
 	for class := range intra.Classes {

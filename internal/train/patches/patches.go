@@ -73,8 +73,13 @@ func (p *Source) next() {
 	}
 }
 
-// Encode runs the encoder on that many megapixels, at random settings and one of the efforts, and calls done after each patch.
-func (p *Source) Encode(megapixels float64, efforts []int, training *lossy.Training, done func()) error {
+// Default returns, for Encode, the default transform.
+func Default(t *lossy.Training) func() plane.Coding {
+	return func() plane.Coding { return lossy.Coding{Training: t} }
+}
+
+// Encode codes that many megapixels, at random settings and one of the efforts. It calls coding before each patch, and done after it.
+func (p *Source) Encode(megapixels float64, efforts []int, coding func() plane.Coding, done func()) error {
 	for range int(math.Ceil(megapixels * 1e6 / (Side * Side))) {
 		p.next()
 		layout := plane.Layout{Width: Side, Height: Side, Planes: 3, TileSize: 512}
@@ -86,7 +91,7 @@ func (p *Source) Encode(megapixels float64, efforts []int, training *lossy.Train
 			quality = 92 + 12*p.rng.Float64()
 		}
 		settings := plane.Settings{Visual: p.rng.IntN(5) < 2, Effort: efforts[p.rng.IntN(len(efforts))], Threads: 1}
-		if _, err := (lossy.Coding{Training: training}).NewEncoder(p, layout, settings).Encode(context.Background(), quality); err != nil {
+		if _, err := coding().NewEncoder(p, layout, settings).Encode(context.Background(), quality); err != nil {
 			return err
 		}
 		done()

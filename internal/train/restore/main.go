@@ -2,6 +2,7 @@
 // lossy codec as it is built in. From the root of the repository:
 //
 //	go run ./internal/train/restore -images TRAIN_DIR
+//	go run ./internal/train/restore -images TRAIN_DIR -banks -out internal/codec/banked/restoration.bin
 //
 // Run it after internal/train/codec. A new network changes the format.
 package main
@@ -13,6 +14,7 @@ import (
 	"os"
 	"slices"
 
+	"github.com/lpcodec/lpcodec/internal/codec/banked"
 	"github.com/lpcodec/lpcodec/internal/codec/lossy"
 	"github.com/lpcodec/lpcodec/internal/codec/lossy/intra"
 	"github.com/lpcodec/lpcodec/internal/codec/model"
@@ -35,6 +37,7 @@ type example struct {
 func main() {
 	images := flag.String("images", "", "folder of PNG photographs to train on")
 	out := flag.String("out", "internal/codec/restore/network.bin", "file to write")
+	banks := flag.Bool("banks", false, "train on filter banks instead of the default transform")
 	resume := flag.Bool("resume", false, "start from the network in that file")
 	megapixels := flag.Float64("megapixels", 70, "how much to encode")
 	steps := flag.Int("steps", 90000, "batches to train on")
@@ -58,7 +61,7 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	examples, err := collect(rng, *images, *megapixels)
+	examples, err := collect(rng, *images, *megapixels, *banks)
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -68,13 +71,12 @@ func main() {
 	}
 }
 
-func collect(rng *rand.Rand, dir string, megapixels float64) (examples []*example, err error) {
+func collect(rng *rand.Rand, dir string, megapixels float64, banks bool) (examples []*example, err error) {
 	source, err := patches.Load(rng, dir)
 	if err != nil {
 		return nil, err
 	}
-	training := &lossy.Training{Modes: intra.BuiltIn(), Model: model.BuiltIn(int(plane.StandardModel))}
-	training.Tile = func(decoded *restore.Picture, source []simd.Mat) {
+	keep := func(decoded *restore.Picture, source []simd.Mat) {
 		e := &example{decoded: *decoded}
 		e.decoded.Cells, e.decoded.Planes = slices.Clone(decoded.Cells), nil
 		var squares float32
@@ -92,6 +94,12 @@ func collect(rng *rand.Rand, dir string, megapixels float64) (examples []*exampl
 		e.weight = 1 / (squares/(patches.Side*patches.Side) + 0.03*step*step)
 		examples = append(examples, e)
 	}
-	err = source.Encode(megapixels, []int{5}, training, func() {})
+	coding := patches.Default(&lossy.Training{Modes: intra.BuiltIn(), Model: model.BuiltIn(int(plane.StandardModel)), Tile: keep})
+	if banks {
+		if coding, err = patches.Banks(rng, &banked.Training{Tile: keep}); err != nil {
+			return nil, err
+		}
+	}
+	err = source.Encode(megapixels, []int{5}, coding, func() {})
 	return examples, err
 }

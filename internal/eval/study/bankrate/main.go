@@ -138,9 +138,9 @@ func (s study) measure(how method) error {
 func (m method) code(picture *raster.Image, quality float64) (psnr float64, size int, err error) {
 	var coding plane.Coding = lossy.Coding{}
 	if m.bank != nil && m.plain {
-		coding = banked.Coding{Bank: m.bank, Search: &banked.Search{}}
+		coding = banked.Coding{TwoLevels: m.effort != 1, Bank: m.bank, Search: &banked.Search{}}
 	} else if m.bank != nil {
-		coding = banked.Coding{Bank: m.bank}
+		coding = banked.Coding{TwoLevels: m.effort != 1, Bank: m.bank}
 	}
 	ctx := context.Background()
 	l := plane.Layout{Width: picture.Width, Height: picture.Height, Planes: picture.Planes(), TileSize: 512}
@@ -148,7 +148,7 @@ func (m method) code(picture *raster.Image, quality float64) (psnr float64, size
 	if err != nil {
 		return 0, 0, err
 	}
-	if m.plain {
+	if m.plain && m.bank == nil {
 		params, err := plane.ParseParams(stream.Params, l.Planes)
 		if err != nil {
 			return 0, 0, err
