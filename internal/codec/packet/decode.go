@@ -39,6 +39,9 @@ func (s *Set) recoverProtected() (g protected, ok bool, err error) {
 
 // Sections returns the metadata. ok is false if too few packets arrived to tell whether there is any.
 func (s *Set) Sections() (sections []bitstream.Section, ok bool, err error) {
+	if s.tiers != nil { // the metadata is in the file
+		return nil, false, nil
+	}
 	g, ok, err := s.recoverProtected()
 	return g.sections, ok, err
 }
@@ -157,7 +160,7 @@ func (c *Contents) Decode(ctx context.Context, m *raster.Image, threads int, pro
 	var guide *conceal.Guide
 	if last := len(c.descriptions) - 1; slices.ContainsFunc(c.tiles[last], isLost) {
 		var err error
-		if guide, err = c.decodePreview(ctx, c.preview, threads); err != nil {
+		if guide, err = decodePreview(ctx, c.coding, c.preview, c.size(), c.planes(), threads); err != nil {
 			return nil, err
 		}
 	}

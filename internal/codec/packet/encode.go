@@ -115,15 +115,23 @@ func (e *Encoder) Encode(ctx context.Context, quality float64) ([]*bitstream.Fil
 	shards := e.fec.spread(protected)
 	header := e.Header
 	header.Params = e.params()
-	packets, id := make([]*bitstream.File, e.count), fnv.New64a()
+	packets := make([]*bitstream.File, e.count)
 	for i, fragments := range e.packetise(layers) {
 		packets[i] = e.newFile(header, &body{number: i, thumbnail: e.thumbnail, shard: shards[i], fragments: fragments})
-		_, _ = id.Write(packets[i].Chunks[0]) // a hash cannot fail
+	}
+	identify(packets)
+	return packets, nil
+}
+
+// identify gives the packets of a picture their identity.
+func identify(packets []*bitstream.File) {
+	id := fnv.New64a()
+	for _, p := range packets {
+		_, _ = id.Write(p.Chunks[0]) // a hash cannot fail
 	}
 	for _, p := range packets {
 		copy(p.Chunks[0], id.Sum(nil))
 	}
-	return packets, nil
 }
 
 // encodeDescriptions returns the tiles of each description.
@@ -157,12 +165,13 @@ func (e *Encoder) encodePreviews(ctx context.Context, layers [][][]byte) (err er
 	share := min(fecShare*max(1, 3*float64(e.count)/tiles), 1) * min(1, 2*e.settings.Redundancy)
 	thumbnail, preview := thumbnailShare*bytes/float64(e.count), share*bytes*float64(e.fec.codes()*e.fec.needed())/float64(e.count)
 	e.preview, e.previewsFor = nil, bytes
+	previewer := previewer{e.source, e.size(), e.planes(), e.settings.Coding, e.settings.Settings}
 	if e.fec.needed() == 1 || preview < 2*max(thumbnail, leastPreview) {
 		thumbnail += share * bytes / float64(e.count)
-	} else if e.preview, err = e.encodePreview(ctx, preview); err != nil {
+	} else if e.preview, err = previewer.encode(ctx, preview); err != nil {
 		return err
 	}
-	e.thumbnail, err = e.encodePreview(ctx, thumbnail)
+	e.thumbnail, err = previewer.encode(ctx, thumbnail)
 	return err
 }
 

@@ -7,6 +7,8 @@
 // description arrives, a small preview is enlarged: one under a Reed-Solomon code, or
 // else the thumbnail that every packet has.
 //
+// That suits a link of unknown loss; survive.go has the packets for a known one.
+//
 // Each packet is an .lpc container of its own. docs/format/packets.md defines the bytes.
 package packet
 
@@ -41,6 +43,8 @@ type plan struct {
 	count        int
 	descriptions []description
 	fec          fec
+	// tiers stand in for both of those in packets that carry a file.
+	tiers []tier
 }
 
 // A description is one coding of the whole picture.
@@ -118,6 +122,17 @@ func parsePlan(h bitstream.Header) (*plan, error) {
 	return p, nil
 }
 
+// shardSize returns how many bytes of erasure code a packet has.
+func (p *plan) shardSize() (size int) {
+	if p.tiers == nil {
+		return p.fec.shardSize()
+	}
+	for _, t := range p.tiers {
+		size += p.tierShardSize(t)
+	}
+	return size
+}
+
 // A body is what one packet has to itself.
 type body struct {
 	id               [idSize]byte // tells pictures apart
@@ -164,7 +179,7 @@ func parseBody(data []byte, p *plan) (*body, error) {
 	if b.number = r.Number(); b.number >= p.count {
 		return nil, bitstream.Damagedf("packet %d is not one of %d", b.number, p.count)
 	}
-	b.thumbnail, b.shard = r.String(), r.Bytes(p.fec.shardSize())
+	b.thumbnail, b.shard = r.String(), r.Bytes(p.shardSize())
 	for unit := 0; len(r.Rest) > 0; {
 		head := r.Number()
 		if unit += head >> flagBits; unit >= maxNumber {
@@ -179,7 +194,7 @@ func parseBody(data []byte, p *plan) (*body, error) {
 		f.data = r.String()
 		b.fragments = append(b.fragments, f)
 	}
-	if r.Failed {
+	if r.Failed || p.tiers != nil && (len(b.thumbnail) > 0 || b.fragments != nil) {
 		return nil, bitstream.Damagedf("packet %d is malformed", b.number)
 	}
 	return b, nil

@@ -27,8 +27,10 @@ type Set struct {
 const ErrNoPacket bitstream.FormatError = "there is no sound packet in the data"
 
 // IsPacket reports whether a container is a packet.
-func IsPacket(r *bitstream.Reader) bool {
-	return slices.ContainsFunc(r.Sections(), func(s bitstream.Entry) bool { return s.Name == Feature })
+func IsPacket(r *bitstream.Reader) bool { return has(r, Feature) || has(r, SurviveFeature) }
+
+func has(r *bitstream.Reader, feature string) bool {
+	return slices.ContainsFunc(r.Sections(), func(s bitstream.Entry) bool { return s.Name == feature })
 }
 
 // maxHeader is more than the longest header of a packet.
@@ -55,7 +57,7 @@ func Scan(data []byte, known ...string) (*Set, error) {
 	all, skipped := 0, len(data)
 	err := eachPacket(data, append([]string{Feature}, known...), func(f find) {
 		h := &f.plan.Header
-		key := fmt.Sprintf("%x %d %d %d %d %d %x %x", f.id, h.Width, h.Height, h.Channels, h.Depth, h.TileSize, h.Params, f.features)
+		key := fmt.Sprintf("%x %d %d %d %d %d %t %x %x", f.id, h.Width, h.Height, h.Channels, h.Depth, h.TileSize, h.Lossless, h.Params, f.features)
 		p := byKey[key]
 		if p == nil {
 			p = &picture{numbers: map[int]bool{}}
@@ -123,6 +125,10 @@ func readHeader(data []byte, lengthAt int) *bitstream.Reader {
 
 // readPacket reads the packet at the start of data, whose header r has read.
 func readPacket(r *bitstream.Reader, data []byte, known []string) (f find, err error) {
+	parse := parsePlan
+	if has(r, SurviveFeature) {
+		parse, known = parseTiers, []string{SurviveFeature}
+	}
 	if err := r.CheckFeatures(known...); err != nil {
 		return f, err
 	}
@@ -133,7 +139,7 @@ func readPacket(r *bitstream.Reader, data []byte, known []string) (f find, err e
 	if len(file.Chunks) != 1 {
 		return f, bitstream.Damagedf("a packet has %d chunks", len(file.Chunks))
 	}
-	if f.plan, err = parsePlan(r.Header); err != nil {
+	if f.plan, err = parse(r.Header); err != nil {
 		return f, err
 	}
 	f.features = slices.DeleteFunc(file.Sections, func(s bitstream.Section) bool { return !bitstream.Entry{Name: s.Name}.Required() })
@@ -143,7 +149,9 @@ func readPacket(r *bitstream.Reader, data []byte, known []string) (f find, err e
 
 // Check returns an error unless the data was all of the picture's packets and nothing else.
 func (s *Set) Check() error {
-	if s.Found < s.count {
+	if s.tiers != nil && s.Found < s.tiers[0].needed {
+		return bitstream.Damagedf("it has only %d of its %d packets, and the whole picture takes %d", s.Found, s.count, s.tiers[0].needed)
+	} else if s.Found < s.count {
 		return bitstream.Damagedf("it has only %d of its %d packets", s.Found, s.count)
 	}
 	return s.CheckPure()
