@@ -46,8 +46,10 @@ The designer minimises
   + dc x DC leakage  +  spread x the filters' spread in time in dB
   + balance x distance from a tight frame of equally strong channels
 where each weight is a flag. By default a lattice is designed for photographs,
-and a modulated bank for its stopband alone.`,
+and a modulated bank for its stopband alone. With --images, what it costs to
+code those pictures takes the place of a lattice's coding gain.`,
 		Example: `  lpcodec bank design glbt --channels 12 --length 24 mine.json
+  lpcodec bank design glbt --channels 16 --images scans/ scans.json
   lpcodec bank design tight --channels 6 --decimation 3 --length 12 --stopband 0.3 frame.json`,
 	}
 	for _, family := range bankFamilies() {
@@ -143,6 +145,7 @@ func (j *designJob) latticeFlags(structure func() (lattice.Structure, error)) ba
 	j.set.Float64Var(&j.options.Weights.Balance, "balance", 0, "weight of the distance from a tight frame (default 0, or 30 if oversampled)")
 	j.set.Uint64Var(&j.options.Seed, "seed", 0, "seed of the random starting points")
 	j.set.IntVar(&j.options.Starts, "starts", design.DefaultStarts, "try `N` starting points")
+	images := j.set.String("images", "", "fit the bank to the pictures in `DIR` instead of a Markov model")
 	return func(ctx context.Context) (*transform.Bank, error) {
 		if j.options.Starts < 1 {
 			return nil, usagef("--starts must be at least 1")
@@ -158,6 +161,11 @@ func (j *designJob) latticeFlags(structure func() (lattice.Structure, error)) ba
 		options, err := j.optionsWith(design.PhotoWeights(l.Oversampled()))
 		if err != nil {
 			return nil, err
+		}
+		if j.set.Changed("images") {
+			if options.Pictures, err = j.readDesignPictures(ctx, *images); err != nil {
+				return nil, err
+			}
 		}
 		result, err := design.Lattice(ctx, l, options)
 		if err != nil {

@@ -12,6 +12,7 @@ import (
 type cost struct {
 	Weights
 	source    spectrum.Kernel
+	pictures  *pictureCost      // if set, it stands in for source
 	stopbands []spectrum.Kernel // by channel
 
 	gradient, stop *transform.Bank
@@ -46,7 +47,7 @@ func (c *cost) evaluate(b *transform.Bank) float64 {
 	for i, h := range analysis {
 		f := synthesis[i]
 		hh, ff := h.Energy(), f.Energy()
-		if w := c.CodingGain * decibel / channels; w > 0 {
+		if w := c.CodingGain * decibel / channels; w > 0 && c.pictures == nil {
 			variance := c.source.Energy(h, c.scratch)
 			total += w * math.Log(variance*ff*redundancy*redundancy)
 			addScaled(byAnalysis[i], 2*w/variance, c.scratch)
@@ -62,6 +63,9 @@ func (c *cost) evaluate(b *transform.Bank) float64 {
 			addScaled(byAnalysis[i], 2*w*excess/hh, h)
 			addScaled(bySynthesis[i], 2*w*excess/ff, f)
 		}
+	}
+	if c.pictures != nil {
+		total += c.pictures.term(c.CodingGain, b, c.gradient)
 	}
 	if c.Stopband > 0 {
 		total += c.stopbandTerm(slices.Concat(analysis, synthesis), slices.Concat(byAnalysis, bySynthesis))

@@ -10,6 +10,7 @@ package design
 import (
 	"errors"
 	"fmt"
+	"image"
 	"math"
 )
 
@@ -57,6 +58,9 @@ func (w Weights) check() error {
 type Options struct {
 	// Weights default to [PhotoWeights] for a lattice, and to the stopband alone for a prototype.
 	Weights Weights
+	// Pictures, if there are any, take the place of the Markov model for a real lattice: in its last
+	// rounds, the coding gain's weight goes to an estimate of what coding their luma costs.
+	Pictures []image.Image
 	// Seed chooses a lattice's starting points. Prototypes have one fixed start.
 	Seed uint64
 	// Starts is the number of starting points. The better ones are pursued further.

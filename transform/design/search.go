@@ -42,6 +42,16 @@ type Result struct {
 type round struct {
 	candidates, iterations int
 	weights                Weights
+	pictures               *pictureCost
+}
+
+// work is the progress that one candidate counts for.
+func (r round) work() int {
+	const picturesSlower = 100
+	if r.pictures != nil {
+		return picturesSlower * r.iterations
+	}
+	return r.iterations
 }
 
 // Lattice finds good parameters for a lattice. The cost has many local minima, so it
@@ -64,8 +74,19 @@ func Lattice(ctx context.Context, l *lattice.Lattice, o Options) (*Result, error
 	firm := full
 	firm.DC = math.Sqrt(soft.DC * full.DC)
 	rounds := []round{
-		{starts, 120, soft}, {(starts + 3) / 4, 500, soft}, {(starts + 15) / 16, 2000, soft},
-		{1, 1000, firm}, {1, 2000, full},
+		{starts, 120, soft, nil}, {(starts + 3) / 4, 500, soft, nil}, {(starts + 15) / 16, 2000, soft, nil},
+		{1, 1000, firm, nil}, {1, 2000, full, nil},
+	}
+	if len(o.Pictures) > 0 {
+		shape, err := l.Bank(candidates[0].Point)
+		if err != nil {
+			return nil, err
+		}
+		pictures, err := newPictureCost(shape, o)
+		if err != nil {
+			return nil, err
+		}
+		rounds = append(rounds[:3], round{1, 150, soft, pictures}, round{1, 80, firm, pictures}, round{1, 80, full, pictures})
 	}
 	// High bands differ so little in variance that coding gain alone leaves them
 	// jumbled. Every second start is first pushed into one band for each channel.
@@ -74,7 +95,7 @@ func Lattice(ctx context.Context, l *lattice.Lattice, o Options) (*Result, error
 	sorting.weights.Spread += soft.Stopband + soft.CodingGain
 	done, total := 0, 0
 	for _, r := range rounds {
-		total += r.candidates * r.iterations
+		total += r.candidates * r.work()
 	}
 	var mu sync.Mutex
 	for number, r := range rounds {
@@ -87,7 +108,7 @@ func Lattice(ctx context.Context, l *lattice.Lattice, o Options) (*Result, error
 			err = cmp.Or(err, descend(ctx, l, &candidates[i], r))
 			mu.Lock()
 			defer mu.Unlock()
-			done += r.iterations
+			done += r.work()
 			o.report(done, total)
 			return err
 		})
@@ -115,7 +136,7 @@ func descend(ctx context.Context, l *lattice.Lattice, candidate *Result, r round
 		return err
 	}
 	c := newCost(r.weights, b, assignBands(b))
-	if l.Parameters() == 0 {
+	if c.pictures = r.pictures; l.Parameters() == 0 {
 		candidate.Cost = c.evaluate(b)
 		return nil
 	}
