@@ -31,7 +31,7 @@ const NoRedundancy = -1
 //
 // At most one of Quality, Size, BitsPerPixel, PSNR and Lossless may be set.
 // Under any of them the file is lossless if that is found to be no larger,
-// unless Bank or Packets is set.
+// unless Bank is set, or Packets without Survive.
 type Options struct {
 	// Quality is above 0 and at most 100. Higher is better and larger.
 	Quality float64
@@ -56,8 +56,11 @@ type Options struct {
 	Bank *transform.Bank
 	// Packets, from 2 to 1024, makes the file a run of that many packets of about
 	// equal size, any of which give a picture. See Split and DecodePartial. It
-	// cannot be combined with Bank.
+	// goes with Bank or Lossless only under Survive.
 	Packets int
+	// Survive, from 1 to Packets − 1, is for a link whose loss is known: any Packets − Survive
+	// packets then give the whole picture, and fewer a coarser one. It takes the place of Redundancy.
+	Survive int
 	// Redundancy is how much Packets spend on further descriptions of the picture,
 	// as a multiple of the first, up to 3. 0 means 0.6; see NoRedundancy.
 	Redundancy float64
@@ -114,13 +117,16 @@ func (o *Options) internal() (codec.Options, error) {
 		Metadata: o.Metadata.internal(),
 		Progress: o.Progress,
 
-		Bank: o.Bank, Packets: o.Packets, Redundancy: cmp.Or(o.Redundancy, packet.DefaultRedundancy),
+		Bank: o.Bank, Packets: o.Packets, Survive: o.Survive, Redundancy: cmp.Or(o.Redundancy, packet.DefaultRedundancy),
 	}
 	if o.Redundancy == NoRedundancy {
 		c.Redundancy = 0
 	}
 	if o.Redundancy != 0 && o.Packets == 0 {
 		return c, OptionError("Redundancy needs Packets")
+	}
+	if o.Redundancy != 0 && o.Survive != 0 {
+		return c, OptionError("only one of Redundancy and Survive may be set")
 	}
 	goals := 0
 	for goal, target := range [...]float64{codec.Quality: o.Quality, codec.Size: float64(o.Size), codec.BitsPerPixel: o.BitsPerPixel, codec.PSNR: o.PSNR} {

@@ -180,7 +180,7 @@ func TestArrangementsAreInvisible(t *testing.T) {
 	}
 	m := strip(1, 16400, 1)
 	banked := encode(t, m, &lpcodec.Options{Bank: catalogueBank(t, "lot-8x16"), Quality: 90})
-	if psnr := testimage.PSNR(m, decodeRaster(t, banked, nil)); psnr < 36 || !slices.Equal(featuresOf(t, banked), []string{"Bank", "Fold"}) {
+	if psnr := testimage.PSNR(m, decodeRaster(t, banked, nil)); psnr < 36 || !slices.Equal(featuresOf(t, banked), []string{"Bank2", "Fold"}) {
 		t.Errorf("folded under a bank: %.2f dB, with %v", psnr, featuresOf(t, banked))
 	}
 	data := encode(t, m, &lpcodec.Options{PSNR: 36, Effort: 1})
@@ -288,6 +288,7 @@ func FuzzSections(f *testing.F) {
 		encode(f, measured(40, 30, grayOf(raster.Signed, 32), 9e5, 0), nil),
 		encode(f, enlarged(90, 60), &lpcodec.Options{Lossless: true}),
 		bytesOf(f, folded),
+		encode(f, testimage.Page(200, 60, 3, image.Rectangle{}), &lpcodec.Options{Quality: 30}),
 	}
 	for i, data := range files {
 		for k, s := range parse(f, data).Sections {

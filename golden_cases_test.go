@@ -20,7 +20,8 @@ import (
 
 // goldenCases maps the name of a golden file to its making. Two have none: no option
 // asks for band weights that are spelled out, so "weights" and "bank-weights" come from
-// an encoder that was handed such weights in place of the visual tune's.
+// an encoder that was handed such weights in place of the visual tune's. The other
+// "bank-" files are from the first release, whose banks had one level at every effort.
 func goldenCases() map[string]func(testing.TB) []byte {
 	from := func(m func() *raster.Image, o lpcodec.Options) func(testing.TB) []byte {
 		return func(t testing.TB) []byte { return encode(t, m(), &o) }
@@ -38,6 +39,7 @@ func goldenCases() map[string]func(testing.TB) []byte {
 	somePackets := func(m func() *raster.Image, o lpcodec.Options, kept int) func(testing.TB) []byte {
 		return func(t testing.TB) []byte { return slices.Concat(split(t, encode(t, m(), &o))[o.Packets-kept:]...) }
 	}
+	page := func(channels int) func() *raster.Image { return func() *raster.Image { return screenshot(channels) } }
 	cases := map[string]func(testing.TB) []byte{
 		"bank-glbt":         withBank(photo(530, 50, 3, 8), catalogueBank, "glbt-16x32", lpcodec.Options{Quality: 50}),
 		"bank-unequal":      withBank(photo(70, 61, 1, 16), catalogueBank, "unequal-9", lpcodec.Options{Effort: 1}),
@@ -83,6 +85,25 @@ func goldenCases() map[string]func(testing.TB) []byte {
 			return drawn(m.Width, m.Height, 1, 16, func(x, y, c int) int { return m.Sample(x, y, c) &^ 63 })
 		}, lpcodec.Options{Lossless: true}),
 
+		"bank2-glbt":     withBank(photo(530, 50, 3, 8), catalogueBank, "glbt-16x32", lpcodec.Options{Quality: 50}),
+		"bank2-dct":      withBank(photo(131, 97, 3, 8), catalogueBank, "dct-8", lpcodec.Options{Quality: 40, Tune: lpcodec.TunePSNR}),
+		"bank2-unequal":  withBank(photo(70, 61, 1, 16), catalogueBank, "unequal-9", lpcodec.Options{}),
+		"bank2-olp":      withBank(photo(70, 61, 3, 8), catalogueBank, "olp-8by6", lpcodec.Options{Tune: lpcodec.TunePSNR}),
+		"bank2-periodic": withBank(photo(45, 37, 3, 8), catalogueBank, "lowdelay-8by4", lpcodec.Options{Quality: 50}),
+
+		"overlay":            from(page(3), lpcodec.Options{Quality: 50}),
+		"overlay-gray-alpha": from(func() *raster.Image { return testimage.Page(160, 60, 2, image.Rectangle{}) }, lpcodec.Options{Quality: 90}),
+		"overlay-layers":     from(func() *raster.Image { return sparsePage(8200, 24) }, lpcodec.Options{}),
+		"partial-overlay": func(t testing.TB) []byte {
+			data := encode(t, screenshot(3), &lpcodec.Options{Quality: 30})
+			data[bytes.Index(data, parse(t, data).Chunks[1])] ^= 1
+			return data
+		},
+
+		"survive":         somePackets(photo(70, 61, 3, 8), lpcodec.Options{Packets: 6, Survive: 2}, 4),
+		"survive-many":    somePackets(photo(24, 18, 1, 16), lpcodec.Options{Packets: 300, Survive: 288, Lossless: true}, 12),
+		"partial-survive": somePackets(photo(200, 140, 4, 8), lpcodec.Options{Packets: 8, Survive: 2}, 4),
+
 		"fold":          from(func() *raster.Image { return strip(1, 16400, 2) }, lpcodec.Options{Quality: 20}),
 		"fold-lossless": exactly(16400, 2, 1, 8, func(x, y, _ int) int { return (x/90 + y) % 256 }),
 		"enlarge":       from(func() *raster.Image { return enlarged(200, 150) }, lpcodec.Options{Lossless: true}),
@@ -121,6 +142,12 @@ func goldenCases() map[string]func(testing.TB) []byte {
 		cases["jpeg-"+name] = recompressing(file)
 	}
 	return cases
+}
+
+// sparsePage is a row of small pages with wide margins.
+func sparsePage(width, height int) *raster.Image {
+	page := testimage.Page(130, height, 3, image.Rectangle{})
+	return drawn(width, height, 3, 8, func(x, y, c int) int { return page.Sample(min(x%2040, page.Width-1), y, c) })
 }
 
 var goldenDescriptions = lpcodec.Metadata{

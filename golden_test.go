@@ -171,6 +171,7 @@ func TestGoldenFilesHoldEveryFeature(t *testing.T) {
 	for name, want := range map[string]string{
 		"fold": "Fold", "fold-lossless": "Fold", "enlarge": "Enlarge", "transfer-range": "Transfer", "transfer-linear": "Transfer",
 		"samples-int64": "Samples", "samples-lossy": "Samples Transfer", "samples-hdr": "Samples Transfer", "jpeg-twice": "JPEG",
+		"bank2-olp": "Bank2", "overlay": "Overlay", "overlay-gray-alpha": "Overlay", "overlay-layers": "Overlay",
 	} {
 		data, err := os.ReadFile(filepath.Join(goldenDir, name+".lpc"))
 		if err != nil {

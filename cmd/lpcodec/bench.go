@@ -31,7 +31,7 @@ type benchFlags struct {
 	asJSON, noButteraugli bool
 	tunes, banks          []string
 	peers, added, pairs   []string
-	efforts               []int
+	efforts, survived     []int
 	sigmas, redundancies  []float64
 	link                  bench.Link
 	timeout               time.Duration
@@ -80,6 +80,7 @@ pictures instead, each beside a clean one such as the mean of many shots.
 	flags.IntVar(&f.link.Packets, "packets", 16, "loss: send `N` packets")
 	flags.Float64Var(&f.link.BitsPerPixel, "bpp", 2, "loss: send `X` bits a pixel in all")
 	flags.Float64SliceVar(&f.redundancies, "redundancy", []float64{packet.DefaultRedundancy}, "loss: `LIST` of redundancies")
+	flags.IntSliceVar(&f.survived, "survive", nil, "loss: `LIST` of losses to survive (default a quarter of the packets)")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if err := f.complete(flags); err != nil {
 			return err

@@ -25,8 +25,8 @@ func (f *benchFlags) pairing() pairing { return pairing{f.pairs[0], f.pairs[1]} 
 func (f *benchFlags) complete(flags *pflag.FlagSet) error {
 	mode := f.chosenMode()
 	foreign := map[bench.Mode]string{
-		bench.RateMode:    "sigma pairs packets bpp redundancy",
-		bench.DenoiseMode: "tune peers anchor packets bpp redundancy",
+		bench.RateMode:    "sigma pairs packets bpp redundancy survive",
+		bench.DenoiseMode: "tune peers anchor packets bpp redundancy survive",
 		bench.LossMode:    "bank peers add anchor sigma pairs",
 	}[mode]
 	for _, name := range strings.Fields(foreign) {
@@ -43,6 +43,9 @@ func (f *benchFlags) complete(flags *pflag.FlagSet) error {
 		f.peers = slices.DeleteFunc(peerNames(), func(name string) bool { return name == bench.SlowAVIF })
 	} else if slices.Equal(f.peers, []string{"none"}) {
 		f.peers = nil
+	}
+	if !flags.Changed("survive") {
+		f.survived = []int{max(f.link.Packets/4, 1)}
 	}
 	slices.Sort(f.sigmas)
 	f.sigmas = slices.Compact(f.sigmas)
@@ -66,6 +69,8 @@ func (f *benchFlags) complete(flags *pflag.FlagSet) error {
 		return usagef("--redundancy takes numbers from 0 to %d", packet.MaxRedundancy)
 	case f.link.Packets < packet.MinCount || f.link.Packets > packet.MaxCount:
 		return usagef("--packets must be from %d to %d", packet.MinCount, packet.MaxCount)
+	case !all(f.survived, func(k int) bool { return k >= 1 && k < f.link.Packets }):
+		return usagef("--survive takes numbers from 1 to %d", f.link.Packets-1)
 	case !(f.link.BitsPerPixel > 0) || math.IsInf(f.link.BitsPerPixel, 1):
 		return usagef("--bpp must be a number above 0")
 	case f.timeout <= 0:
@@ -152,6 +157,9 @@ func (f *benchFlags) codecsOf(self bench.Program, v bench.Variant) (codecs []ben
 	}
 	for _, redundancy := range f.redundancies {
 		codecs = append(codecs, self.Packets(v, f.link, redundancy))
+	}
+	for _, loss := range f.survived {
+		codecs = append(codecs, self.Surviving(v, f.link, loss))
 	}
 	for _, parity := range f.link.Parities() {
 		codecs = append(codecs, self.ReedSolomon(v, f.link, parity))

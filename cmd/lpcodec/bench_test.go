@@ -136,7 +136,7 @@ func TestBenchLosesPackets(t *testing.T) {
 	withoutPeers(t)
 	out, _ := command(t, statusDone, "bench --json --mode loss --packets 4 --bpp 3 --redundancy 1 --effort 1 in.png", "")
 	r, names := resultsOf(t, out)
-	if names != "lpcodec-psnr-e1-r1 lpcodec-psnr-e1-rs3+1 lpcodec-psnr-e1-rs2+2" {
+	if names != "lpcodec-psnr-e1-r1 lpcodec-psnr-e1-s1 lpcodec-psnr-e1-rs3+1 lpcodec-psnr-e1-rs2+2" {
 		t.Fatalf("got %s", names)
 	}
 	for _, p := range r.Points {
@@ -144,7 +144,10 @@ func TestBenchLosesPackets(t *testing.T) {
 			t.Errorf("%s spends %.2f bits a pixel", p.Codec, rate)
 		}
 	}
-	ours, weak, strong := r.PointsOf(r.Codecs[0].Name), r.PointsOf(r.Codecs[1].Name), r.PointsOf(r.Codecs[2].Name)
+	ours, weak, strong := r.PointsOf(r.Codecs[0].Name), r.PointsOf(r.Codecs[2].Name), r.PointsOf(r.Codecs[3].Name)
+	if p := r.PointsOf(r.Codecs[1].Name); len(p) != 4 || p[1].PSNR != p[0].PSNR || p[2].PSNR >= p[1].PSNR {
+		t.Errorf("packets that survive one loss give %+v", p)
+	}
 	if len(ours) != 4 || len(weak) != 2 || len(strong) != 3 {
 		t.Fatalf("there are %d, %d and %d points", len(ours), len(weak), len(strong))
 	}
@@ -161,7 +164,7 @@ func TestBenchRefuses(t *testing.T) {
 			"--mode speed": "rate, denoise, loss", "--tune fast": "--tune", "--effort 5,10": "--effort", "--effort 5,5": "two codecs",
 			"--peers heic": "avif, avif-slow, jxl", "--anchor heic": "go-jpeg", "--sigma 25": "no meaning", "--timeout 0s": "--timeout", "--bank -": "--bank",
 			"--mode denoise --sigma NaN": "--sigma", "--mode loss --packets 1": "--packets", "--mode loss --bpp 0": "--bpp",
-			"--mode loss --redundancy 99": "--redundancy", "--pairs a,b": "no meaning", "--mode denoise --pairs a": "two different words",
+			"--mode loss --redundancy 99": "--redundancy", "--mode loss --survive 16": "1 to 15", "--pairs a,b": "no meaning", "--mode denoise --pairs a": "two different words",
 			"--mode denoise --pairs a,b --sigma 5": "their own noise",
 		},
 		statusFailed: {

@@ -14,6 +14,7 @@ import (
 	"github.com/lpcodec/lpcodec"
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
+	"github.com/lpcodec/lpcodec/internal/codec/packet"
 	"github.com/lpcodec/lpcodec/internal/image/imagefile"
 	"github.com/lpcodec/lpcodec/internal/image/metric"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
@@ -120,7 +121,8 @@ func (a *app) readAnyPicture(ctx context.Context, name string) (p *imagefile.Pic
 
 func (j *job) decodeWhole(ctx context.Context, header *bitstream.Reader, r io.Reader) (*imagefile.Picture, error) {
 	a := j.app
-	if hasFeature(header, codec.SamplesFeature) { // the library would round them to 16 bits
+	// The library would round measurements to 16 bits, and packets may carry some.
+	if hasFeature(header, codec.SamplesFeature) || hasFeature(header, packet.SurviveFeature) {
 		d, err := codec.NewDecoder(r)
 		if err != nil {
 			return nil, err

@@ -131,6 +131,9 @@ func decode(ctx context.Context, j *job, r io.Reader, o codec.DecodeOptions, par
 	if err != nil {
 		return err
 	}
+	if d.Carried() {
+		return withPartialHint(j.decodeCarried(ctx, d, o))
+	}
 	p, err := j.decodePicture(ctx, d, o)
 	if err != nil {
 		return withPartialHint(err)

@@ -26,7 +26,7 @@ type encodeFlags struct {
 	lossless, strip    bool
 	denoise            sigmaFlag
 	bank               string
-	packets            int
+	packets, survive   int
 	redundancy         float64
 }
 
@@ -49,6 +49,7 @@ With --lossless a JPEG file becomes about a quarter smaller, and decoding it to
   lpcodec encode --denoise --bpp 0.5 night.jpg night.lpc
   lpcodec encode --bank glbt-16x32 --tune psnr photo.png photo.lpc
   lpcodec encode --packets 16 --size 40k photo.jpg photo.lpc
+  lpcodec encode --packets 16 --survive 4 --lossless scan.tif scan.lpc
   lpcodec encode --lossless --out-dir archive pictures
   cat photo.png | lpcodec encode - - > photo.lpc`,
 	}
@@ -66,6 +67,7 @@ With --lossless a JPEG file becomes about a quarter smaller, and decoding it to
 	flags.StringVar(&f.bank, "bank", "", "use the filter bank `NAME|FILE` instead of the default transform")
 	flags.IntVar(&f.packets, "packets", 0, "write `N` packets, from 2 to 1024, any of which give a picture")
 	flags.Float64Var(&f.redundancy, "redundancy", packet.DefaultRedundancy, "with --packets, spend `R` times the picture's bytes on further descriptions, from 0 to 3")
+	flags.IntVar(&f.survive, "survive", 0, "with --packets, give the whole picture after any `K` are lost, and a coarser one after more")
 	flags.BoolVar(&f.strip, "strip", false, "drop the descriptive metadata, keeping orientation, colour and resolution")
 	// The flag exists, so this cannot fail.
 	_ = cmd.RegisterFlagCompletionFunc("bank", cobra.FixedCompletions(transform.Names(), cobra.ShellCompDirectiveDefault))
@@ -89,7 +91,7 @@ With --lossless a JPEG file becomes about a quarter smaller, and decoding it to
 }
 
 func (f *encodeFlags) options(flags *pflag.FlagSet) (lpcodec.Options, error) {
-	o := lpcodec.Options{BitsPerPixel: f.bpp, PSNR: f.psnr, Lossless: f.lossless, Effort: f.effort, Packets: f.packets}
+	o := lpcodec.Options{BitsPerPixel: f.bpp, PSNR: f.psnr, Lossless: f.lossless, Effort: f.effort, Packets: f.packets, Survive: f.survive}
 	var goals []string
 	for _, name := range []string{"quality", "bpp", "size", "psnr", "lossless"} {
 		if flags.Changed(name) && (name != "lossless" || f.lossless) {
@@ -102,6 +104,12 @@ func (f *encodeFlags) options(flags *pflag.FlagSet) (lpcodec.Options, error) {
 		return o, fmt.Errorf("the number of packets must be from %d to %d, not 0", packet.MinCount, packet.MaxCount)
 	case flags.Changed("redundancy") && f.packets == 0:
 		return o, errors.New("--redundancy needs --packets")
+	case flags.Changed("survive") && f.packets == 0:
+		return o, errors.New("--survive needs --packets")
+	case flags.Changed("survive") && flags.Changed("redundancy"):
+		return o, errors.New("--survive and --redundancy cannot be combined")
+	case flags.Changed("survive") && f.survive == 0:
+		return o, errors.New("--survive must be at least 1")
 	case f.redundancy < 0:
 		return o, fmt.Errorf("the redundancy must be from 0 to %d, not %v", packet.MaxRedundancy, f.redundancy)
 	case f.tune != "visual" && f.tune != "psnr":

@@ -9,7 +9,6 @@ import (
 	"io"
 
 	"github.com/lpcodec/lpcodec"
-	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec"
 	"github.com/lpcodec/lpcodec/internal/image/imagefile"
 	"github.com/lpcodec/lpcodec/internal/image/jpegfile"
@@ -32,7 +31,7 @@ func (f *encodeFlags) encode(ctx context.Context, j *job, o lpcodec.Options) err
 		if err != nil {
 			return err
 		}
-		if jpegfile.HasMagic(head) && f.denoise == 0 && o.Bank == nil && o.Packets == 0 {
+		if jpegfile.HasMagic(head) && f.denoise == 0 && o.Bank == nil && (o.Packets == 0 || o.Lossless) {
 			result, err = f.encodeJPEG(ctx, j, r, o)
 		} else {
 			result, err = f.encodePixels(ctx, j, r, o)
@@ -49,11 +48,11 @@ func (f *encodeFlags) encode(ctx context.Context, j *job, o lpcodec.Options) err
 	if j.inBatch() || j.out == standardStream {
 		return nil
 	}
-	header, err := bitstream.NewReader(bytes.NewReader(result.data))
+	header, err := codec.NewDecoder(bytes.NewReader(result.data))
 	if err != nil {
 		return err
 	}
-	coding := describeCoding(header)
+	coding := describeCoding(header.Reader)
 	if o.Packets > 0 {
 		coding += fmt.Sprintf(", %d packets", o.Packets)
 	}
@@ -84,8 +83,11 @@ func (f *encodeFlags) encodePixels(ctx context.Context, j *job, r io.Reader, o l
 	if err := lpcodec.EncodeContext(ctx, &out, m, &o); err != nil {
 		return encoding{}, err
 	}
-	header, err := bitstream.NewReader(bytes.NewReader(out.Bytes()))
-	if s != nil && err == nil && (!header.Lossless || !hasFeature(header, codec.SamplesFeature)) {
+	if s == nil {
+		return encoding{out.Bytes(), p.Warnings}, nil
+	}
+	d, err := codec.NewDecoder(bytes.NewReader(out.Bytes()))
+	if err == nil && (!d.Lossless || !d.HoldsSamples()) {
 		p.Warnings = append(p.Warnings, lossesOf(s)...)
 	}
 	return encoding{out.Bytes(), p.Warnings}, err
@@ -123,7 +125,11 @@ func (f *encodeFlags) encodeJPEG(ctx context.Context, j *job, r io.Reader, o lpc
 	pixels := int64(file.Width) * int64(file.Height)
 	j.holdCoefficients(pixels)
 	if o.Lossless {
-		return f.recompress(ctx, j, data, 0, j.fractionDone)
+		result, err := f.recompress(ctx, j, data, 0, j.fractionDone)
+		if err == nil && o.Survive > 0 {
+			result.data, err = protect(ctx, result.data, o)
+		}
+		return result, err
 	}
 	// The model never takes three quarters off the scans of a file of a bit a pixel or more.
 	least := int64(file.ScanSize()) / 4
@@ -152,6 +158,17 @@ func (f *encodeFlags) encodeJPEG(ctx context.Context, j *job, r io.Reader, o lpc
 		return result, err
 	}
 	return lossy, nil
+}
+
+// protect goes round the library, which puts only pixels into packets.
+func protect(ctx context.Context, data []byte, o lpcodec.Options) ([]byte, error) {
+	file, err := codec.Protect(ctx, data, codec.Options{Packets: o.Packets, Survive: o.Survive, Effort: o.Effort, Threads: o.Threads})
+	if err != nil {
+		return nil, err
+	}
+	var out bytes.Buffer
+	err = file.Write(&out)
+	return out.Bytes(), err
 }
 
 func (f *encodeFlags) recompress(ctx context.Context, j *job, jpeg []byte, limit int64, progress func(float64)) (encoding, error) {

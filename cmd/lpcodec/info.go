@@ -27,6 +27,7 @@ type fileInfo struct {
 	Bank           string        `json:"bank,omitempty"`
 	Packets        int           `json:"packets,omitempty"`
 	PacketsPresent int           `json:"packets_present,omitempty"`
+	Survive        int           `json:"survive,omitempty"`
 	SampleType     string        `json:"sample_type,omitempty"`
 	ExtraChannels  int           `json:"extra_channels,omitempty"`
 	JPEGBytes      int           `json:"jpeg_bytes,omitempty"`
@@ -111,7 +112,7 @@ func (f *fileInfo) read(name string, r io.Reader) error {
 		f.SampleType, f.ExtraChannels = d.SampleLayout().Type.String(), d.SampleLayout().Extras()
 	}
 	if set, _ := d.Packets(); set != nil { // Verify has read them
-		f.Packets, f.PacketsPresent = len(set.Packets), set.Found
+		f.Packets, f.PacketsPresent, f.Survive = len(set.Packets), set.Found, set.Survives()
 	}
 	for _, s := range d.Sections() {
 		f.Sections = append(f.Sections, sectionInfo{s.Name, s.Size})
@@ -142,6 +143,9 @@ func (f *fileInfo) text() string {
 	}
 	if f.Packets > 0 {
 		lines = append(lines, fmt.Sprintf("packets:  %d of %d", f.PacketsPresent, f.Packets))
+	}
+	if f.Survive > 0 {
+		lines[len(lines)-1] += fmt.Sprintf("; any %d give the whole picture", f.Packets-f.Survive)
 	}
 	for _, s := range f.Sections {
 		lines = append(lines, fmt.Sprintf("section:  %s, %d bytes", escape(s.Name), s.Bytes))

@@ -17,6 +17,9 @@ func decodePartial(ctx context.Context, j *job, data []byte, o codec.DecodeOptio
 	if err != nil {
 		return err
 	}
+	if d.Carried() {
+		return j.decodeCarried(ctx, d, o)
+	}
 	if d.HoldsJPEG() && j.wantsOriginalJPEG(o) {
 		jpeg, err := restoreJPEG(ctx, j, d.Reader, bytes.NewReader(data[:min(int64(len(data)), d.Size())]))
 		if _, damage := errors.AsType[lpcodec.FormatError](err); err == nil {
@@ -31,6 +34,26 @@ func decodePartial(ctx context.Context, j *job, data []byte, o codec.DecodeOptio
 		return err
 	}
 	j.reportLoss(d)
+	return j.writeDecoded(d, p, o)
+}
+
+// decodeCarried writes the whole file that packets have given back.
+func (j *job) decodeCarried(ctx context.Context, d *codec.Decoder, o codec.DecodeOptions) error {
+	if set, _ := d.Packets(); set.Check() != nil { // they have been read
+		j.reportLoss(d)
+	}
+	if d.HoldsJPEG() && j.wantsOriginalJPEG(o) {
+		j.holdCoefficients(int64(d.Width) * int64(d.Height))
+		jpeg, err := d.RestoreJPEG(ctx, o)
+		if err != nil {
+			return withLimitHint(err)
+		}
+		return j.writeBytes(jpeg)
+	}
+	p, err := j.decodePicture(ctx, d, o)
+	if err != nil {
+		return err
+	}
 	return j.writeDecoded(d, p, o)
 }
 
@@ -54,14 +77,16 @@ func (j *job) reportLoss(d *codec.Decoder) {
 		if set.Skipped > 0 {
 			line += fmt.Sprintf("; skipped %d damaged bytes", set.Skipped)
 		}
-		if len(d.Loss.Concealed) > 0 {
+		if whole := len(set.Packets) - set.Survives(); set.Survives() > 0 && set.Found < whole {
+			line += fmt.Sprintf("; this is a preview, as the whole picture takes %d", whole)
+		} else if len(d.Loss.Concealed) > 0 {
 			line += fmt.Sprintf("; concealed %.3g%% of the picture", 100*share(d.Loss.Concealed, d.Bounds()))
 		}
 		j.notef("%s", line)
 	} else if lost := d.Loss.Concealed; len(lost) > 0 {
 		j.warnf("concealed %d of %d tiles: %s", len(lost), d.Tiles(), describeTiles(lost))
 	}
-	if lost := d.Loss.ConcealedAlpha; len(lost) > 0 {
+	if lost := d.Loss.ConcealedAlpha; len(lost) > 0 && (set == nil || set.Survives() == 0) {
 		j.warnf("concealed the alpha of %d of %d tiles: %s", len(lost), d.Tiles(), describeTiles(lost))
 	}
 	switch {

@@ -1,10 +1,12 @@
 package main
 
 import (
+	"os"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/lpcodec/lpcodec/internal/image/imagefile"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
@@ -47,6 +49,56 @@ func TestSplitAndPartial(t *testing.T) {
 	for _, flags := range []string{"--packets 0", "--packets 1", "--packets 1025", "--redundancy 1", "--packets 4 --redundancy -1", "--packets 4 --lossless", "--packets 4 --bank dct-8", "--bank dct-8 --lossless", "--bank="} {
 		command(t, statusUsage, "encode "+flags+" in.png y.lpc", "")
 	}
+}
+
+func TestSurvivingPacketsCarryAnyFile(t *testing.T) {
+	withPhoto(t)
+	putFile(t, "in.jpg", string(testimage.JPEG{Width: 64, Height: 48}.Bytes()))
+	putFile(t, "in.tif", fileOf(t, &imagefile.Picture{Samples: counts()}, imagefile.TIFF, 0))
+	for _, kind := range []string{"png", "jpg", "tif"} {
+		command(t, statusDone, "encode -f --lossless in."+kind+" plain.lpc", "")
+		command(t, statusDone, "decode -f plain.lpc want."+kind, "")
+		if _, said := command(t, statusDone, "encode -f --lossless --packets 5 --survive 2 in."+kind+" p.lpc", ""); strings.Contains(said, "warning") {
+			t.Errorf("%s: %s", kind, said)
+		}
+		says(t, statusDone, "info p.lpc", "", "5 of 5; any 3 give the whole picture")
+		command(t, statusDone, "split -f p.lpc d", "")
+		received := getFile(t, "d/p-4.lpc") + getFile(t, "d/p-1.lpc")
+		says(t, statusFailed, "decode - x.png", received, "the whole picture takes 3 (see --partial)")
+		says(t, statusDone, "decode -f --partial - x."+kind, received, "this is a preview")
+		for _, flags := range []string{"", "--partial "} {
+			says(t, statusDone, "decode -f "+flags+"- got."+kind, received+getFile(t, "d/p-3.lpc"), "used 3 of 5 packets")
+			if getFile(t, "got."+kind) != getFile(t, "want."+kind) {
+				t.Errorf("%s comes back changed with %q", kind, flags)
+			}
+		}
+		command(t, statusDone, "compare in."+kind+" p.lpc", "")
+		_ = os.Remove("x.png")
+	}
+	for _, flags := range []string{"--survive 1", "--packets 4 --survive 0", "--packets 4 --survive 4", "--packets 4 --survive 1 --redundancy 1"} {
+		command(t, statusUsage, "encode "+flags+" in.png y.lpc", "")
+	}
+}
+
+func TestDesignForPictures(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes some seconds")
+	}
+	t.Chdir(t.TempDir())
+	// Steps on the edges of blocks suit a transform that laps less than a Markov model asks for.
+	bars := raster.New(128, 128, 1, 8)
+	for i := range bars.Pix {
+		bars.Pix[i] = byte((i%128/8*7 + i/128/8*11) * 97 % 256)
+	}
+	putFile(t, "bars.png", pngOf(t, bars, raster.Metadata{}))
+	const design = "bank design lapped --size 8 --width 4 --starts 1 "
+	command(t, statusDone, design+"plain.json", "")
+	command(t, statusDone, design+"--images . fitted.json", "")
+	plain, _ := command(t, statusDone, "encode --tune psnr --psnr 40 --bank plain.json bars.png -", "")
+	if fitted, _ := command(t, statusDone, "encode --tune psnr --psnr 40 --bank fitted.json bars.png -", ""); len(fitted) >= len(plain) {
+		t.Errorf("the fitted bank takes %d bytes, and the other %d", len(fitted), len(plain))
+	}
+	says(t, statusFailed, design+"--images missing x.json", "", "--images: missing")
 }
 
 func TestEncodeWithABank(t *testing.T) {

@@ -201,10 +201,13 @@ func TestOneFaintPixelColoursAllThatIsHidden(t *testing.T) {
 
 func TestLosslessWhereSmaller(t *testing.T) {
 	diagram := testimage.Diagram(600, 100)
-	for _, o := range []Options{goal(Quality, 75), goal(BitsPerPixel, 2), goal(PSNR, 38)} {
+	for _, o := range []Options{goal(Quality, 75), goal(BitsPerPixel, 2), goal(PSNR, 60)} {
 		if file := encode(t, diagram, o); !file.Lossless || len(file.Chunks) != 1 || !sameFrom(diagram, decode(t, file, DecodeOptions{}), 0) {
 			t.Errorf("goal %d: a diagram is not kept exactly", o.Goal)
 		}
+	}
+	if rough, exact := encode(t, diagram, goal(PSNR, 38)), encode(t, diagram, goal(Lossless, 0)); rough.Size() > exact.Size() {
+		t.Errorf("38 dB take %d bytes, and the exact diagram %d", rough.Size(), exact.Size())
 	}
 	photo := testimage.Photo(200, 150, 3, 8)
 	onBlack := raster.New(400, 300, 3, 8)

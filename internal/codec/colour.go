@@ -4,11 +4,11 @@ import (
 	"bytes"
 	"context"
 
+	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec/banked"
 	"github.com/lpcodec/lpcodec/internal/codec/lossy"
 	"github.com/lpcodec/lpcodec/internal/codec/packet"
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
-	"github.com/lpcodec/lpcodec/internal/dsp/subband"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -16,15 +16,19 @@ import (
 // filter bank, or as packets. Rate control sees them all as a colourCoder.
 type colourCoder struct {
 	encode func(ctx context.Context, quality float64) (*File, error)
+	// decode writes to dst the colour of the file that encode has just made.
+	decode func(ctx context.Context, dst *raster.Image, file *File) error
 	steps  int // of progress in one pass
+	// rough says that size and error jump about as the quality changes, so that rate control must settle for less.
+	rough bool
 }
 
 // codingOf returns the coding of a bank, or for nil that of the default transform.
-func codingOf(b *subband.Bank) plane.Coding {
+func codingOf(b *banked.Coding) plane.Coding {
 	if b == nil {
 		return lossy.Coding{}
 	}
-	return banked.Coding{Bank: b}
+	return b
 }
 
 func (e *encoder) lossySettings() plane.Settings {
@@ -44,20 +48,24 @@ func (e *encoder) newColourCoder(colour raster.Source) colourCoder {
 				return nil, err
 			}
 			return newFile(packets...), nil
-		}, p.Steps()}
+		}, e.decodeColour, p.Steps(), false}
 	}
 	encoder := codingOf(e.bank).NewEncoder(colour, layoutOf(&e.header), e.lossySettings())
-	return colourCoder{func(ctx context.Context, quality float64) (*File, error) {
+	plain := colourCoder{func(ctx context.Context, quality float64) (*File, error) {
 		stream, err := encoder.Encode(ctx, quality)
 		if err != nil {
 			return nil, err
 		}
 		return e.fileOf(stream), nil
-	}, e.tiles()}
+	}, e.decodeColour, e.tiles(), false}
+	if e.mayOverlay() {
+		return e.newOverlayCoder(plain)
+	}
+	return plain
 }
 
-func (e *encoder) fileOf(stream *plane.Stream) *File {
-	file := e.container(e.header, e.lossyFeatures, nil)
+func (e *encoder) fileOf(stream *plane.Stream, features ...bitstream.Section) *File {
+	file := e.container(e.header, append(features, e.lossyFeatures...), nil)
 	file.Params = stream.Params
 	// A tile's alpha follows its colour, so that a file cut short loses whole tiles.
 	for i, tile := range stream.Tiles {
@@ -86,9 +94,14 @@ func (e *encoder) decodeColour(ctx context.Context, dst *raster.Image, file *Fil
 		}
 		return err
 	}
-	chunks := file.Containers[0].Chunks
 	return codingOf(e.bank).Decode(ctx, dst, layoutOf(&e.header), file.Params, plane.Request{
 		Region: dst.Bounds(), Scale: 1, Threads: e.Threads,
-		Tile: func(i int) ([]byte, error) { return chunks[i*(len(chunks)/e.tiles())], nil },
+		Tile: e.colourChunks(file),
 	})
+}
+
+// colourChunks gives the lossy tiles of a file that e has made.
+func (e *encoder) colourChunks(file *File) func(tile int) ([]byte, error) {
+	perTile := 1 + min(len(e.alpha), 1)
+	return func(tile int) ([]byte, error) { return file.Containers[0].Chunks[tile*perTile], nil }
 }

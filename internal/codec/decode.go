@@ -2,6 +2,7 @@ package codec
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"image"
@@ -11,7 +12,6 @@ import (
 	"github.com/lpcodec/lpcodec/internal/codec/jpeg"
 	"github.com/lpcodec/lpcodec/internal/codec/packet"
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
-	"github.com/lpcodec/lpcodec/internal/dsp/subband"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -53,14 +53,29 @@ type Decoder struct {
 	head    []byte    // the bytes of the header
 	rest    io.Reader // what follows them
 	partial bool
+	// rescuing is set for a partial decoder, even if packets have given it a whole file.
+	rescuing bool
 	features
 	jpeg      *jpeg.Picture
 	packets   *packet.Set
+	carrier   *packet.Set         // the packets that this ordinary file came out of
 	protected []bitstream.Section // the packets' metadata
 }
 
 // NewDecoder reads the header, and refuses a file that this version cannot decode.
+// Packets that carry a file are all read at once, since that may be of any kind.
 func NewDecoder(src io.Reader) (*Decoder, error) {
+	d, err := newPlainDecoder(src)
+	if err == nil && d.has(packet.SurviveFeature) {
+		_, err = d.Packets()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+func newPlainDecoder(src io.Reader) (*Decoder, error) {
 	var head bytes.Buffer
 	r, err := bitstream.NewReader(io.TeeReader(src, &head))
 	if err != nil {
@@ -74,7 +89,7 @@ func NewDecoder(src io.Reader) (*Decoder, error) {
 		return d, nil
 	}
 	// With these, the number of chunks is known only once more has been read.
-	if !d.HoldsJPEG() && !d.has(foldFeature) && !d.has(enlargeFeature) {
+	if !d.HoldsJPEG() && !d.has(foldFeature) && !d.has(enlargeFeature) && !d.has(OverlayFeature) {
 		if err := d.checkChunks(); err != nil {
 			return nil, err
 		}
@@ -97,8 +112,10 @@ func (d *Decoder) Verify() error {
 	if err := d.loadSections(); err != nil {
 		return err
 	}
-	if d.packets != nil {
-		return d.packets.CheckPure()
+	if set := cmp.Or(d.packets, d.carrier); set != nil {
+		if err := set.CheckPure(); err != nil || set == d.packets {
+			return err
+		}
 	}
 	for i := range d.Chunks() {
 		if _, err := d.Chunk(i); err != nil {
@@ -114,7 +131,7 @@ func (d *Decoder) loadSections() error {
 	if err != nil {
 		return err
 	}
-	if set != nil {
+	if set != d.carrier {
 		var ok bool
 		d.protected, ok, err = set.Sections()
 		if d.Loss.Metadata = !ok; err != nil {
@@ -153,6 +170,8 @@ func (d *Decoder) prepare(ctx context.Context, o DecodeOptions) (*view, error) {
 		return nil, err
 	}
 	switch {
+	case d.carrier != nil && d.carrier.Foreign > 0 && !d.rescuing:
+		err = d.carrier.CheckPure()
 	case d.HoldsJPEG():
 		err = d.openJPEG(ctx)
 	case d.packets != nil && !d.partial:
@@ -203,6 +222,8 @@ func (d *Decoder) fill(ctx context.Context, v *view, progress *meter) error {
 		return d.decodeJPEG(ctx, v, progress)
 	case d.arrangement != nil:
 		return d.decodeArranged(ctx, v, progress)
+	case d.layering != nil:
+		return d.decodeOverlaid(ctx, v, progress)
 	case d.partial || d.packets != nil:
 		return d.decodeWhole(ctx, v, progress)
 	}
@@ -221,17 +242,22 @@ func (d *Decoder) decodeView(ctx context.Context, v *view, step func()) error {
 	return d.decodeExact(ctx, v, first, step, d.exactChunk, func(_ int, err error) error { return err })
 }
 
+func (d *Decoder) colourChunk(tile int) ([]byte, error) { return d.Chunk(tile * d.chunksPerTile()) }
+
 // decodeColour takes lost as plane.Request does.
 func (d *Decoder) decodeColour(ctx context.Context, v *view, step func(), lost func(tile int)) error {
 	r := plane.Request{
 		Region: v.region, Scale: v.scale, Threads: v.threads, Progress: step, Lost: lost,
-		Tile: func(i int) ([]byte, error) { return d.Chunk(i * d.chunksPerTile()) },
+		Tile: d.colourChunk, Sparse: d.layering != nil,
 	}
-	var bank *subband.Bank
-	if d.bank != nil {
-		bank = d.bank.Bank
+	return blameData(d.coding().Decode(ctx, v, layoutOf(&d.Header), d.Params, r))
+}
+
+func (d *Decoder) coding() plane.Coding {
+	if d.bank == nil {
+		return codingOf(nil)
 	}
-	return blameData(codingOf(bank).Decode(ctx, v, layoutOf(&d.Header), d.Params, r))
+	return d.bank.Coding
 }
 
 // blameData turns the lossy coders' complaints into the container's.

@@ -8,10 +8,10 @@ import (
 	"slices"
 
 	"github.com/lpcodec/lpcodec/bitstream"
+	"github.com/lpcodec/lpcodec/internal/codec/banked"
 	"github.com/lpcodec/lpcodec/internal/codec/lossless"
 	"github.com/lpcodec/lpcodec/internal/codec/packet"
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
-	"github.com/lpcodec/lpcodec/internal/dsp/subband"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -43,7 +43,7 @@ type encoder struct {
 
 	levels        *raster.Image // what the lossy coder sees: picture, or that under a transfer
 	lossyFeatures []bitstream.Section
-	bank          *subband.Bank // nil for the default transform
+	bank          *banked.Coding // nil for the default transform
 	colour        colourCoder
 	colourStep    func()   // the current pass's progress
 	alpha         [][]byte // one chunk a tile; nil without alpha
@@ -51,6 +51,9 @@ type encoder struct {
 
 // Encode compresses m. The result does not depend on o.Threads.
 func Encode(ctx context.Context, m *raster.Image, o Options) (*File, error) {
+	if o.Survive != 0 {
+		return encodeSurviving(ctx, m.Bounds().Size(), m.HasAlpha() && (o.KeepAlpha || !m.Opaque()), o, func(o Options) (*File, error) { return Encode(ctx, m, o) })
+	}
 	e, err := newEncoder(m.Bounds().Size(), o)
 	if err != nil {
 		return nil, err
@@ -113,7 +116,7 @@ func newEncoder(size image.Point, o Options) (*encoder, error) {
 	}
 	if o.Bank != nil {
 		var section bitstream.Section
-		if e.bank, section, err = prepareBank(o.Bank); err != nil {
+		if e.bank, section, err = prepareBank(o.Bank, o.Effort); err != nil {
 			return nil, err
 		}
 		e.lossyFeatures = append(e.lossyFeatures, section)
@@ -183,10 +186,8 @@ func (e *encoder) encodeLossy(ctx context.Context) (*File, error) {
 	}
 	e.colour = e.newColourCoder(colour)
 	switch e.Goal {
-	case Size:
-		return e.encodeToSize(ctx, e.Target)
-	case BitsPerPixel:
-		return e.encodeToSize(ctx, e.Target*float64(e.size.X)*float64(e.size.Y)/8)
+	case Size, BitsPerPixel:
+		return e.encodeToSize(ctx, e.sizeLimit(e.size))
 	case PSNR:
 		return e.encodeToPSNR(ctx, e.Target)
 	}

@@ -14,6 +14,7 @@ type features struct {
 	transfer    *transfer
 	samples     *sampleFormat
 	arrangement arrangement
+	layering    *layering
 	jpegSummary jpeg.Summary
 
 	read bool
@@ -25,20 +26,22 @@ func (d *Decoder) has(feature string) bool {
 
 // checkFeatures refuses those that are unknown, or that make no sense together.
 func (d *Decoder) checkFeatures() error {
-	if d.has(packet.Feature) {
-		if err := d.CheckFeatures(bankFeature, packet.Feature, transferFeature, SamplesFeature); err != nil {
+	if d.has(packet.SurviveFeature) {
+		return d.CheckFeatures(packet.SurviveFeature)
+	} else if d.has(packet.Feature) {
+		if err := d.CheckFeatures(bankFeature, twoLevelFeature, packet.Feature, transferFeature, SamplesFeature); err != nil {
 			return err
 		}
-	} else if err := d.CheckFeatures(bankFeature, transferFeature, SamplesFeature, foldFeature, enlargeFeature, jpeg.Feature); err != nil {
+	} else if err := d.CheckFeatures(bankFeature, twoLevelFeature, transferFeature, SamplesFeature, foldFeature, enlargeFeature, jpeg.Feature, OverlayFeature); err != nil {
 		return err
 	}
 	exclusive := 0
-	for _, name := range [...]string{SamplesFeature, foldFeature, enlargeFeature, jpeg.Feature} {
+	for _, name := range [...]string{SamplesFeature, foldFeature, enlargeFeature, jpeg.Feature, OverlayFeature} {
 		if d.has(name) {
 			exclusive++
 		}
 	}
-	if mapped := d.has(transferFeature); exclusive > 1 || mapped && d.Lossless || d.HoldsSamples() && !d.Lossless && !mapped {
+	if mapped := d.has(transferFeature); exclusive > 1 || d.has(OverlayFeature) && (mapped || d.has(bankFeature) || d.has(twoLevelFeature)) || mapped && d.Lossless || d.HoldsSamples() && !d.Lossless && !mapped {
 		return bitstream.Damagedf("its features do not go together")
 	}
 	return nil
@@ -69,14 +72,16 @@ func (d *Decoder) readFeature(name string) error {
 		return err
 	}
 	switch name {
-	case bankFeature:
-		d.bank, err = d.readBank(data)
+	case bankFeature, twoLevelFeature:
+		d.bank, err = d.readBank(name, data)
 	case transferFeature:
 		d.transfer, err = parseTransfer(data)
 	case SamplesFeature:
 		d.samples, err = parseSampleFormat(data, &d.Header)
 	case foldFeature, enlargeFeature:
 		d.arrangement, err = parseArrangement(bitstream.Section{Name: name, Data: data}, d.Bounds().Size())
+	case OverlayFeature:
+		d.layering, err = parseLayering(data, &d.Header)
 	case jpeg.Feature:
 		d.jpegSummary, err = jpeg.Source{Section: data, Chunks: d.Chunks()}.Summary()
 	}
@@ -85,7 +90,11 @@ func (d *Decoder) readFeature(name string) error {
 
 func (d *Decoder) checkChunks() error {
 	columns, rows := d.Grid()
-	if want := int64(columns) * int64(rows) * int64(d.chunksPerTile()); int64(d.Chunks()) != want {
+	want := int64(columns) * int64(rows) * int64(d.chunksPerTile())
+	if d.layering != nil {
+		want += int64(d.layering.count())
+	}
+	if int64(d.Chunks()) != want {
 		return bitstream.Damagedf("the index lists %d chunks instead of %d", d.Chunks(), want)
 	}
 	return nil

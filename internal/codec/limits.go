@@ -25,6 +25,7 @@ func (d *Decoder) Work() int64 {
 		leastSide            = 16  // a thinner tile takes as long as one of this side
 		bytesPerPixel        = 8   // inflated in the time of a pixel
 		products             = 400 // of a bank's filters, in that time
+		busyPixel            = 64  // of an overlay, in ordinary ones
 		bitsPerOrdinaryPixel = 64
 	)
 	c := d.coded()
@@ -34,10 +35,14 @@ func (d *Decoder) Work() int64 {
 	case d.HoldsJPEG():
 		work += float64(d.jpegSummary.Size) / bytesPerPixel
 	case d.packets != nil:
-		work *= float64(d.packets.Descriptions())
+		work *= float64(max(d.packets.Descriptions(), 1))
 	case d.bank != nil:
-		coefficients, multiplications := d.bank.Cost(c.Width, c.Height, c.TileSize)
+		coefficients, multiplications := d.bank.Bank.Cost(c.Width, c.Height, c.TileSize)
 		work = max(work, coefficients) + multiplications*float64(layoutOf(&d.Header).Planes)/products
+	case d.layering != nil:
+		for _, busy := range d.layering.busy {
+			work += busyPixel * float64(busy)
+		}
 	case d.samples != nil:
 		work *= max(1, float64(d.samples.PixelSize()*8)/bitsPerOrdinaryPixel)
 	}

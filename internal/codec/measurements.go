@@ -68,6 +68,9 @@ func parseSampleFormat(data []byte, h *bitstream.Header) (*sampleFormat, error) 
 // EncodeSamples is Encode for measurements. Lossy coding keeps their type, but
 // drops extra channels, fills in missing values and rounds alpha to 16 bits.
 func EncodeSamples(ctx context.Context, s *raster.Samples, o Options) (*File, error) {
+	if o.Survive != 0 {
+		return encodeSurviving(ctx, s.Bounds().Size(), s.Alpha > 0, o, func(o Options) (*File, error) { return EncodeSamples(ctx, s, o) })
+	}
 	e, err := newEncoder(s.Bounds().Size(), o)
 	if err != nil {
 		return nil, err

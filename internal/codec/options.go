@@ -7,6 +7,7 @@ package codec
 
 import (
 	"fmt"
+	"image"
 	"math"
 	"sync"
 
@@ -51,6 +52,8 @@ type Options struct {
 	// Packets is their number, or 0 for an ordinary file. Redundancy matters only with them.
 	Packets    int
 	Redundancy float64
+	// Survive is how many packets may be lost at no cost, or 0 for descriptions instead of an erasure code.
+	Survive int
 }
 
 // An OptionError says that an option is out of range or cannot be met.
@@ -77,14 +80,29 @@ func (o *Options) Check() error {
 		return optionErrorf("the number of packets must be from %d to %d, not %d", packet.MinCount, packet.MaxCount, o.Packets)
 	case !(o.Redundancy >= 0 && o.Redundancy <= packet.MaxRedundancy):
 		return optionErrorf("the redundancy must be from 0 to %d, not %v", packet.MaxRedundancy, o.Redundancy)
-	case o.Goal == Lossless && o.Packets != 0:
-		return optionErrorf("packets cannot be lossless")
+	case o.Survive != 0 && o.Packets == 0:
+		return optionErrorf("only packets can survive a loss")
+	case o.Survive < 0 || o.Survive > 0 && o.Survive >= o.Packets:
+		return optionErrorf("%d packets can survive the loss of 1 to %d, not %d", o.Packets, o.Packets-1, o.Survive)
+	case o.Goal == Lossless && o.Packets != 0 && o.Survive == 0:
+		return optionErrorf("packets cannot be lossless unless they are to survive a given loss")
 	case o.Goal == Lossless && o.Bank != nil:
 		return optionErrorf("lossless coding uses no filter bank")
-	case o.Bank != nil && o.Packets != 0:
-		return optionErrorf("packets always use the default transform, not a filter bank")
+	case o.Bank != nil && o.Packets != 0 && o.Survive == 0:
+		return optionErrorf("packets always use the default transform, not a filter bank, unless they are to survive a given loss")
 	}
 	return checkThreads(o.Threads)
+}
+
+// sizeLimit returns the most bytes that a picture's file may have, or 0 if the goal is no size.
+func (o *Options) sizeLimit(size image.Point) float64 {
+	switch o.Goal {
+	case Size:
+		return o.Target
+	case BitsPerPixel:
+		return o.Target * float64(size.X) * float64(size.Y) / 8
+	}
+	return 0
 }
 
 // lossyOnly reports whether the options ask for something that a lossless file would not give.

@@ -2,6 +2,7 @@ package codec
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -45,7 +46,7 @@ func readAfter(head []byte, r io.Reader) ([]byte, error) {
 // Packets have no end mark, so it reads all the input.
 func (d *Decoder) Packets() (*packet.Set, error) {
 	if d.packets != nil || !packet.IsPacket(d.Reader) {
-		return d.packets, nil
+		return cmp.Or(d.packets, d.carrier), nil
 	}
 	data, err := readAfter(d.head, d.rest)
 	if err != nil {
@@ -58,7 +59,7 @@ func (d *Decoder) Packets() (*packet.Set, error) {
 	if err == nil {
 		err = d.usePackets(set)
 	}
-	return d.packets, err
+	return cmp.Or(d.packets, d.carrier), err
 }
 
 func scanPackets(data []byte) (*packet.Set, error) {
@@ -76,7 +77,10 @@ func (d *Decoder) usePackets(set *packet.Set) error {
 	if err := d.checkFeatures(); err != nil {
 		return err
 	}
-	return r.Load(first)
+	if err := r.Load(first); err != nil {
+		return err
+	}
+	return d.unpack()
 }
 
 // Split returns the packets of a picture in order. They must all be there.
@@ -96,10 +100,11 @@ const ErrNotPackets bitstream.FormatError = "the file is not made of packets"
 
 // Size returns the length of the file, or of the packets that were found.
 func (d *Decoder) Size() (size int64) {
-	if d.packets == nil {
+	set := cmp.Or(d.packets, d.carrier)
+	if set == nil {
 		return d.Reader.Size()
 	}
-	for _, p := range d.packets.Packets {
+	for _, p := range set.Packets {
 		size += int64(len(p))
 	}
 	return size
@@ -127,6 +132,9 @@ func newPacketDecoder(data []byte) (*Decoder, error) {
 
 // decodePackets fills m with the whole picture.
 func (d *Decoder) decodePackets(ctx context.Context, m *raster.Image, threads int, progress *meter) error {
+	if d.packets.Survives() > 0 {
+		return d.decodePreview(ctx, m, threads)
+	}
 	contents, err := d.packets.Open(lossy.Coding{})
 	if err != nil {
 		return err

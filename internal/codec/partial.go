@@ -28,7 +28,7 @@ type Loss struct {
 // NewPartialDecoder returns a Decoder that makes the best of what is left of a
 // file or of its packets. An ordinary file needs its header and its bank.
 func NewPartialDecoder(data []byte) (*Decoder, error) {
-	d, err := NewDecoder(bytes.NewReader(data))
+	d, err := newPlainDecoder(bytes.NewReader(data))
 	if err != nil || packet.IsPacket(d.Reader) {
 		var scanErr error
 		if d, scanErr = newPacketDecoder(data); err == nil || !errors.Is(scanErr, packet.ErrNoPacket) {
@@ -38,16 +38,17 @@ func NewPartialDecoder(data []byte) (*Decoder, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.partial = true
+	d.partial, d.rescuing = d.carrier == nil, true
 	return d, nil
 }
 
 const errNothingLeft bitstream.FormatError = "no tile of the picture survives"
 
-// anyTileIsSound reports whether the colour of some tile passes its checksum.
+// anyTileIsSound reports whether the colour of some tile, or some layer, passes its checksum.
 func (d *Decoder) anyTileIsSound() bool {
-	for i := 0; i < d.Chunks(); i += d.chunksPerTile() {
-		if _, err := d.Chunk(i); err == nil {
+	tiled := d.Tiles() * d.chunksPerTile()
+	for i := range d.Chunks() {
+		if data, err := d.Chunk(i); err == nil && (i >= tiled || i%d.chunksPerTile() == 0) && (len(data) > 0 || d.layering == nil) {
 			return true
 		}
 	}
@@ -146,7 +147,7 @@ func (d *Decoder) conceal(ctx context.Context, v *view, lost []bool, reach, firs
 	// A periodic bank carries the damage round to the opposite edge.
 	wraps := false
 	if reach > 0 && d.bank != nil {
-		plan, err := d.bank.Plan(d.Width, d.Height)
+		plan, err := d.bank.Bank.Plan(d.Width, d.Height)
 		if err != nil {
 			return err
 		}

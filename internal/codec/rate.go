@@ -17,6 +17,8 @@ import (
 const (
 	sizeWindow = 0.985 // a file is good from this share of the wanted size up
 	psnrWindow = 0.06  // or up to this many decibels over the wanted PSNR
+	// roughWindows widens both for a rough colourCoder.
+	roughWindows = 4
 
 	// What is typical of photographs, for the first two passes.
 	typicalQuality   = 50
@@ -32,6 +34,13 @@ const (
 	maxPasses = 12
 	passShare = 0.45 // of the progress that is left
 )
+
+func (e *encoder) windows() float64 {
+	if e.colour.rough {
+		return roughWindows
+	}
+	return 1
+}
 
 // encodeToSize returns the best file of at most the given number of bytes.
 func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*File, error) {
@@ -57,7 +66,7 @@ func (e *encoder) encodeToSize(ctx context.Context, bytes float64) (*File, error
 	if e.Packets > 0 {
 		typical *= packet.Expansion(e.Redundancy)
 	}
-	s := search{low: logRate(sizeWindow * float64(limit)), high: logRate(float64(limit)), slope: typicalRateSlope}
+	s := search{low: logRate((1 - e.windows()*(1-sizeWindow)) * float64(limit)), high: logRate(float64(limit)), slope: typicalRateSlope}
 	err := s.run(math.Log(typical), func(quality float64) (float64, error) {
 		file, err := e.pass(ctx, quality, passShare)
 		if err != nil {
@@ -90,13 +99,13 @@ func (e *encoder) encodeToPSNR(ctx context.Context, want float64) (*File, error)
 	}
 	decoded := raster.New(e.header.Width, e.header.Height, e.picture.Planes(), e.header.Depth)
 	var best *File
-	s := search{low: want, high: want + psnrWindow, slope: typicalPSNRSlope}
+	s := search{low: want, high: want + e.windows()*psnrWindow, slope: typicalPSNRSlope}
 	err := s.run(typicalPSNR, func(quality float64) (float64, error) {
 		file, err := e.pass(ctx, quality, passShare)
 		if err != nil {
 			return 0, err
 		}
-		if err := e.decodeColour(ctx, decoded, file); err != nil {
+		if err := e.colour.decode(ctx, decoded, file); err != nil {
 			return 0, err
 		}
 		psnr, err := e.measurePSNR(ctx, decoded)

@@ -92,7 +92,7 @@ def test_floats_give_the_commands_file(command: Callable[..., bytes]) -> None:
     {}, {"quality": 0}, {"quality": np.float32(90), "effort": np.int64(2)}, {"bpp": 0.5}, {"size": "1.001k"},
     {"psnr": 35, "tune": "psnr"}, {"lossless": True}, {"denoise": True}, {"denoise": 12}, {"bank": "lot-8x16"},
     {"bank": "lapped-8"}, {"bank": REPOSITORY / "transform/catalogue/dct-8.json"}, {"packets": 4},
-    {"packets": 4, "redundancy": 0}, {"threads": 1},
+    {"packets": 4, "redundancy": 0}, {"packets": 4, "survive": 1}, {"threads": 1},
 ], ids=str)
 def test_options_give_the_commands_file(command: Callable[..., bytes], options: dict[str, object]) -> None:
     picture = scene(sigma=12)

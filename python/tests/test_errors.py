@@ -46,6 +46,7 @@ def test_wrong_arrays(function: object, array: object, exception: type[Exception
     ("encode", {"size": 3}, ValueError, "bytes"),
     ("encode", {"tune": "fast"}, ValueError, "tune"),
     ("encode", {"redundancy": 1}, ValueError, "needs packets"),
+    ("encode", {"packets": 4, "survive": 4}, ValueError, "loss of 1 to 3"),
     ("encode", {"bank": "nothing"}, ValueError, "unknown bank"),
     ("encode", {"bank": "nothing.json"}, FileNotFoundError, "nothing.json"),
     ("encode", {"bank": Path(__file__)}, ValueError, "test_errors.py"),

@@ -22,7 +22,7 @@ func encode(q *request, r *reply) error {
 	options := codec.Options{
 		Goal: goals[o.Goal], Target: valueOr(o.Target, codec.DefaultQuality), Visual: o.Tune != "psnr",
 		Effort: valueOr(o.Effort, codec.DefaultEffort), Threads: o.Threads, KeepAlpha: true,
-		Bank: bank, Packets: o.Packets, Redundancy: valueOr(o.Redundancy, packet.DefaultRedundancy),
+		Bank: bank, Packets: o.Packets, Survive: o.Survive, Redundancy: valueOr(o.Redundancy, packet.DefaultRedundancy),
 		Metadata: raster.Metadata{ICC: q.part("icc"), Exif: q.part("exif"), XMP: q.part("xmp"), Resolution: raster.Resolution{X: o.DPI[0], Y: o.DPI[1]}},
 	}
 	var file *codec.File

@@ -46,6 +46,7 @@ type options struct {
 	Effort     *int       `json:"effort"`
 	Bank       string     `json:"bank"` // a name, unless the part "bank" holds a file
 	Packets    int        `json:"packets"`
+	Survive    int        `json:"survive"`
 	Redundancy *float64   `json:"redundancy"`
 	DPI        [2]float64 `json:"dpi"`
 

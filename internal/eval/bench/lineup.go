@@ -109,8 +109,17 @@ type Link struct {
 
 // Packets returns lpcodec for LossMode.
 func (p Program) Packets(v Variant, l Link, redundancy float64) Codec {
-	c := p.coder(v, fmt.Sprintf("--bpp %s --packets %d --redundancy %s", number(l.BitsPerPixel), l.Packets, number(redundancy)))
-	c.Name, c.Settings, c.Decode = c.Name+"-r"+number(redundancy), nil, append(c.Decode, "--partial")
+	return p.packets(v, l, "--redundancy "+number(redundancy), "-r"+number(redundancy))
+}
+
+// Surviving returns lpcodec for LossMode, with packets that are whole after the given loss.
+func (p Program) Surviving(v Variant, l Link, loss int) Codec {
+	return p.packets(v, l, fmt.Sprint("--survive ", loss), fmt.Sprint("-s", loss))
+}
+
+func (p Program) packets(v Variant, l Link, protection, suffix string) Codec {
+	c := p.coder(v, fmt.Sprintf("--bpp %s --packets %d %s", number(l.BitsPerPixel), l.Packets, protection))
+	c.Name, c.Settings, c.Decode = c.Name+suffix, nil, append(c.Decode, "--partial")
 	c.split = p.command("split {coded.lpc} {out.packets}")
 	return c
 }

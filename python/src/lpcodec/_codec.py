@@ -52,6 +52,7 @@ def encode(
     bank: Bank | None = None,
     packets: int | None = None,
     redundancy: float | None = None,
+    survive: int | None = None,
     icc: Buffer | None = None,
     exif: Buffer | None = None,
     xmp: Buffer | None = None,
@@ -75,6 +76,7 @@ def encode(
         bank: A filter bank to use instead of the default transform: a catalogue name or a file.
         packets: Write so many packets, from 2 to 1024, any of which give a picture.
         redundancy: What packets spend on further descriptions, as a multiple of the first, from 0 to 3.
+        survive: Instead of that, how many packets may be lost with the picture still whole.
         icc, exif, xmp: Metadata, which is stored as it is.
         dpi: Pixels to an inch, across and down.
         threads: The most cores to use. The default is all.
@@ -94,6 +96,8 @@ def encode(
         raise ValueError(f"tune must be 'visual' or 'psnr', not {tune!r}")
     if redundancy is not None and packets is None:
         raise ValueError("redundancy needs packets")
+    if survive is not None and (packets is None or redundancy is not None):
+        raise ValueError("survive needs packets, and takes the place of redundancy")
     bank_name, bank_file = _options.bank_of(bank)
     options: _worker.Options = {
         "goal": goals[0],
@@ -103,6 +107,7 @@ def encode(
         "bank": bank_name,
         "packets": _options.integer("packets", packets, 2),
         "redundancy": _options.number("redundancy", redundancy),
+        "survive": _options.integer("survive", survive, 1),
         "dpi": _options.resolution(dpi),
         "threads": _options.integer("threads", threads, 0),
     }

@@ -29,20 +29,26 @@ const (
 
 var losses = []int{0, 2, 4, 8, 12, 15}
 
+// A protection is how packets are made.
+type protection struct {
+	redundancy float64
+	survive    int
+}
+
 // A series is one line of the plot: the mean PSNR for the first so many of its losses.
 type series struct {
-	name       string
-	redundancy float64
-	firstOnly  bool // the spare descriptions are ignored
-	needed     int  // packets, if this is an ideal erasure code
-	psnr       []float64
+	name string
+	protection
+	firstOnly bool // the spare descriptions are ignored
+	needed    int  // packets, if this is an ideal erasure code
+	psnr      []float64
 }
 
 func main() {
 	log.SetFlags(0)
 	bpp := flag.Float64("bpp", 2, "the rate of all packets together")
 	plotName := flag.String("plot", "", "write a plot to this SVG file")
-	brief := flag.Bool("brief", false, "measure the default redundancy alone")
+	brief := flag.Bool("brief", false, "measure only the default redundancy, and surviving 4")
 	flag.Parse()
 	if err := run(allSeries(*brief), *bpp, *plotName, flag.Args()); err != nil {
 		log.Fatal(err)
@@ -51,13 +57,16 @@ func main() {
 
 func allSeries(brief bool) (all []*series) {
 	if brief {
-		return []*series{{name: "Default", redundancy: packet.DefaultRedundancy}}
+		return []*series{{name: "Default", protection: protection{redundancy: packet.DefaultRedundancy}}, {name: "Survive 4", protection: protection{survive: 4}}}
 	}
 	for _, r := range []float64{0, 0.3, packet.DefaultRedundancy, 1.5} {
-		all = append(all, &series{name: fmt.Sprint("Redundancy ", r), redundancy: r})
+		all = append(all, &series{name: fmt.Sprint("Redundancy ", r), protection: protection{redundancy: r}})
 	}
-	all = append(all, &series{name: fmt.Sprint("Redundancy ", packet.DefaultRedundancy, ", first description alone"), redundancy: packet.DefaultRedundancy, firstOnly: true})
-	for _, needed := range []int{12, 8, 4} {
+	all = append(all, &series{name: fmt.Sprint("Redundancy ", packet.DefaultRedundancy, ", first description alone"), protection: protection{redundancy: packet.DefaultRedundancy}, firstOnly: true})
+	for _, lost := range []int{4, 8} {
+		all = append(all, &series{name: fmt.Sprint("Survive ", lost), protection: protection{survive: lost}})
+	}
+	for _, needed := range []int{12, 8} {
 		all = append(all, &series{name: fmt.Sprintf("Reed-Solomon, any %d of %d", needed, packets), needed: needed})
 	}
 	return all
@@ -72,7 +81,7 @@ func run(all []*series, bpp float64, plotName string, names []string) error {
 		if err != nil {
 			return err
 		}
-		t := test{picture: m, bpp: bpp, seed: uint64(i), coded: map[float64][][]byte{}}
+		t := test{picture: m, bpp: bpp, seed: uint64(i), coded: map[protection][][]byte{}}
 		for _, s := range all {
 			psnr, err := t.measure(s)
 			if err != nil {
@@ -96,19 +105,19 @@ type test struct {
 	picture *raster.Image
 	bpp     float64
 	seed    uint64
-	coded   map[float64][][]byte // by redundancy
+	coded   map[protection][][]byte
 }
 
 func (t *test) measure(s *series) ([]float64, error) {
 	if s.needed > 0 {
 		return t.measureIdealCode(s.needed)
 	}
-	if t.coded[s.redundancy] == nil {
-		d, err := t.encode(codec.Options{Target: t.bpp, Packets: packets, Redundancy: s.redundancy})
+	if t.coded[s.protection] == nil {
+		d, err := t.encode(codec.Options{Target: t.bpp, Packets: packets, Redundancy: s.redundancy, Survive: s.survive})
 		if err != nil {
 			return nil, err
 		}
-		if t.coded[s.redundancy], err = d.Split(); err != nil {
+		if t.coded[s.protection], err = d.Split(); err != nil {
 			return nil, err
 		}
 	}
@@ -117,7 +126,7 @@ func (t *test) measure(s *series) ([]float64, error) {
 	for i, lost := range losses {
 		n := min(trials, 1+lost*trials)
 		for range n {
-			kept := slices.Clone(t.coded[s.redundancy])
+			kept := slices.Clone(t.coded[s.protection])
 			for _, p := range rng.Perm(packets)[:lost] {
 				kept[p] = nil
 			}
@@ -145,6 +154,17 @@ func (t *test) encode(o codec.Options) (*codec.Decoder, error) {
 }
 
 func (t *test) receive(data []byte, firstOnly bool) (float64, error) {
+	if !firstOnly {
+		d, err := codec.NewPartialDecoder(data)
+		if err != nil {
+			return 0, err
+		}
+		m, err := d.Decode(context.Background(), codec.DecodeOptions{})
+		if err != nil {
+			return 0, err
+		}
+		return testimage.PSNR(t.picture, m), nil
+	}
 	set, err := packet.Scan(data)
 	if err != nil {
 		return 0, err
@@ -153,9 +173,7 @@ func (t *test) receive(data []byte, firstOnly bool) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if firstOnly {
-		contents.KeepFirstDescription()
-	}
+	contents.KeepFirstDescription()
 	m := raster.New(t.picture.Width, t.picture.Height, t.picture.Channels, t.picture.Depth)
 	_, err = contents.Decode(context.Background(), m, 0, nil)
 	return testimage.PSNR(t.picture, m), err
