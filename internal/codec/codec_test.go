@@ -201,7 +201,9 @@ func TestOneFaintPixelColoursAllThatIsHidden(t *testing.T) {
 
 func TestLosslessWhereSmaller(t *testing.T) {
 	diagram := testimage.Diagram(600, 100)
-	for _, o := range []Options{goal(Quality, 75), goal(BitsPerPixel, 2), goal(PSNR, 60)} {
+	withoutOverlay := goal(PSNR, 38)
+	withoutOverlay.Effort = 1
+	for _, o := range []Options{goal(Quality, 75), goal(BitsPerPixel, 2), goal(PSNR, 60), withoutOverlay} {
 		if file := encode(t, diagram, o); !file.Lossless || len(file.Chunks) != 1 || !sameFrom(diagram, decode(t, file, DecodeOptions{}), 0) {
 			t.Errorf("goal %d: a diagram is not kept exactly", o.Goal)
 		}

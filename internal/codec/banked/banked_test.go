@@ -141,7 +141,14 @@ func TestCropReadsOnlyItsTiles(t *testing.T) {
 }
 
 func TestLostTileLeavesTheRest(t *testing.T) {
-	c := encode(encoderOf(testimage.Photo(192, 64, 3, 8), catalogue("lot-8x16"), plane.Settings{Visual: true}), 50)
+	t.Run("one level", func(t *testing.T) { testLostTile(t, false, 68) })
+	t.Run("two levels", func(t *testing.T) { testLostTile(t, true, 68+RestorationReach) })
+}
+
+func testLostTile(t *testing.T, twoLevels bool, exactFrom int) {
+	e := encoderOf(testimage.Photo(192, 64, 3, 8), catalogue("lot-8x16"), plane.Settings{Visual: true})
+	e.TwoLevels = twoLevels
+	c := encode(e, 50)
 	whole := must(c.decode(plane.Request{}))
 	c.Tiles[0] = append(c.Tiles[0], bytes.Repeat([]byte{1}, 20)...)
 	if _, err := c.decode(plane.Request{}); !errors.Is(err, plane.ErrCorrupt) {
@@ -149,7 +156,7 @@ func TestLostTileLeavesTheRest(t *testing.T) {
 	}
 	var lost []int
 	got := must(c.decode(plane.Request{Threads: 1, Lost: func(i int) { lost = append(lost, i) }}))
-	if !slices.Equal(lost, []int{0}) || !same(whole, got, image.Rect(68+RestorationReach, 0, 192, 64)) || got.Sample(9, 9, 0) != 128 {
+	if !slices.Equal(lost, []int{0}) || !same(whole, got, image.Rect(exactFrom, 0, 192, 64)) || got.Sample(9, 9, 0) != 128 {
 		t.Errorf("lost %v, with %d inside", lost, got.Sample(9, 9, 0))
 	}
 }
