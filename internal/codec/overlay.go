@@ -108,14 +108,19 @@ func (d *Decoder) decodeLayers(ctx context.Context, v *view, step func()) ([]*ov
 	})
 }
 
-// decodeUnder fills in the colour of a view at full size: the tiles that show through the layers, and then those.
-func (l *layering) decodeUnder(ctx context.Context, v *view, layers []*overlay.Layer, layout plane.Layout, params []byte, chunk func(tile int) ([]byte, error), step func()) error {
-	r := plane.Request{Scale: 1, Threads: v.threads, Progress: step, Tile: chunk, Sparse: true}
+// clearIn returns the bounds of the clear pixels in a part of the picture.
+func (l *layering) clearIn(part image.Rectangle, layers []*overlay.Layer) (bounds image.Rectangle) {
 	for i, layer := range layers {
 		if place := l.place(i); layer != nil {
-			r.Region = r.Region.Union(layer.Clear(place.Intersect(v.region).Sub(place.Min)).Add(place.Min))
+			bounds = bounds.Union(layer.Clear(place.Intersect(part).Sub(place.Min)).Add(place.Min))
 		}
 	}
+	return bounds
+}
+
+// decodeUnder fills in the colour of a view at full size: the tiles that show through the layers, and then those.
+func (l *layering) decodeUnder(ctx context.Context, v *view, layers []*overlay.Layer, layout plane.Layout, params []byte, chunk func(tile int) ([]byte, error), step func()) error {
+	r := plane.Request{Region: l.clearIn(v.region, layers), Scale: 1, Threads: v.threads, Progress: step, Tile: chunk, Sparse: true}
 	if !r.Region.Empty() {
 		if err := codingOf(nil).Decode(ctx, v, layout, params, r); err != nil {
 			return blameData(err)

@@ -127,13 +127,7 @@ func (c *overlayCoder) encodeUnder(ctx context.Context, quality float64) (*plane
 	settings, layout := c.lossySettings(), layoutOf(&c.header)
 	settings.Omit = make([]bool, c.tiles())
 	for tile := range settings.Omit {
-		settings.Omit[tile] = true
-		for i, layer := range c.layers {
-			place := c.place(i)
-			if near := layout.Square(tile).Inset(-lossy.Reach).Intersect(place); !layer.Clear(near.Sub(place.Min)).Empty() {
-				settings.Omit[tile] = false
-			}
-		}
+		settings.Omit[tile] = c.clearIn(layout.Square(tile).Inset(-lossy.Reach), c.layers).Empty()
 	}
 	var source raster.Source = c.picture
 	if slices.Contains(settings.Omit, false) {

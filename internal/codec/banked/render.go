@@ -25,9 +25,7 @@ type renderer struct {
 
 // withMargin returns the pixels that must be synthesised for restoration to finish the given ones.
 func (p *picture) withMargin(pixels image.Rectangle) image.Rectangle {
-	const n = restore.Stride
-	aligned := image.Rectangle{Min: pixels.Min.Div(n).Mul(n), Max: pixels.Max.Add(image.Pt(n-1, n-1)).Div(n).Mul(n)}
-	return aligned.Inset(-n).Intersect(p.Bounds())
+	return plane.AlignOut(pixels, restore.Stride).Inset(-restore.Stride).Intersect(p.Bounds())
 }
 
 // synthesise makes the canvas hold some pixels.
@@ -61,7 +59,8 @@ func shift(row []float32, by float32) {
 
 // blocksUnder returns the blocks that the cells of some pixels describe.
 func (p *picture) blocksUnder(pixels image.Rectangle) image.Rectangle {
-	return image.Rectangle{Min: pixels.Min.Div(p.Decimation), Max: pixels.Max.Add(image.Pt(p.Decimation-1, p.Decimation-1)).Div(p.Decimation)}.Intersect(p.Blocks)
+	whole := plane.AlignOut(pixels, p.Decimation)
+	return image.Rectangle{Min: whole.Min.Div(p.Decimation), Max: whole.Max.Div(p.Decimation)}.Intersect(p.Blocks)
 }
 
 // restorable returns the canvas, which starts on a multiple of restore.Stride, as restoration sees it, and all its positions.

@@ -55,7 +55,7 @@ var stripBases = sync.OnceValue(func() (bases [sizes]simd.Mat) {
 // moveTo starts on a superblock. Those of a tile must come in raster order.
 func (a *analyser) moveTo(root node, tile image.Rectangle) {
 	if root.x == tile.Min.X {
-		a.band.Resize(alignOut(image.Rect(tile.Min.X, root.y, tile.Max.X, root.y+superblock), superblock).Inset(-bandMargin), a.Planes)
+		a.band.Resize(plane.AlignOut(image.Rect(tile.Min.X, root.y, tile.Max.X, root.y+superblock), superblock).Inset(-bandMargin), a.Planes)
 		a.input.Read(&a.band, a.padded().Max)
 	}
 	a.origin, a.ready = image.Pt(root.x, root.y), [sizes][3]uint16{}

@@ -13,6 +13,7 @@ package lossy
 import (
 	"image"
 
+	"github.com/lpcodec/lpcodec/internal/codec/plane"
 	"github.com/lpcodec/lpcodec/transform/lapped"
 )
 
@@ -27,12 +28,7 @@ type Coding struct {
 }
 
 // padded returns the area that is coded: the picture, grown to whole blocks.
-func (p *picture) padded() image.Rectangle { return alignOut(p.Bounds(), lapped.MinSize) }
+func (p *picture) padded() image.Rectangle { return plane.AlignOut(p.Bounds(), lapped.MinSize) }
 
 // tile returns the part of the padded picture that tile i codes.
 func (p *picture) tile(i int) image.Rectangle { return p.Square(i).Intersect(p.padded()) }
-
-// alignOut grows r to multiples of n.
-func alignOut(r image.Rectangle, n int) image.Rectangle {
-	return image.Rectangle{Min: r.Min.Div(n).Mul(n), Max: r.Max.Add(image.Pt(n-1, n-1)).Div(n).Mul(n)}
-}

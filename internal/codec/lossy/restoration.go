@@ -34,7 +34,7 @@ func (p *picture) restorable(c *canvas) *restore.Picture {
 // positions returns those of restoration that bear on the output pixels, from the corner of a canvas.
 func (p *picture) positions(c *canvas, output image.Rectangle) image.Rectangle {
 	// No window crosses the edge of the picture.
-	positions, limit := alignOut(output, restore.Stride), p.padded().Max.Sub(image.Pt(restore.Stride, restore.Stride))
+	positions, limit := plane.AlignOut(output, restore.Stride), p.padded().Max.Sub(image.Pt(restore.Stride, restore.Stride))
 	positions.Min = image.Pt(max(positions.Min.X, restore.Stride), max(positions.Min.Y, restore.Stride))
 	positions.Max = image.Pt(min(positions.Max.X, limit.X), min(positions.Max.Y, limit.Y))
 	return positions.Sub(c.Rect.Min)

@@ -102,7 +102,7 @@ func (s *seams) open(patch image.Point) *seam {
 		fresh := s.fresh(kindOf(patch))
 		fresh.patch, fresh.output = patch, s.output(patch)
 		fresh.missing = (1 + patch.X%2) * (1 + patch.Y%2)
-		fresh.canvas.resize(alignOut(fresh.output, Reach).Inset(-Reach).Intersect(s.padded()), s.Planes)
+		fresh.canvas.resize(plane.AlignOut(fresh.output, Reach).Inset(-Reach).Intersect(s.padded()), s.Planes)
 		s.pending[patch] = fresh
 	}
 	return s.pending[patch]

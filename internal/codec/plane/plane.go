@@ -53,6 +53,11 @@ func (l Layout) Square(i int) image.Rectangle {
 	return image.Rect(0, 0, l.TileSize, l.TileSize).Add(image.Pt(i%columns, i/columns).Mul(l.TileSize))
 }
 
+// AlignOut grows r to multiples of n.
+func AlignOut(r image.Rectangle, n int) image.Rectangle {
+	return image.Rectangle{Min: r.Min.Div(n).Mul(n), Max: r.Max.Add(image.Pt(n-1, n-1)).Div(n).Mul(n)}
+}
+
 // A Stream is a coded picture.
 type Stream struct {
 	Params []byte
