@@ -91,7 +91,7 @@ func (t *frameTask) example(s shot, given bool) *frameExample {
 
 func (t *frameTask) learn() {
 	const kept = 100
-	mixture := [scenes.Kinds]float64{scenes.White: 42, scenes.Uneven: 3, scenes.Sensor: 11, scenes.Camera: 22, scenes.NoisyCompressed: 6, scenes.Compressed: 11, scenes.Clean: 5}
+	mixture := [scenes.Kinds]float64{scenes.White: 45, scenes.Uneven: 3, scenes.Sensor: 9, scenes.Camera: 21, scenes.NoisyCompressed: 8, scenes.Compressed: 9, scenes.Clean: 5}
 	if t.planes == 1 { // few cameras are gray
 		mixture[scenes.White], mixture[scenes.Sensor], mixture[scenes.Camera] = 120, 10, 11
 	}

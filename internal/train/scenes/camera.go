@@ -30,10 +30,7 @@ func (g *Generator) photograph(clean Picture) Picture {
 	toYCbCr(noise)
 	g.smoothInCamera(noise, seen)
 	if g.chance(0.6) {
-		amount := uniform(g.rng, 0.2, 1.8)
-		soft := blurred(noise[0], logUniform(g.rng, 0.6, 1.6))
-		multiply(noise[0], 1+amount)
-		add(noise[0], soft, -amount)
+		g.sharpen(noise[0])
 	}
 	fromYCbCr(noise)
 	if zoom != 1 {
@@ -45,21 +42,32 @@ func (g *Generator) photograph(clean Picture) Picture {
 	return noise
 }
 
-// softenColour mostly blurs a picture's chroma, which a mosaic of filters does not
-// resolve as finely as the reduced photographs have it.
-func (g *Generator) softenColour(m Picture) {
-	if !g.chance(0.8) {
-		return
-	}
-	width := logUniform(g.rng, 0.7, 1.8)
+// render gives a clean picture a camera's look. That is often vivid and sharpened,
+// and a mosaic of filters does not resolve chroma as finely as the reduced
+// photographs have it.
+func (g *Generator) render(m Picture) {
 	toYCbCr(m)
-	m[1], m[2] = blurred(m[1], width), blurred(m[2], width)
-	fromYCbCr(m)
-	for _, p := range m {
-		for i, v := range p.Pix {
-			p.Pix[i] = clip(v)
-		}
+	if g.chance(0.75) {
+		width := logUniform(g.rng, 0.7, 1.8)
+		m[1], m[2] = blurred(m[1], width), blurred(m[2], width)
 	}
+	if g.chance(0.35) {
+		saturation := uniform(g.rng, 1, 2.2)
+		multiply(m[1], saturation)
+		multiply(m[2], saturation)
+	}
+	if g.chance(0.3) {
+		g.sharpen(m[0])
+	}
+	fromYCbCr(m)
+	m.clip()
+}
+
+// sharpen applies an unsharp mask.
+func (g *Generator) sharpen(p frame.Plane) {
+	amount, soft := uniform(g.rng, 0.2, 1.8), blurred(p, logUniform(g.rng, 0.6, 1.6))
+	multiply(p, 1+amount)
+	add(p, soft, -amount)
 }
 
 // A toneCurve gives, for each level of the picture, the light that it stands for
@@ -165,32 +173,32 @@ func (g *Generator) correctColour(m Picture) {
 // smoothInCamera reduces noise in luma and chroma as a camera does: colour most,
 // fine grain more than coarse, less beside edges, and letting peaks through.
 func (g *Generator) smoothInCamera(noise, seen Picture) {
-	if g.chance(0.75) {
-		width, kept := logUniform(g.rng, 0.8, 6), float32(logUniform(g.rng, 0.02, 0.5))
-		weight := float32(logUniform(g.rng, 0.4, 1.3))
-		for _, p := range noise[1:] {
-			soft := blurred(p, width)
-			multiply(p, weight*kept)
-			add(p, soft, weight*(1-kept))
-		}
-	}
-	if !g.chance(0.65) {
-		return
-	}
-	luma, edges := noise[0], blurred(seen[1], 1.5)
+	edges := blurred(seen[1], 1.5)
 	add(edges, seen[1], -1)
 	simd.Mul(edges.Pix, edges.Pix, edges.Pix)
 	edges = blurred(edges, 1.5)
-	knee, kept := float32(logUniform(g.rng, 2, 200)), uniform(g.rng, 0.1, 0.8)
-	core := float32(g.rng.IntN(2)) * uniform(g.rng, 0.5, 3)
-	soft := blurred(luma, logUniform(g.rng, 0.7, 2.5))
-	add(luma, soft, -1)
-	core *= float32(rms(luma))
-	for i, fine := range luma.Pix {
-		through := edges.Pix[i] / (edges.Pix[i] + knee)
-		if power := fine * fine * fine * fine; core > 0 {
-			through = max(through, power/(power+core*core*core*core))
+	smooth := func(p frame.Plane, width, kept, knee float64, core float32) {
+		soft := blurred(p, width)
+		add(p, soft, -1)
+		core *= float32(rms(p))
+		for i, fine := range p.Pix {
+			through := edges.Pix[i] / (edges.Pix[i] + float32(knee))
+			if power := fine * fine * fine * fine; core > 0 {
+				through = max(through, power/(power+core*core*core*core))
+			}
+			p.Pix[i] = soft.Pix[i] + fine*(through+float32(kept)*(1-through))
 		}
-		luma.Pix[i] = soft.Pix[i] + fine*(kept+(1-kept)*through)
+	}
+	if g.chance(0.75) {
+		width, kept, knee := logUniform(g.rng, 0.8, 6), logUniform(g.rng, 0.02, 0.5), logUniform(g.rng, 5, 3000)
+		weight := float32(logUniform(g.rng, 0.4, 1.3))
+		for _, p := range noise[1:] {
+			smooth(p, width, kept, knee, 0)
+			multiply(p, weight)
+		}
+	}
+	if g.chance(0.65) {
+		core := float32(g.rng.IntN(2)) * uniform(g.rng, 0.5, 3)
+		smooth(noise[0], logUniform(g.rng, 0.7, 2.5), float64(uniform(g.rng, 0.1, 0.8)), logUniform(g.rng, 2, 200), core)
 	}
 }

@@ -42,36 +42,58 @@ var jpegSteps = [2]simd.Patch{{
 	99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99,
 }}
 
-// compress returns a picture as it comes back from JPEG or, at times, WebP. Its
-// blocks may lie anywhere, as they do in a picture that has since been cropped.
-func (g *Generator) compress(m Picture) Picture {
-	var dx, dy int
+// A codec is JPEG or WebP at some settings. Its blocks may lie anywhere, as they
+// do in a picture that has since been cropped.
+type codec struct {
+	dx, dy         int
+	code           coder
+	halved, smooth bool // chroma, and its interpolation
+}
+
+func (g *Generator) codec() codec {
+	c := codec{code: g.jpeg(), halved: g.chance(0.75), smooth: g.chance(0.85)}
 	if g.chance(0.25) {
-		dx, dy = g.rng.IntN(16), g.rng.IntN(16)
+		c.dx, c.dy = g.rng.IntN(16), g.rng.IntN(16)
 	}
-	m = m.shifted(dx, dy)
-	m.round()
-	toYCbCr(m)
-	code, halved := g.jpeg(), g.chance(0.75)
 	if g.chance(0.15) {
-		code, halved = g.webP(), true
+		c.code, c.halved = g.webP(), true
 	}
-	smooth := g.chance(0.85)
+	return c
+}
+
+// compress returns a picture of eight bits as it comes back from the codec.
+func (c codec) compress(m Picture) Picture {
+	m = c.through(m, func(p frame.Plane, kind int) {
+		c.code(p, kind)
+		for i, v := range p.Pix {
+			p.Pix[i] = nearest(v)
+		}
+	})
+	m.round()
+	return m
+}
+
+// subsample returns a picture with the codec's resolution of colour, and no other loss.
+func (c codec) subsample(m Picture) Picture {
+	m = c.through(m, func(frame.Plane, int) {})
+	m.clip()
+	return m
+}
+
+func (c codec) through(m Picture, code coder) Picture {
+	m = m.shifted(c.dx, c.dy)
+	toYCbCr(m)
 	for p := range m {
-		if p > 0 && halved {
-			m[p] = halve(m[p])
+		if p == 0 || !c.halved {
+			code(m[p], min(p, 1))
+			continue
 		}
-		code(m[p], min(p, 1))
-		for i, v := range m[p].Pix {
-			m[p].Pix[i] = nearest(v)
-		}
-		if p > 0 && halved {
-			m[p] = double(m[p], smooth)
-		}
+		half := halve(m[p])
+		code(half, 1)
+		m[p] = double(half, c.smooth)
 	}
 	fromYCbCr(m)
-	m.round()
-	return m.shifted(-dx, -dy)
+	return m.shifted(-c.dx, -c.dy)
 }
 
 func nearest(v float32) float32 { return float32(math.RoundToEven(float64(v))) }

@@ -77,6 +77,14 @@ func clip(v float32) float32 {
 	return v
 }
 
+func (m Picture) clip() {
+	for _, p := range m {
+		for i, v := range p.Pix {
+			p.Pix[i] = clip(v)
+		}
+	}
+}
+
 // round clips and rounds to eight bits.
 func (m Picture) round() {
 	for _, p := range m {

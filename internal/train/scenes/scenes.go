@@ -96,7 +96,7 @@ func (g *Generator) Make(r Recipe) Scene {
 	}
 	compression := [Kinds]float64{Uneven: 0.1, Sensor: 0.15, Camera: 0.8, NoisyCompressed: 1, Compressed: 1}
 	if g.chance(compression[r.Kind]) {
-		g.publish(&s)
+		g.publish(&s, r.Kind == Camera)
 	} else if r.Kind != Clean && g.chance(r.Defects) {
 		g.addDefects(s.Noisy)
 	}
@@ -132,7 +132,7 @@ func (g *Generator) addNoise(s *Scene, kind Kind) {
 	case Sensor:
 		s.Noisy = g.expose(s.Clean, g.grain(planes, side))
 	case Camera:
-		g.softenColour(s.Clean)
+		g.render(s.Clean)
 		s.Noisy = g.photograph(s.Clean)
 		s.Noisy.setRMS(logUniform(g.rng, 1.8, 22))
 		s.Noisy.Add(s.Clean, 1)
@@ -156,9 +156,21 @@ func (g *Generator) frame(s *Scene) {
 }
 
 // publish compresses a scene. At times it is then resized, or compressed again.
-func (g *Generator) publish(s *Scene) {
-	s.Noisy.round()
-	s.Uncompressed, s.Noisy = s.Noisy, g.compress(s.Noisy)
+//
+// A camera records no finer colour than its files hold, however many shots it
+// takes. Guessing at more would be no part of denoising, so its clean picture is
+// subsampled too.
+func (g *Generator) publish(s *Scene, camera bool) {
+	compress := func() {
+		c := g.codec()
+		s.Noisy.round()
+		s.Noisy = c.compress(s.Noisy)
+		if c.smooth = true; camera {
+			s.Clean, s.Uncompressed = c.subsample(s.Clean), c.subsample(s.Uncompressed)
+		}
+	}
+	s.Uncompressed = s.Noisy
+	compress()
 	again := 0.12
 	if g.chance(0.1) {
 		zoom := logUniform(g.rng, 0.7, 1.6)
@@ -168,6 +180,6 @@ func (g *Generator) publish(s *Scene) {
 		again = 0.5
 	}
 	if g.chance(again) {
-		s.Noisy = g.compress(s.Noisy)
+		compress()
 	}
 }
