@@ -38,6 +38,7 @@ func newFamily(name string, shape func(planes int) []nn.Level) family {
 			if err != nil {
 				panic("denoise: built with the wrong weights: " + err.Error())
 			}
+			net.Freeze()
 			return net
 		})
 	}

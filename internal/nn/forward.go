@@ -244,5 +244,9 @@ func (p *Pass) block(i, index int, from, to *stage) *stage {
 
 // product sets n rows of dst to init + a·p; init may be empty.
 func (p *Param) product(dst, init, a simd.Mat, n int) {
+	if p.quantised != nil {
+		p.quantised.Gemm(dst, init, a, n)
+		return
+	}
 	simd.Gemm(dst, init, a, p.mat(), n, p.Rows, p.Cols)
 }

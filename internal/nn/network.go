@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
@@ -35,6 +36,7 @@ type Param struct {
 
 	scale      float64   // of the initial weights
 	transposed []float32 // what the backward pass multiplies by
+	quantised  *simd.Quantised
 }
 
 func (p *Param) mat() simd.Mat { return simd.Mat{Data: p.Weights, Stride: p.Cols} }
@@ -119,6 +121,17 @@ func (n *Network) Inherit(from *Network) {
 			take(l.blocks[k].filter, b.filter)
 			take(l.blocks[k].project, b.project)
 		}
+	}
+}
+
+// Freeze prepares a network whose weights will not change again. Where 16-bit
+// products are faster than those of floats, its passes then use them.
+func (n *Network) Freeze() {
+	if !simd.Enabled || runtime.GOARCH != "amd64" {
+		return
+	}
+	for _, p := range n.Params {
+		p.quantised = simd.Quantise(p.mat(), p.Rows, p.Cols)
 	}
 }
 

@@ -66,7 +66,7 @@ func avx2() *target {
 			zipLow32: binary("VUNPCKLPS"), zipHigh32: binary("VUNPCKHPS"),
 			zipLow64: binary("VUNPCKLPD"), zipHigh64: binary("VUNPCKHPD"),
 			unweave:   unary("VPERMQ $0xd8,"),
-			highHalf:  {text: "VEXTRACTI128 $1, {0}, X{#d}"},
+			highHalf:  {text: "VEXTRACTI128 ${n}, {0}, X{#d}"},
 			join:      {text: "VINSERTI128 $1, X{#1}, {0}, {d}"},
 			lowHalves: {text: "VINSERTI128 $1, X{#1}, {0}, {d}"}, highHalves: binary("VPERM2I128 $0x31,"),
 

@@ -26,6 +26,7 @@ type Package struct {
 type function struct {
 	name, signature string
 	describe        func(k *Kernel)
+	wide            bool
 }
 
 // All targets have pointers of 64 bits.
@@ -83,7 +84,15 @@ func load() (*Package, error) {
 // Define adds a kernel. Its arguments and results are pointers, ints and float32s, as in "Dot(x, y *float32, n int) (sum float32)".
 func (p *Package) Define(declaration string, describe func(k *Kernel)) {
 	at := strings.Index(declaration, "(")
-	p.functions = append(p.functions, function{declaration[:at], declaration[at:], describe})
+	p.functions = append(p.functions, function{declaration[:at], declaration[at:], describe, false})
+}
+
+// DefineWide is Define, and also compiles the kernel for AVX-512, with Wide after its
+// name. On other architectures that one does nothing.
+func (p *Package) DefineWide(declaration string, describe func(k *Kernel)) {
+	p.Define(declaration, describe)
+	p.Define(strings.Replace(declaration, "(", "Wide(", 1), describe)
+	p.functions[len(p.functions)-1].wide = true
 }
 
 func (p *Package) lookup(name string) types.Object {
@@ -150,6 +159,12 @@ func (p *Package) symbol(data []byte) string {
 func (p *Package) compile(t *target) (text string) {
 	p.constants = nil
 	for _, f := range p.functions {
+		t := t
+		if f.wide && t.arch == "amd64" {
+			t = avx512()
+		} else if f.wide {
+			f.describe = func(*Kernel) {}
+		}
 		k := &Kernel{Bytes: t.bytes, Lanes: t.bytes / 4, Registers: len(t.vectors), Package: p, target: t}
 		var bytes int
 		k.arguments, bytes = p.frameOf(f)

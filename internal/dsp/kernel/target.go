@@ -91,8 +91,8 @@ const (
 	zipLow64
 	zipHigh64
 
-	// Only targets with vectors of 32 bytes have these.
-	unweave // puts the middle quarters in each other's place
+	// Only targets with vectors of over 16 bytes have these.
+	unweave // puts the even pieces of eight bytes before the odd ones
 	highHalf
 	join
 	lowHalves
@@ -100,6 +100,7 @@ const (
 
 	// A target has those of these that suit it.
 	pairProduct
+	pairsInto
 	lowProduct
 	highProduct
 	lowAccumulate

@@ -161,8 +161,11 @@ func (a Vec) Mask() Int { return a.k.target.mask(a) }
 // Pack returns the 32-bit lanes of a and then of b, saturated to 16 bits.
 func (a Vec) Pack(b Vec) Vec {
 	packed := a.PackWoven(b)
-	if packed.bytes > 16 {
+	switch packed.bytes {
+	case 32:
 		return packed.apply(unweave)
+	case 64:
+		return packed.with(unweave, a.k.Constant(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15))
 	}
 	return packed
 }
@@ -196,10 +199,11 @@ func (k *Kernel) Order(from func(i int) int) Vec {
 
 // Halves returns a in pieces of 16 bytes.
 func (a Vec) Halves() []Vec {
-	if a.bytes == 16 {
-		return []Vec{a}
+	pieces := []Vec{{a.k, a.r, 16}}
+	for i := 1; i < a.bytes/16; i++ {
+		pieces = append(pieces, Vec{a.k, a.apply(highHalf, i).r, 16})
 	}
-	return []Vec{{a.k, a.r, 16}, {a.k, a.apply(highHalf).r, 16}}
+	return pieces
 }
 
 // Join is the inverse of Halves.
@@ -235,8 +239,8 @@ func Transpose(rows []Vec) []Vec {
 
 // Reduce combines all lanes into the first: the halves, then the pairs of lanes, then the two that are left.
 func (a Vec) Reduce(combine func(a, b Vec) Vec) Vec {
-	if halves := a.Halves(); len(halves) > 1 {
-		a = combine(halves[0], halves[1])
+	for _, piece := range a.Halves()[1:] {
+		a = combine(a, piece)
 	}
 	_, high := a.Zip(a, 64)
 	a = combine(a, high)

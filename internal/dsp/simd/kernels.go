@@ -53,6 +53,9 @@ func foldedMulVector(dst, a, b, rows *float32, dstStride, aStride, bStride, rowS
 func gemmVector(dst, init, a, b *float32, dstStride, initStride, aStride, bStride, m, k, n, aStep int)
 
 //go:noescape
+func gemmVectorWide(dst, init, a, b *float32, dstStride, initStride, aStride, bStride, m, k, n, aStep int)
+
+//go:noescape
 func perceptronVector(layers *Perceptron, count int, out, spare, in *Activations, n int)
 
 //go:noescape
@@ -116,7 +119,13 @@ func regressSolveVector(state *float32, equations *int32, taps int, ridge float3
 func depthwiseVector(centre, above, level, below, w *float32, n, channels int)
 
 //go:noescape
+func depthwiseVectorWide(centre, above, level, below, w *float32, n, channels int)
+
+//go:noescape
 func depthwiseGradVector(centre, above, level, below, w *float32, n, channels int)
+
+//go:noescape
+func depthwiseGradVectorWide(centre, above, level, below, w *float32, n, channels int)
 
 //go:noescape
 func gateVector(dst, src, grad *float32, n int)
@@ -128,7 +137,28 @@ func gateGradVector(dst, src, grad *float32, n int)
 func compandVector(x, bands, positions *float32, stride, n int)
 
 //go:noescape
+func compandVectorWide(x, bands, positions *float32, stride, n int)
+
+//go:noescape
+func addProductsVector(dst, x, y *float32, dstStride, xStride, yStride, n int)
+
+//go:noescape
 func affineVector(dst, x, terms, bands, positions *float32, xStride, termStride, n int)
+
+//go:noescape
+func affineVectorWide(dst, x, terms, bands, positions *float32, xStride, termStride, n int)
+
+//go:noescape
+func quantisedVector(dst, init, a *float32, b *byte, dstStride, initStride, aStride, m, k, n int, step float32)
+
+//go:noescape
+func quantisedVectorWide(dst, init, a *float32, b *byte, dstStride, initStride, aStride, m, k, n int, step float32)
+
+//go:noescape
+func splineAnalyseVector(bands, r0, r1, r2, r3 *float32, stride, n int)
+
+//go:noescape
+func splineSynthesiseVector(bands, r0, r1, r2, r3 *float32, stride, n int)
 
 //go:noescape
 func patchTransformVector(dst *Patch, src *float32, m *Patch, stride int)

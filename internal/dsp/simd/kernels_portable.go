@@ -70,6 +70,10 @@ func gemmVector(dst, init, a, b *float32, dstStride, initStride, aStride, bStrid
 	panic("unreachable")
 }
 
+func gemmVectorWide(dst, init, a, b *float32, dstStride, initStride, aStride, bStride, m, k, n, aStep int) {
+	panic("unreachable")
+}
+
 func perceptronVector(layers *Perceptron, count int, out, spare, in *Activations, n int) {
 	panic("unreachable")
 }
@@ -154,7 +158,15 @@ func depthwiseVector(centre, above, level, below, w *float32, n, channels int) {
 	panic("unreachable")
 }
 
+func depthwiseVectorWide(centre, above, level, below, w *float32, n, channels int) {
+	panic("unreachable")
+}
+
 func depthwiseGradVector(centre, above, level, below, w *float32, n, channels int) {
+	panic("unreachable")
+}
+
+func depthwiseGradVectorWide(centre, above, level, below, w *float32, n, channels int) {
 	panic("unreachable")
 }
 
@@ -170,7 +182,35 @@ func compandVector(x, bands, positions *float32, stride, n int) {
 	panic("unreachable")
 }
 
+func compandVectorWide(x, bands, positions *float32, stride, n int) {
+	panic("unreachable")
+}
+
+func addProductsVector(dst, x, y *float32, dstStride, xStride, yStride, n int) {
+	panic("unreachable")
+}
+
 func affineVector(dst, x, terms, bands, positions *float32, xStride, termStride, n int) {
+	panic("unreachable")
+}
+
+func affineVectorWide(dst, x, terms, bands, positions *float32, xStride, termStride, n int) {
+	panic("unreachable")
+}
+
+func quantisedVector(dst, init, a *float32, b *byte, dstStride, initStride, aStride, m, k, n int, step float32) {
+	panic("unreachable")
+}
+
+func quantisedVectorWide(dst, init, a *float32, b *byte, dstStride, initStride, aStride, m, k, n int, step float32) {
+	panic("unreachable")
+}
+
+func splineAnalyseVector(bands, r0, r1, r2, r3 *float32, stride, n int) {
+	panic("unreachable")
+}
+
+func splineSynthesiseVector(bands, r0, r1, r2, r3 *float32, stride, n int) {
 	panic("unreachable")
 }
 

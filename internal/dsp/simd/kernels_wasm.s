@@ -4246,6 +4246,9 @@ TEXT ·gemmVector(SB), NOSPLIT, $0-96
 	End
 	RET
 
+TEXT ·gemmVectorWide(SB), NOSPLIT, $0-96
+	RET
+
 TEXT ·perceptronVector(SB), NOSPLIT, $0-48
 	MOVD layers+0(FP), R0
 	MOVD out+16(FP), R1
@@ -8814,6 +8817,9 @@ TEXT ·depthwiseVector(SB), NOSPLIT, $0-56
 	Get R2; I64Const $0; I64GtS; BrIf $0; End
 	RET
 
+TEXT ·depthwiseVectorWide(SB), NOSPLIT, $0-56
+	RET
+
 TEXT ·depthwiseGradVector(SB), NOSPLIT, $0-56
 	MOVD channels+48(FP), R0
 	Get R0; I64Const $2; I64Shl; Set R0
@@ -8922,6 +8928,9 @@ TEXT ·depthwiseGradVector(SB), NOSPLIT, $0-56
 	Get R1; I64Const $16; I64Add; Set R1
 	Get R2; I64Const $-4; I64Add; Set R2
 	Get R2; I64Const $0; I64GtS; BrIf $0; End
+	RET
+
+TEXT ·depthwiseGradVectorWide(SB), NOSPLIT, $0-56
 	RET
 
 TEXT ·gateVector(SB), NOSPLIT, $0-32
@@ -9053,6 +9062,52 @@ TEXT ·compandVector(SB), NOSPLIT, $0-40
 	Get R3; I64Const $0; I64GtS; BrIf $0; End
 	RET
 
+TEXT ·compandVectorWide(SB), NOSPLIT, $0-40
+	RET
+
+TEXT ·addProductsVector(SB), NOSPLIT, $0-56
+	MOVD dst+0(FP), R0
+	MOVD x+8(FP), R1
+	MOVD y+16(FP), R2
+	MOVD dstStride+24(FP), R3
+	Get R3; I64Const $2; I64Shl; Set R3
+	MOVD xStride+32(FP), R4
+	Get R4; I64Const $2; I64Shl; Set R4
+	MOVD yStride+40(FP), R5
+	Get R5; I64Const $2; I64Shl; Set R5
+	MOVD n+48(FP), R6
+	Loop
+	Get R0; I32WrapI64; V128Load $0; Set V0
+	Get R1; I32WrapI64; V128Load $0; Set V1
+	Get R2; I32WrapI64; V128Load $0; Set V2
+	Get V1; Get V2; F32x4Mul; Set V1
+	Get V0; Get V1; F32x4Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $0
+	Get R0; I32WrapI64; V128Load $16; Set V0
+	Get R1; I32WrapI64; V128Load $16; Set V1
+	Get R2; I32WrapI64; V128Load $16; Set V2
+	Get V1; Get V2; F32x4Mul; Set V1
+	Get V0; Get V1; F32x4Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $16
+	Get R0; I32WrapI64; V128Load $32; Set V0
+	Get R1; I32WrapI64; V128Load $32; Set V1
+	Get R2; I32WrapI64; V128Load $32; Set V2
+	Get V1; Get V2; F32x4Mul; Set V1
+	Get V0; Get V1; F32x4Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $32
+	Get R0; I32WrapI64; V128Load $48; Set V0
+	Get R1; I32WrapI64; V128Load $48; Set V1
+	Get R2; I32WrapI64; V128Load $48; Set V2
+	Get V1; Get V2; F32x4Mul; Set V1
+	Get V0; Get V1; F32x4Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $48
+	Get R0; Get R3; I64Add; Set R0
+	Get R1; Get R4; I64Add; Set R1
+	Get R2; Get R5; I64Add; Set R2
+	Get R6; I64Const $-1; I64Add; Set R6
+	Get R6; I64Const $0; I64GtS; BrIf $0; End
+	RET
+
 TEXT ·affineVector(SB), NOSPLIT, $0-64
 	MOVD dst+0(FP), R0
 	MOVD x+8(FP), R1
@@ -9113,6 +9168,1291 @@ TEXT ·affineVector(SB), NOSPLIT, $0-64
 	Get R2; Get R4; I64Add; Set R2
 	Get R6; I64Const $-1; I64Add; Set R6
 	Get R6; I64Const $0; I64GtS; BrIf $0; End
+	RET
+
+TEXT ·affineVectorWide(SB), NOSPLIT, $0-64
+	RET
+
+TEXT ·quantisedVector(SB), 0, $1968-84
+	MOVD a+16(FP), R0
+	MOVD dst+0(FP), R1
+	MOVD init+8(FP), R2
+	MOVD m+56(FP), R3
+	Get R3; I64Const $5; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	MOVD $0, R4
+	MOVD k+64(FP), R5
+	Get R5; I64Const $-16; I64Add; Set R5
+	Loop
+	Get R4; Get R5; Get R4; Get R5; I64LtS; Select; Set R6
+	Get R0; Get R6; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	MOVD aStride+48(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R6; Get R7; I64Add; Set R8
+	Get R8; Get R7; I64Add; Set R9
+	Get R9; Get R7; I64Add; Set R10
+	Get R10; Get R7; I64Add; Set R11
+	Get R11; Get R7; I64Add; Set R7
+	Get R6; I32WrapI64; V128Load $0; Set V6
+	Get R6; I32WrapI64; V128Load $16; Set V7
+	Get R6; I32WrapI64; V128Load $32; Set V8
+	Get R6; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V6; F32x4Mul; Set V6
+	Get V0; Get V6; F32x4Add; Set V0
+	Get V7; Get V7; F32x4Mul; Set V7
+	Get V0; Get V7; F32x4Add; Set V0
+	Get V8; Get V8; F32x4Mul; Set V8
+	Get V0; Get V8; F32x4Add; Set V0
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V0
+	Get R8; I32WrapI64; V128Load $0; Set V6
+	Get R8; I32WrapI64; V128Load $16; Set V7
+	Get R8; I32WrapI64; V128Load $32; Set V8
+	Get R8; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V6; F32x4Mul; Set V6
+	Get V1; Get V6; F32x4Add; Set V1
+	Get V7; Get V7; F32x4Mul; Set V7
+	Get V1; Get V7; F32x4Add; Set V1
+	Get V8; Get V8; F32x4Mul; Set V8
+	Get V1; Get V8; F32x4Add; Set V1
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V1; Get V9; F32x4Add; Set V1
+	Get R9; I32WrapI64; V128Load $0; Set V6
+	Get R9; I32WrapI64; V128Load $16; Set V7
+	Get R9; I32WrapI64; V128Load $32; Set V8
+	Get R9; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V6; F32x4Mul; Set V6
+	Get V2; Get V6; F32x4Add; Set V2
+	Get V7; Get V7; F32x4Mul; Set V7
+	Get V2; Get V7; F32x4Add; Set V2
+	Get V8; Get V8; F32x4Mul; Set V8
+	Get V2; Get V8; F32x4Add; Set V2
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V2; Get V9; F32x4Add; Set V2
+	Get R10; I32WrapI64; V128Load $0; Set V6
+	Get R10; I32WrapI64; V128Load $16; Set V7
+	Get R10; I32WrapI64; V128Load $32; Set V8
+	Get R10; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V6; F32x4Mul; Set V6
+	Get V3; Get V6; F32x4Add; Set V3
+	Get V7; Get V7; F32x4Mul; Set V7
+	Get V3; Get V7; F32x4Add; Set V3
+	Get V8; Get V8; F32x4Mul; Set V8
+	Get V3; Get V8; F32x4Add; Set V3
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V3; Get V9; F32x4Add; Set V3
+	Get R11; I32WrapI64; V128Load $0; Set V6
+	Get R11; I32WrapI64; V128Load $16; Set V7
+	Get R11; I32WrapI64; V128Load $32; Set V8
+	Get R11; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V6; F32x4Mul; Set V6
+	Get V4; Get V6; F32x4Add; Set V4
+	Get V7; Get V7; F32x4Mul; Set V7
+	Get V4; Get V7; F32x4Add; Set V4
+	Get V8; Get V8; F32x4Mul; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V4; Get V9; F32x4Add; Set V4
+	Get R7; I32WrapI64; V128Load $0; Set V6
+	Get R7; I32WrapI64; V128Load $16; Set V7
+	Get R7; I32WrapI64; V128Load $32; Set V8
+	Get R7; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V6; F32x4Mul; Set V6
+	Get V5; Get V6; F32x4Add; Set V5
+	Get V7; Get V7; F32x4Mul; Set V7
+	Get V5; Get V7; F32x4Add; Set V5
+	Get V8; Get V8; F32x4Mul; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V5; Get V9; F32x4Add; Set V5
+	Get R4; I64Const $16; I64Add; Set R4
+	MOVD k+64(FP), R6
+	Get R4; Get R6; I64LtS; BrIf $0; End
+	Get V0; Get V0; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
+	Get V0; Get V6; F32x4Add; Set V6
+	Get V6; I64x2ExtendLowI32x4U; Get V6; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V7
+	Get V7; Get V7; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	V128Const $2178868142770283784, $2178868142770283784; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	Get V6; F32x4Sqrt; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1536
+	Get SP; F32Load $1536; F32x4Splat; Set V6
+	V128Const $4035300188473017380, $4035300188473017380; Set V7
+	Get V6; Get V7; F32x4Mul; Set V6
+	F32Load step+80(FP); F32x4Splat; Set V7
+	Get V6; Get V7; F32x4Mul; Set V7
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1536
+	V128Const $4575657222473777152, $4575657222473777152; Set V7
+	Get V7; Get V6; F32x4Div; Set V0
+	Get V1; Get V1; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
+	Get V1; Get V6; F32x4Add; Set V6
+	Get V6; I64x2ExtendLowI32x4U; Get V6; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V7
+	Get V7; Get V7; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	V128Const $2178868142770283784, $2178868142770283784; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	Get V6; F32x4Sqrt; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1540
+	Get SP; F32Load $1540; F32x4Splat; Set V6
+	V128Const $4035300188473017380, $4035300188473017380; Set V7
+	Get V6; Get V7; F32x4Mul; Set V6
+	F32Load step+80(FP); F32x4Splat; Set V7
+	Get V6; Get V7; F32x4Mul; Set V7
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1540
+	V128Const $4575657222473777152, $4575657222473777152; Set V7
+	Get V7; Get V6; F32x4Div; Set V1
+	Get V2; Get V2; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
+	Get V2; Get V6; F32x4Add; Set V6
+	Get V6; I64x2ExtendLowI32x4U; Get V6; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V7
+	Get V7; Get V7; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	V128Const $2178868142770283784, $2178868142770283784; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	Get V6; F32x4Sqrt; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1544
+	Get SP; F32Load $1544; F32x4Splat; Set V6
+	V128Const $4035300188473017380, $4035300188473017380; Set V7
+	Get V6; Get V7; F32x4Mul; Set V6
+	F32Load step+80(FP); F32x4Splat; Set V7
+	Get V6; Get V7; F32x4Mul; Set V7
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1544
+	V128Const $4575657222473777152, $4575657222473777152; Set V7
+	Get V7; Get V6; F32x4Div; Set V2
+	Get V3; Get V3; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
+	Get V3; Get V6; F32x4Add; Set V6
+	Get V6; I64x2ExtendLowI32x4U; Get V6; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V7
+	Get V7; Get V7; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	V128Const $2178868142770283784, $2178868142770283784; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	Get V6; F32x4Sqrt; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1548
+	Get SP; F32Load $1548; F32x4Splat; Set V6
+	V128Const $4035300188473017380, $4035300188473017380; Set V7
+	Get V6; Get V7; F32x4Mul; Set V6
+	F32Load step+80(FP); F32x4Splat; Set V7
+	Get V6; Get V7; F32x4Mul; Set V7
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1548
+	V128Const $4575657222473777152, $4575657222473777152; Set V7
+	Get V7; Get V6; F32x4Div; Set V3
+	Get V4; Get V4; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
+	Get V4; Get V6; F32x4Add; Set V6
+	Get V6; I64x2ExtendLowI32x4U; Get V6; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V7
+	Get V7; Get V7; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	V128Const $2178868142770283784, $2178868142770283784; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	Get V6; F32x4Sqrt; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1552
+	Get SP; F32Load $1552; F32x4Splat; Set V6
+	V128Const $4035300188473017380, $4035300188473017380; Set V7
+	Get V6; Get V7; F32x4Mul; Set V6
+	F32Load step+80(FP); F32x4Splat; Set V7
+	Get V6; Get V7; F32x4Mul; Set V7
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1552
+	V128Const $4575657222473777152, $4575657222473777152; Set V7
+	Get V7; Get V6; F32x4Div; Set V4
+	Get V5; Get V5; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
+	Get V5; Get V6; F32x4Add; Set V6
+	Get V6; I64x2ExtendLowI32x4U; Get V6; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V7
+	Get V7; Get V7; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	V128Const $2178868142770283784, $2178868142770283784; Set V7
+	Get V6; Get V7; F32x4Add; Set V6
+	Get V6; F32x4Sqrt; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1556
+	Get SP; F32Load $1556; F32x4Splat; Set V6
+	V128Const $4035300188473017380, $4035300188473017380; Set V7
+	Get V6; Get V7; F32x4Mul; Set V6
+	F32Load step+80(FP); F32x4Splat; Set V7
+	Get V6; Get V7; F32x4Mul; Set V7
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1556
+	V128Const $4575657222473777152, $4575657222473777152; Set V7
+	Get V7; Get V6; F32x4Div; Set V5
+	Get SP; I64ExtendI32U; I64Const $0; I64Add; Set R4
+	MOVD $0, R5
+	MOVD k+64(FP), R6
+	Get R6; I64Const $-16; I64Add; Set R6
+	Loop
+	Get R5; Get R6; Get R5; Get R6; I64LtS; Select; Set R7
+	Get R0; Get R7; I64Const $2; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R8
+	MOVD aStride+48(FP), R9
+	Get R9; I64Const $2; I64Shl; Set R9
+	Get R8; Get R9; I64Add; Set R10
+	Get R10; Get R9; I64Add; Set R11
+	Get R11; Get R9; I64Add; Set R12
+	Get R12; Get R9; I64Add; Set R13
+	Get R13; Get R9; I64Add; Set R9
+	Get R8; I32WrapI64; V128Load $0; Set V6
+	Get R8; I32WrapI64; V128Load $16; Set V7
+	Get R8; I32WrapI64; V128Load $32; Set V8
+	Get R8; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V0; F32x4Mul; Set V6
+	Get V6; F32x4Nearest; I32x4TruncSatF32x4S; Set V6
+	Get V7; Get V0; F32x4Mul; Set V7
+	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
+	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
+	Get R4; Get R7; I64Const $1; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; Get V6; V128Store $0, $0
+	Get V8; Get V0; F32x4Mul; Set V8
+	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
+	Get V9; Get V0; F32x4Mul; Set V9
+	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
+	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
+	Get R8; I32WrapI64; Get V8; V128Store $0, $16
+	Get R10; I32WrapI64; V128Load $0; Set V6
+	Get R10; I32WrapI64; V128Load $16; Set V7
+	Get R10; I32WrapI64; V128Load $32; Set V8
+	Get R10; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V1; F32x4Mul; Set V6
+	Get V6; F32x4Nearest; I32x4TruncSatF32x4S; Set V6
+	Get V7; Get V1; F32x4Mul; Set V7
+	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
+	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
+	Get R8; I32WrapI64; Get V6; V128Store $0, $256
+	Get V8; Get V1; F32x4Mul; Set V8
+	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
+	Get V9; Get V1; F32x4Mul; Set V9
+	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
+	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
+	Get R8; I32WrapI64; Get V8; V128Store $0, $272
+	Get R11; I32WrapI64; V128Load $0; Set V6
+	Get R11; I32WrapI64; V128Load $16; Set V7
+	Get R11; I32WrapI64; V128Load $32; Set V8
+	Get R11; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V2; F32x4Mul; Set V6
+	Get V6; F32x4Nearest; I32x4TruncSatF32x4S; Set V6
+	Get V7; Get V2; F32x4Mul; Set V7
+	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
+	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
+	Get R4; Get R7; I64Const $1; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; Get V6; V128Store $0, $512
+	Get V8; Get V2; F32x4Mul; Set V8
+	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
+	Get V9; Get V2; F32x4Mul; Set V9
+	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
+	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
+	Get R8; I32WrapI64; Get V8; V128Store $0, $528
+	Get R12; I32WrapI64; V128Load $0; Set V6
+	Get R12; I32WrapI64; V128Load $16; Set V7
+	Get R12; I32WrapI64; V128Load $32; Set V8
+	Get R12; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V3; F32x4Mul; Set V6
+	Get V6; F32x4Nearest; I32x4TruncSatF32x4S; Set V6
+	Get V7; Get V3; F32x4Mul; Set V7
+	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
+	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
+	Get R8; I32WrapI64; Get V6; V128Store $0, $768
+	Get V8; Get V3; F32x4Mul; Set V8
+	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
+	Get V9; Get V3; F32x4Mul; Set V9
+	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
+	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
+	Get R8; I32WrapI64; Get V8; V128Store $0, $784
+	Get R13; I32WrapI64; V128Load $0; Set V6
+	Get R13; I32WrapI64; V128Load $16; Set V7
+	Get R13; I32WrapI64; V128Load $32; Set V8
+	Get R13; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V4; F32x4Mul; Set V6
+	Get V6; F32x4Nearest; I32x4TruncSatF32x4S; Set V6
+	Get V7; Get V4; F32x4Mul; Set V7
+	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
+	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
+	Get R4; Get R7; I64Const $1; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; Get V6; V128Store $0, $1024
+	Get V8; Get V4; F32x4Mul; Set V8
+	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
+	Get V9; Get V4; F32x4Mul; Set V9
+	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
+	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
+	Get R7; I32WrapI64; Get V8; V128Store $0, $1040
+	Get R9; I32WrapI64; V128Load $0; Set V6
+	Get R9; I32WrapI64; V128Load $16; Set V7
+	Get R9; I32WrapI64; V128Load $32; Set V8
+	Get R9; I32WrapI64; V128Load $48; Set V9
+	Get V6; Get V5; F32x4Mul; Set V6
+	Get V6; F32x4Nearest; I32x4TruncSatF32x4S; Set V6
+	Get V7; Get V5; F32x4Mul; Set V7
+	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
+	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
+	Get R7; I32WrapI64; Get V6; V128Store $0, $1280
+	Get V8; Get V5; F32x4Mul; Set V8
+	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
+	Get V9; Get V5; F32x4Mul; Set V9
+	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
+	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
+	Get R7; I32WrapI64; Get V8; V128Store $0, $1296
+	Get R5; I64Const $16; I64Add; Set R5
+	MOVD k+64(FP), R7
+	Get R5; Get R7; I64LtS; BrIf $0; End
+	MOVD n+72(FP), R4
+	Get R4; I64Const $2; I64Shl; Set R4
+	MOVD $0, R5
+	Get R4; I64Const $63; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $0, $0; Set V7
+	V128Const $0, $0; Set V8
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1792
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1776
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1760
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1744
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1728
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1712
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1584
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1568
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1616
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1600
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1648
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1632
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1680
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1664
+	V128Const $0, $0; Set V9
+	Get SP; Get V9; V128Store $0, $1696
+	Get SP; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	MOVD k+64(FP), R7
+	MOVD b+24(FP), R8
+	Get R8; Get R5; I64Add; Set R8
+	MOVD n+72(FP), R9
+	Get R9; I64Const $2; I64Shl; Set R9
+	Get R7; I64Const $1; I64GtS; If
+	Loop
+	Get R8; I32WrapI64; V128Load $0; Set V9
+	Get R8; I32WrapI64; V128Load $16; Set V10
+	Get R8; I32WrapI64; V128Load $32; Set V11
+	Get R8; I32WrapI64; V128Load $48; Set V12
+	Get R8; Get R9; I64Add; Set R8
+	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V13
+	Get V13; Get V9; I32x4DotI16x8S; Set V14
+	Get V0; Get V14; I32x4Add; Set V0
+	Get V13; Get V10; I32x4DotI16x8S; Set V14
+	Get V1; Get V14; I32x4Add; Set V1
+	Get V13; Get V11; I32x4DotI16x8S; Set V14
+	Get V2; Get V14; I32x4Add; Set V2
+	Get V13; Get V12; I32x4DotI16x8S; Set V13
+	Get V3; Get V13; I32x4Add; Set V3
+	Get R6; I32WrapI64; F32Load $256; F32x4Splat; Set V13
+	Get V13; Get V9; I32x4DotI16x8S; Set V14
+	Get V4; Get V14; I32x4Add; Set V4
+	Get V13; Get V10; I32x4DotI16x8S; Set V14
+	Get V5; Get V14; I32x4Add; Set V5
+	Get V13; Get V11; I32x4DotI16x8S; Set V14
+	Get V6; Get V14; I32x4Add; Set V6
+	Get V13; Get V12; I32x4DotI16x8S; Set V13
+	Get V7; Get V13; I32x4Add; Set V7
+	Get R6; I32WrapI64; F32Load $512; F32x4Splat; Set V13
+	Get V13; Get V9; I32x4DotI16x8S; Set V14
+	Get V8; Get V14; I32x4Add; Set V8
+	Get V13; Get V10; I32x4DotI16x8S; Set V14
+	Get SP; V128Load $1792; Set V15
+	Get V15; Get V14; I32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1792
+	Get V13; Get V11; I32x4DotI16x8S; Set V14
+	Get SP; V128Load $1776; Set V15
+	Get V15; Get V14; I32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1776
+	Get V13; Get V12; I32x4DotI16x8S; Set V13
+	Get SP; V128Load $1760; Set V14
+	Get V14; Get V13; I32x4Add; Set V14
+	Get SP; Get V14; V128Store $0, $1760
+	Get R6; I32WrapI64; F32Load $768; F32x4Splat; Set V13
+	Get V13; Get V9; I32x4DotI16x8S; Set V14
+	Get SP; V128Load $1744; Set V15
+	Get V15; Get V14; I32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1744
+	Get V13; Get V10; I32x4DotI16x8S; Set V14
+	Get SP; V128Load $1728; Set V15
+	Get V15; Get V14; I32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1728
+	Get V13; Get V11; I32x4DotI16x8S; Set V14
+	Get SP; V128Load $1712; Set V15
+	Get V15; Get V14; I32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1712
+	Get V13; Get V12; I32x4DotI16x8S; Set V13
+	Get SP; V128Load $1584; Set V14
+	Get V14; Get V13; I32x4Add; Set V14
+	Get SP; Get V14; V128Store $0, $1584
+	Get R6; I32WrapI64; F32Load $1024; F32x4Splat; Set V13
+	Get V13; Get V9; I32x4DotI16x8S; Set V14
+	Get SP; V128Load $1568; Set V15
+	Get V15; Get V14; I32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1568
+	Get V13; Get V10; I32x4DotI16x8S; Set V14
+	Get SP; V128Load $1616; Set V15
+	Get V15; Get V14; I32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1616
+	Get V13; Get V11; I32x4DotI16x8S; Set V14
+	Get SP; V128Load $1600; Set V15
+	Get V15; Get V14; I32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1600
+	Get V13; Get V12; I32x4DotI16x8S; Set V13
+	Get SP; V128Load $1648; Set V14
+	Get V14; Get V13; I32x4Add; Set V14
+	Get SP; Get V14; V128Store $0, $1648
+	Get R6; I32WrapI64; F32Load $1280; F32x4Splat; Set V13
+	Get V13; Get V9; I32x4DotI16x8S; Set V9
+	Get SP; V128Load $1632; Set V14
+	Get V14; Get V9; I32x4Add; Set V14
+	Get SP; Get V14; V128Store $0, $1632
+	Get V13; Get V10; I32x4DotI16x8S; Set V9
+	Get SP; V128Load $1680; Set V10
+	Get V10; Get V9; I32x4Add; Set V10
+	Get SP; Get V10; V128Store $0, $1680
+	Get V13; Get V11; I32x4DotI16x8S; Set V9
+	Get SP; V128Load $1664; Set V10
+	Get V10; Get V9; I32x4Add; Set V10
+	Get SP; Get V10; V128Store $0, $1664
+	Get V13; Get V12; I32x4DotI16x8S; Set V13
+	Get SP; V128Load $1696; Set V9
+	Get V9; Get V13; I32x4Add; Set V9
+	Get SP; Get V9; V128Store $0, $1696
+	Get R6; I64Const $4; I64Add; Set R6
+	Get R7; I64Const $-2; I64Add; Set R7
+	Get R7; I64Const $1; I64GtS; BrIf $0; End
+	End
+	Get SP; F32Load $1536; F32x4Splat; Set V9
+	Get V0; F32x4ConvertI32x4S; Set V0
+	Get V0; Get V9; F32x4Mul; Set V0
+	Get SP; Get V0; V128Store $0, $1808
+	Get V1; F32x4ConvertI32x4S; Set V1
+	Get V1; Get V9; F32x4Mul; Set V1
+	Get SP; Get V1; V128Store $0, $1824
+	Get V2; F32x4ConvertI32x4S; Set V2
+	Get V2; Get V9; F32x4Mul; Set V2
+	Get SP; Get V2; V128Store $0, $1840
+	Get V3; F32x4ConvertI32x4S; Set V3
+	Get V3; Get V9; F32x4Mul; Set V3
+	Get SP; Get V3; V128Store $0, $1856
+	Get SP; F32Load $1540; F32x4Splat; Set V0
+	Get V4; F32x4ConvertI32x4S; Set V4
+	Get V4; Get V0; F32x4Mul; Set V4
+	Get SP; Get V4; V128Store $0, $1872
+	Get V5; F32x4ConvertI32x4S; Set V5
+	Get V5; Get V0; F32x4Mul; Set V5
+	Get SP; Get V5; V128Store $0, $1888
+	Get V6; F32x4ConvertI32x4S; Set V6
+	Get V6; Get V0; F32x4Mul; Set V6
+	Get SP; Get V6; V128Store $0, $1904
+	Get V7; F32x4ConvertI32x4S; Set V7
+	Get V7; Get V0; F32x4Mul; Set V7
+	Get SP; Get V7; V128Store $0, $1920
+	Get SP; F32Load $1544; F32x4Splat; Set V0
+	Get V8; F32x4ConvertI32x4S; Set V8
+	Get V8; Get V0; F32x4Mul; Set V8
+	Get SP; Get V8; V128Store $0, $1936
+	Get SP; V128Load $1792; Set V1
+	Get V1; F32x4ConvertI32x4S; Set V1
+	Get V1; Get V0; F32x4Mul; Set V1
+	Get SP; Get V1; V128Store $0, $1952
+	Get SP; V128Load $1776; Set V1
+	Get V1; F32x4ConvertI32x4S; Set V1
+	Get V1; Get V0; F32x4Mul; Set V1
+	Get SP; V128Load $1760; Set V2
+	Get V2; F32x4ConvertI32x4S; Set V2
+	Get V2; Get V0; F32x4Mul; Set V2
+	Get SP; F32Load $1548; F32x4Splat; Set V0
+	Get SP; V128Load $1744; Set V3
+	Get V3; F32x4ConvertI32x4S; Set V3
+	Get V3; Get V0; F32x4Mul; Set V3
+	Get SP; V128Load $1728; Set V4
+	Get V4; F32x4ConvertI32x4S; Set V4
+	Get V4; Get V0; F32x4Mul; Set V4
+	Get SP; V128Load $1712; Set V5
+	Get V5; F32x4ConvertI32x4S; Set V5
+	Get V5; Get V0; F32x4Mul; Set V5
+	Get SP; V128Load $1584; Set V6
+	Get V6; F32x4ConvertI32x4S; Set V6
+	Get V6; Get V0; F32x4Mul; Set V6
+	Get SP; F32Load $1552; F32x4Splat; Set V0
+	Get SP; V128Load $1568; Set V7
+	Get V7; F32x4ConvertI32x4S; Set V7
+	Get V7; Get V0; F32x4Mul; Set V7
+	Get SP; V128Load $1616; Set V8
+	Get V8; F32x4ConvertI32x4S; Set V8
+	Get V8; Get V0; F32x4Mul; Set V8
+	Get SP; V128Load $1600; Set V9
+	Get V9; F32x4ConvertI32x4S; Set V9
+	Get V9; Get V0; F32x4Mul; Set V9
+	Get SP; V128Load $1648; Set V10
+	Get V10; F32x4ConvertI32x4S; Set V10
+	Get V10; Get V0; F32x4Mul; Set V10
+	Get SP; F32Load $1556; F32x4Splat; Set V0
+	Get SP; V128Load $1632; Set V11
+	Get V11; F32x4ConvertI32x4S; Set V11
+	Get V11; Get V0; F32x4Mul; Set V11
+	Get SP; V128Load $1680; Set V12
+	Get V12; F32x4ConvertI32x4S; Set V12
+	Get V12; Get V0; F32x4Mul; Set V12
+	Get SP; V128Load $1664; Set V13
+	Get V13; F32x4ConvertI32x4S; Set V13
+	Get V13; Get V0; F32x4Mul; Set V13
+	Get SP; V128Load $1696; Set V14
+	Get V14; F32x4ConvertI32x4S; Set V14
+	Get V14; Get V0; F32x4Mul; Set V14
+	MOVD init+8(FP), R6
+	Get R6; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R6
+	Get R6; I64Const $2; I64Shl; Set R6
+	Get R2; Get R5; I64Add; Set R7
+	Get R7; Get R6; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R9
+	Get R9; Get R6; I64Add; Set R10
+	Get R10; Get R6; I64Add; Set R11
+	Get R11; Get R6; I64Add; Set R6
+	Get R7; I32WrapI64; V128Load $0; Set V0
+	Get SP; V128Load $1808; Set V15
+	Get V15; Get V0; F32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1808
+	Get R7; I32WrapI64; V128Load $16; Set V0
+	Get SP; V128Load $1824; Set V15
+	Get V15; Get V0; F32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1824
+	Get R7; I32WrapI64; V128Load $32; Set V0
+	Get SP; V128Load $1840; Set V15
+	Get V15; Get V0; F32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1840
+	Get R7; I32WrapI64; V128Load $48; Set V0
+	Get SP; V128Load $1856; Set V15
+	Get V15; Get V0; F32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1856
+	Get R8; I32WrapI64; V128Load $0; Set V0
+	Get SP; V128Load $1872; Set V15
+	Get V15; Get V0; F32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1872
+	Get R8; I32WrapI64; V128Load $16; Set V0
+	Get SP; V128Load $1888; Set V15
+	Get V15; Get V0; F32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1888
+	Get R8; I32WrapI64; V128Load $32; Set V0
+	Get SP; V128Load $1904; Set V15
+	Get V15; Get V0; F32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1904
+	Get R8; I32WrapI64; V128Load $48; Set V0
+	Get SP; V128Load $1920; Set V15
+	Get V15; Get V0; F32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1920
+	Get R9; I32WrapI64; V128Load $0; Set V0
+	Get SP; V128Load $1936; Set V15
+	Get V15; Get V0; F32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1936
+	Get R9; I32WrapI64; V128Load $16; Set V0
+	Get SP; V128Load $1952; Set V15
+	Get V15; Get V0; F32x4Add; Set V15
+	Get SP; Get V15; V128Store $0, $1952
+	Get R9; I32WrapI64; V128Load $32; Set V0
+	Get V1; Get V0; F32x4Add; Set V1
+	Get R9; I32WrapI64; V128Load $48; Set V0
+	Get V2; Get V0; F32x4Add; Set V2
+	Get R10; I32WrapI64; V128Load $0; Set V0
+	Get V3; Get V0; F32x4Add; Set V3
+	Get R10; I32WrapI64; V128Load $16; Set V0
+	Get V4; Get V0; F32x4Add; Set V4
+	Get R10; I32WrapI64; V128Load $32; Set V0
+	Get V5; Get V0; F32x4Add; Set V5
+	Get R10; I32WrapI64; V128Load $48; Set V0
+	Get V6; Get V0; F32x4Add; Set V6
+	Get R11; I32WrapI64; V128Load $0; Set V0
+	Get V7; Get V0; F32x4Add; Set V7
+	Get R11; I32WrapI64; V128Load $16; Set V0
+	Get V8; Get V0; F32x4Add; Set V8
+	Get R11; I32WrapI64; V128Load $32; Set V0
+	Get V9; Get V0; F32x4Add; Set V9
+	Get R11; I32WrapI64; V128Load $48; Set V0
+	Get V10; Get V0; F32x4Add; Set V10
+	Get R6; I32WrapI64; V128Load $0; Set V0
+	Get V11; Get V0; F32x4Add; Set V11
+	Get R6; I32WrapI64; V128Load $16; Set V0
+	Get V12; Get V0; F32x4Add; Set V12
+	Get R6; I32WrapI64; V128Load $32; Set V0
+	Get V13; Get V0; F32x4Add; Set V13
+	Get R6; I32WrapI64; V128Load $48; Set V0
+	Get V14; Get V0; F32x4Add; Set V14
+	End
+	MOVD dstStride+32(FP), R6
+	Get R6; I64Const $2; I64Shl; Set R6
+	Get R1; Get R5; I64Add; Set R7
+	Get R7; Get R6; I64Add; Set R8
+	Get R8; Get R6; I64Add; Set R9
+	Get R9; Get R6; I64Add; Set R10
+	Get R10; Get R6; I64Add; Set R11
+	Get R11; Get R6; I64Add; Set R6
+	Get SP; V128Load $1808; Set V0
+	Get R7; I32WrapI64; Get V0; V128Store $0, $0
+	Get SP; V128Load $1824; Set V0
+	Get R7; I32WrapI64; Get V0; V128Store $0, $16
+	Get SP; V128Load $1840; Set V0
+	Get R7; I32WrapI64; Get V0; V128Store $0, $32
+	Get SP; V128Load $1856; Set V0
+	Get R7; I32WrapI64; Get V0; V128Store $0, $48
+	Get SP; V128Load $1872; Set V0
+	Get R8; I32WrapI64; Get V0; V128Store $0, $0
+	Get SP; V128Load $1888; Set V0
+	Get R8; I32WrapI64; Get V0; V128Store $0, $16
+	Get SP; V128Load $1904; Set V0
+	Get R8; I32WrapI64; Get V0; V128Store $0, $32
+	Get SP; V128Load $1920; Set V0
+	Get R8; I32WrapI64; Get V0; V128Store $0, $48
+	Get SP; V128Load $1936; Set V0
+	Get R9; I32WrapI64; Get V0; V128Store $0, $0
+	Get SP; V128Load $1952; Set V0
+	Get R9; I32WrapI64; Get V0; V128Store $0, $16
+	Get R9; I32WrapI64; Get V1; V128Store $0, $32
+	Get R9; I32WrapI64; Get V2; V128Store $0, $48
+	Get R10; I32WrapI64; Get V3; V128Store $0, $0
+	Get R10; I32WrapI64; Get V4; V128Store $0, $16
+	Get R10; I32WrapI64; Get V5; V128Store $0, $32
+	Get R10; I32WrapI64; Get V6; V128Store $0, $48
+	Get R11; I32WrapI64; Get V7; V128Store $0, $0
+	Get R11; I32WrapI64; Get V8; V128Store $0, $16
+	Get R11; I32WrapI64; Get V9; V128Store $0, $32
+	Get R11; I32WrapI64; Get V10; V128Store $0, $48
+	Get R6; I32WrapI64; Get V11; V128Store $0, $0
+	Get R6; I32WrapI64; Get V12; V128Store $0, $16
+	Get R6; I32WrapI64; Get V13; V128Store $0, $32
+	Get R6; I32WrapI64; Get V14; V128Store $0, $48
+	Get R5; I64Const $64; I64Add; Set R5
+	Get R4; I64Const $-64; I64Add; Set R4
+	Get R4; I64Const $63; I64GtS; BrIf $0; End
+	End
+	MOVD aStride+48(FP), R4
+	MOVD $24, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R0; Get R4; I64Add; Set R0
+	MOVD dstStride+32(FP), R4
+	MOVD $24, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R1; Get R4; I64Add; Set R1
+	MOVD initStride+40(FP), R4
+	MOVD $24, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R2; Get R4; I64Add; Set R2
+	Get R3; I64Const $-6; I64Add; Set R3
+	Get R3; I64Const $5; I64GtS; BrIf $0; End
+	End
+	Get R3; I64Const $1; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	MOVD $0, R4
+	MOVD k+64(FP), R5
+	Get R5; I64Const $-16; I64Add; Set R5
+	Loop
+	Get R4; Get R5; Get R4; Get R5; I64LtS; Select; Set R6
+	Get R0; Get R6; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	MOVD aStride+48(FP), R7
+	Get R7; I64Const $2; I64Shl; Set R7
+	Get R6; Get R7; I64Add; Set R7
+	Get R6; I32WrapI64; V128Load $0; Set V2
+	Get R6; I32WrapI64; V128Load $16; Set V3
+	Get R6; I32WrapI64; V128Load $32; Set V4
+	Get R6; I32WrapI64; V128Load $48; Set V5
+	Get V2; Get V2; F32x4Mul; Set V2
+	Get V0; Get V2; F32x4Add; Set V0
+	Get V3; Get V3; F32x4Mul; Set V3
+	Get V0; Get V3; F32x4Add; Set V0
+	Get V4; Get V4; F32x4Mul; Set V4
+	Get V0; Get V4; F32x4Add; Set V0
+	Get V5; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get R7; I32WrapI64; V128Load $0; Set V2
+	Get R7; I32WrapI64; V128Load $16; Set V3
+	Get R7; I32WrapI64; V128Load $32; Set V4
+	Get R7; I32WrapI64; V128Load $48; Set V5
+	Get V2; Get V2; F32x4Mul; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get V3; Get V3; F32x4Mul; Set V3
+	Get V1; Get V3; F32x4Add; Set V1
+	Get V4; Get V4; F32x4Mul; Set V4
+	Get V1; Get V4; F32x4Add; Set V1
+	Get V5; Get V5; F32x4Mul; Set V5
+	Get V1; Get V5; F32x4Add; Set V1
+	Get R4; I64Const $16; I64Add; Set R4
+	MOVD k+64(FP), R6
+	Get R4; Get R6; I64LtS; BrIf $0; End
+	Get V0; Get V0; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V2
+	Get V0; Get V2; F32x4Add; Set V2
+	Get V2; I64x2ExtendLowI32x4U; Get V2; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V3
+	Get V3; Get V3; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V3
+	Get V2; Get V3; F32x4Add; Set V2
+	V128Const $2178868142770283784, $2178868142770283784; Set V3
+	Get V2; Get V3; F32x4Add; Set V2
+	Get V2; F32x4Sqrt; Set V2
+	Get SP; Get V2; F32x4ExtractLane $0, $0; F32Store $1536
+	Get SP; F32Load $1536; F32x4Splat; Set V2
+	V128Const $4035300188473017380, $4035300188473017380; Set V3
+	Get V2; Get V3; F32x4Mul; Set V2
+	F32Load step+80(FP); F32x4Splat; Set V3
+	Get V2; Get V3; F32x4Mul; Set V3
+	Get SP; Get V3; F32x4ExtractLane $0, $0; F32Store $1536
+	V128Const $4575657222473777152, $4575657222473777152; Set V3
+	Get V3; Get V2; F32x4Div; Set V0
+	Get V1; Get V1; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V2
+	Get V1; Get V2; F32x4Add; Set V2
+	Get V2; I64x2ExtendLowI32x4U; Get V2; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V3
+	Get V3; Get V3; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V3
+	Get V2; Get V3; F32x4Add; Set V2
+	V128Const $2178868142770283784, $2178868142770283784; Set V3
+	Get V2; Get V3; F32x4Add; Set V2
+	Get V2; F32x4Sqrt; Set V2
+	Get SP; Get V2; F32x4ExtractLane $0, $0; F32Store $1540
+	Get SP; F32Load $1540; F32x4Splat; Set V2
+	V128Const $4035300188473017380, $4035300188473017380; Set V3
+	Get V2; Get V3; F32x4Mul; Set V2
+	F32Load step+80(FP); F32x4Splat; Set V3
+	Get V2; Get V3; F32x4Mul; Set V3
+	Get SP; Get V3; F32x4ExtractLane $0, $0; F32Store $1540
+	V128Const $4575657222473777152, $4575657222473777152; Set V3
+	Get V3; Get V2; F32x4Div; Set V1
+	Get SP; I64ExtendI32U; I64Const $0; I64Add; Set R4
+	MOVD $0, R5
+	MOVD k+64(FP), R6
+	Get R6; I64Const $-16; I64Add; Set R6
+	Loop
+	Get R5; Get R6; Get R5; Get R6; I64LtS; Select; Set R7
+	Get R0; Get R7; I64Const $2; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R8
+	MOVD aStride+48(FP), R9
+	Get R9; I64Const $2; I64Shl; Set R9
+	Get R8; Get R9; I64Add; Set R9
+	Get R8; I32WrapI64; V128Load $0; Set V2
+	Get R8; I32WrapI64; V128Load $16; Set V3
+	Get R8; I32WrapI64; V128Load $32; Set V4
+	Get R8; I32WrapI64; V128Load $48; Set V5
+	Get V2; Get V0; F32x4Mul; Set V2
+	Get V2; F32x4Nearest; I32x4TruncSatF32x4S; Set V2
+	Get V3; Get V0; F32x4Mul; Set V3
+	Get V3; F32x4Nearest; I32x4TruncSatF32x4S; Set V3
+	Get V2; Get V3; I16x8NarrowI32x4S; Set V2
+	Get R4; Get R7; I64Const $1; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; Get V2; V128Store $0, $0
+	Get V4; Get V0; F32x4Mul; Set V4
+	Get V4; F32x4Nearest; I32x4TruncSatF32x4S; Set V4
+	Get V5; Get V0; F32x4Mul; Set V5
+	Get V5; F32x4Nearest; I32x4TruncSatF32x4S; Set V5
+	Get V4; Get V5; I16x8NarrowI32x4S; Set V4
+	Get R7; I32WrapI64; Get V4; V128Store $0, $16
+	Get R9; I32WrapI64; V128Load $0; Set V2
+	Get R9; I32WrapI64; V128Load $16; Set V3
+	Get R9; I32WrapI64; V128Load $32; Set V4
+	Get R9; I32WrapI64; V128Load $48; Set V5
+	Get V2; Get V1; F32x4Mul; Set V2
+	Get V2; F32x4Nearest; I32x4TruncSatF32x4S; Set V2
+	Get V3; Get V1; F32x4Mul; Set V3
+	Get V3; F32x4Nearest; I32x4TruncSatF32x4S; Set V3
+	Get V2; Get V3; I16x8NarrowI32x4S; Set V2
+	Get R7; I32WrapI64; Get V2; V128Store $0, $256
+	Get V4; Get V1; F32x4Mul; Set V4
+	Get V4; F32x4Nearest; I32x4TruncSatF32x4S; Set V4
+	Get V5; Get V1; F32x4Mul; Set V5
+	Get V5; F32x4Nearest; I32x4TruncSatF32x4S; Set V5
+	Get V4; Get V5; I16x8NarrowI32x4S; Set V4
+	Get R7; I32WrapI64; Get V4; V128Store $0, $272
+	Get R5; I64Const $16; I64Add; Set R5
+	MOVD k+64(FP), R7
+	Get R5; Get R7; I64LtS; BrIf $0; End
+	MOVD n+72(FP), R4
+	Get R4; I64Const $2; I64Shl; Set R4
+	MOVD $0, R5
+	Get R4; I64Const $63; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	V128Const $0, $0; Set V4
+	V128Const $0, $0; Set V5
+	V128Const $0, $0; Set V6
+	V128Const $0, $0; Set V7
+	Get SP; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	MOVD k+64(FP), R7
+	MOVD b+24(FP), R8
+	Get R8; Get R5; I64Add; Set R8
+	MOVD n+72(FP), R9
+	Get R9; I64Const $2; I64Shl; Set R9
+	Get R7; I64Const $1; I64GtS; If
+	Loop
+	Get R8; I32WrapI64; V128Load $0; Set V8
+	Get R8; I32WrapI64; V128Load $16; Set V9
+	Get R8; I32WrapI64; V128Load $32; Set V10
+	Get R8; I32WrapI64; V128Load $48; Set V11
+	Get R8; Get R9; I64Add; Set R8
+	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V12
+	Get V12; Get V8; I32x4DotI16x8S; Set V13
+	Get V0; Get V13; I32x4Add; Set V0
+	Get V12; Get V9; I32x4DotI16x8S; Set V13
+	Get V1; Get V13; I32x4Add; Set V1
+	Get V12; Get V10; I32x4DotI16x8S; Set V13
+	Get V2; Get V13; I32x4Add; Set V2
+	Get V12; Get V11; I32x4DotI16x8S; Set V12
+	Get V3; Get V12; I32x4Add; Set V3
+	Get R6; I32WrapI64; F32Load $256; F32x4Splat; Set V12
+	Get V12; Get V8; I32x4DotI16x8S; Set V8
+	Get V4; Get V8; I32x4Add; Set V4
+	Get V12; Get V9; I32x4DotI16x8S; Set V8
+	Get V5; Get V8; I32x4Add; Set V5
+	Get V12; Get V10; I32x4DotI16x8S; Set V8
+	Get V6; Get V8; I32x4Add; Set V6
+	Get V12; Get V11; I32x4DotI16x8S; Set V12
+	Get V7; Get V12; I32x4Add; Set V7
+	Get R6; I64Const $4; I64Add; Set R6
+	Get R7; I64Const $-2; I64Add; Set R7
+	Get R7; I64Const $1; I64GtS; BrIf $0; End
+	End
+	Get SP; F32Load $1536; F32x4Splat; Set V8
+	Get V0; F32x4ConvertI32x4S; Set V0
+	Get V0; Get V8; F32x4Mul; Set V0
+	Get V1; F32x4ConvertI32x4S; Set V1
+	Get V1; Get V8; F32x4Mul; Set V1
+	Get V2; F32x4ConvertI32x4S; Set V2
+	Get V2; Get V8; F32x4Mul; Set V2
+	Get V3; F32x4ConvertI32x4S; Set V3
+	Get V3; Get V8; F32x4Mul; Set V3
+	Get SP; F32Load $1540; F32x4Splat; Set V8
+	Get V4; F32x4ConvertI32x4S; Set V4
+	Get V4; Get V8; F32x4Mul; Set V4
+	Get V5; F32x4ConvertI32x4S; Set V5
+	Get V5; Get V8; F32x4Mul; Set V5
+	Get V6; F32x4ConvertI32x4S; Set V6
+	Get V6; Get V8; F32x4Mul; Set V6
+	Get V7; F32x4ConvertI32x4S; Set V7
+	Get V7; Get V8; F32x4Mul; Set V7
+	MOVD init+8(FP), R6
+	Get R6; I64Const $0; I64Ne; If
+	MOVD initStride+40(FP), R6
+	Get R6; I64Const $2; I64Shl; Set R6
+	Get R2; Get R5; I64Add; Set R7
+	Get R7; Get R6; I64Add; Set R6
+	Get R7; I32WrapI64; V128Load $0; Set V8
+	Get V0; Get V8; F32x4Add; Set V0
+	Get R7; I32WrapI64; V128Load $16; Set V8
+	Get V1; Get V8; F32x4Add; Set V1
+	Get R7; I32WrapI64; V128Load $32; Set V8
+	Get V2; Get V8; F32x4Add; Set V2
+	Get R7; I32WrapI64; V128Load $48; Set V8
+	Get V3; Get V8; F32x4Add; Set V3
+	Get R6; I32WrapI64; V128Load $0; Set V8
+	Get V4; Get V8; F32x4Add; Set V4
+	Get R6; I32WrapI64; V128Load $16; Set V8
+	Get V5; Get V8; F32x4Add; Set V5
+	Get R6; I32WrapI64; V128Load $32; Set V8
+	Get V6; Get V8; F32x4Add; Set V6
+	Get R6; I32WrapI64; V128Load $48; Set V8
+	Get V7; Get V8; F32x4Add; Set V7
+	End
+	MOVD dstStride+32(FP), R6
+	Get R6; I64Const $2; I64Shl; Set R6
+	Get R1; Get R5; I64Add; Set R7
+	Get R7; Get R6; I64Add; Set R6
+	Get R7; I32WrapI64; Get V0; V128Store $0, $0
+	Get R7; I32WrapI64; Get V1; V128Store $0, $16
+	Get R7; I32WrapI64; Get V2; V128Store $0, $32
+	Get R7; I32WrapI64; Get V3; V128Store $0, $48
+	Get R6; I32WrapI64; Get V4; V128Store $0, $0
+	Get R6; I32WrapI64; Get V5; V128Store $0, $16
+	Get R6; I32WrapI64; Get V6; V128Store $0, $32
+	Get R6; I32WrapI64; Get V7; V128Store $0, $48
+	Get R5; I64Const $64; I64Add; Set R5
+	Get R4; I64Const $-64; I64Add; Set R4
+	Get R4; I64Const $63; I64GtS; BrIf $0; End
+	End
+	MOVD aStride+48(FP), R4
+	MOVD $8, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R0; Get R4; I64Add; Set R0
+	MOVD dstStride+32(FP), R4
+	MOVD $8, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R1; Get R4; I64Add; Set R1
+	MOVD initStride+40(FP), R4
+	MOVD $8, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R2; Get R4; I64Add; Set R2
+	Get R3; I64Const $-2; I64Add; Set R3
+	Get R3; I64Const $1; I64GtS; BrIf $0; End
+	End
+	Get R3; I64Const $0; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	MOVD $0, R4
+	MOVD k+64(FP), R5
+	Get R5; I64Const $-16; I64Add; Set R5
+	Loop
+	Get R4; Get R5; Get R4; Get R5; I64LtS; Select; Set R6
+	Get R0; Get R6; I64Const $2; I64Shl; I64Add; Set R6
+	Get R6; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	Get R6; I32WrapI64; V128Load $0; Set V1
+	Get R6; I32WrapI64; V128Load $16; Set V2
+	Get R6; I32WrapI64; V128Load $32; Set V3
+	Get R6; I32WrapI64; V128Load $48; Set V4
+	Get V1; Get V1; F32x4Mul; Set V1
+	Get V0; Get V1; F32x4Add; Set V0
+	Get V2; Get V2; F32x4Mul; Set V2
+	Get V0; Get V2; F32x4Add; Set V0
+	Get V3; Get V3; F32x4Mul; Set V3
+	Get V0; Get V3; F32x4Add; Set V0
+	Get V4; Get V4; F32x4Mul; Set V4
+	Get V0; Get V4; F32x4Add; Set V0
+	Get R4; I64Const $16; I64Add; Set R4
+	MOVD k+64(FP), R6
+	Get R4; Get R6; I64LtS; BrIf $0; End
+	Get V0; Get V0; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V1
+	Get V0; Get V1; F32x4Add; Set V1
+	Get V1; I64x2ExtendLowI32x4U; Get V1; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V2
+	Get V2; Get V2; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	V128Const $2178868142770283784, $2178868142770283784; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get V1; F32x4Sqrt; Set V1
+	Get SP; Get V1; F32x4ExtractLane $0, $0; F32Store $1536
+	Get SP; F32Load $1536; F32x4Splat; Set V1
+	V128Const $4035300188473017380, $4035300188473017380; Set V2
+	Get V1; Get V2; F32x4Mul; Set V1
+	F32Load step+80(FP); F32x4Splat; Set V2
+	Get V1; Get V2; F32x4Mul; Set V2
+	Get SP; Get V2; F32x4ExtractLane $0, $0; F32Store $1536
+	V128Const $4575657222473777152, $4575657222473777152; Set V2
+	Get V2; Get V1; F32x4Div; Set V0
+	Get SP; I64ExtendI32U; I64Const $0; I64Add; Set R4
+	MOVD $0, R5
+	MOVD k+64(FP), R6
+	Get R6; I64Const $-16; I64Add; Set R6
+	Loop
+	Get R5; Get R6; Get R5; Get R6; I64LtS; Select; Set R7
+	Get R0; Get R7; I64Const $2; I64Shl; I64Add; Set R8
+	Get R8; I32WrapI64; I64ExtendI32U; I64Const $0; I64Add; Set R8
+	Get R8; I32WrapI64; V128Load $0; Set V1
+	Get R8; I32WrapI64; V128Load $16; Set V2
+	Get R8; I32WrapI64; V128Load $32; Set V3
+	Get R8; I32WrapI64; V128Load $48; Set V4
+	Get V1; Get V0; F32x4Mul; Set V1
+	Get V1; F32x4Nearest; I32x4TruncSatF32x4S; Set V1
+	Get V2; Get V0; F32x4Mul; Set V2
+	Get V2; F32x4Nearest; I32x4TruncSatF32x4S; Set V2
+	Get V1; Get V2; I16x8NarrowI32x4S; Set V1
+	Get R4; Get R7; I64Const $1; I64Shl; I64Add; Set R7
+	Get R7; I32WrapI64; Get V1; V128Store $0, $0
+	Get V3; Get V0; F32x4Mul; Set V3
+	Get V3; F32x4Nearest; I32x4TruncSatF32x4S; Set V3
+	Get V4; Get V0; F32x4Mul; Set V4
+	Get V4; F32x4Nearest; I32x4TruncSatF32x4S; Set V4
+	Get V3; Get V4; I16x8NarrowI32x4S; Set V3
+	Get R7; I32WrapI64; Get V3; V128Store $0, $16
+	Get R5; I64Const $16; I64Add; Set R5
+	MOVD k+64(FP), R7
+	Get R5; Get R7; I64LtS; BrIf $0; End
+	MOVD n+72(FP), R4
+	Get R4; I64Const $2; I64Shl; Set R4
+	MOVD $0, R5
+	Get R4; I64Const $63; I64GtS; If
+	Loop
+	V128Const $0, $0; Set V0
+	V128Const $0, $0; Set V1
+	V128Const $0, $0; Set V2
+	V128Const $0, $0; Set V3
+	Get SP; I64ExtendI32U; I64Const $0; I64Add; Set R6
+	MOVD k+64(FP), R7
+	MOVD b+24(FP), R8
+	Get R8; Get R5; I64Add; Set R8
+	MOVD n+72(FP), R9
+	Get R9; I64Const $2; I64Shl; Set R9
+	Get R7; I64Const $1; I64GtS; If
+	Loop
+	Get R8; I32WrapI64; V128Load $0; Set V4
+	Get R8; I32WrapI64; V128Load $16; Set V5
+	Get R8; I32WrapI64; V128Load $32; Set V6
+	Get R8; I32WrapI64; V128Load $48; Set V7
+	Get R8; Get R9; I64Add; Set R8
+	Get R6; I32WrapI64; F32Load $0; F32x4Splat; Set V8
+	Get V8; Get V4; I32x4DotI16x8S; Set V4
+	Get V0; Get V4; I32x4Add; Set V0
+	Get V8; Get V5; I32x4DotI16x8S; Set V4
+	Get V1; Get V4; I32x4Add; Set V1
+	Get V8; Get V6; I32x4DotI16x8S; Set V4
+	Get V2; Get V4; I32x4Add; Set V2
+	Get V8; Get V7; I32x4DotI16x8S; Set V8
+	Get V3; Get V8; I32x4Add; Set V3
+	Get R6; I64Const $4; I64Add; Set R6
+	Get R7; I64Const $-2; I64Add; Set R7
+	Get R7; I64Const $1; I64GtS; BrIf $0; End
+	End
+	Get SP; F32Load $1536; F32x4Splat; Set V4
+	Get V0; F32x4ConvertI32x4S; Set V0
+	Get V0; Get V4; F32x4Mul; Set V0
+	Get V1; F32x4ConvertI32x4S; Set V1
+	Get V1; Get V4; F32x4Mul; Set V1
+	Get V2; F32x4ConvertI32x4S; Set V2
+	Get V2; Get V4; F32x4Mul; Set V2
+	Get V3; F32x4ConvertI32x4S; Set V3
+	Get V3; Get V4; F32x4Mul; Set V3
+	MOVD init+8(FP), R6
+	Get R6; I64Const $0; I64Ne; If
+	Get R2; Get R5; I64Add; Set R6
+	Get R6; I32WrapI64; V128Load $0; Set V4
+	Get V0; Get V4; F32x4Add; Set V0
+	Get R6; I32WrapI64; V128Load $16; Set V4
+	Get V1; Get V4; F32x4Add; Set V1
+	Get R6; I32WrapI64; V128Load $32; Set V4
+	Get V2; Get V4; F32x4Add; Set V2
+	Get R6; I32WrapI64; V128Load $48; Set V4
+	Get V3; Get V4; F32x4Add; Set V3
+	End
+	Get R1; Get R5; I64Add; Set R6
+	Get R6; I32WrapI64; Get V0; V128Store $0, $0
+	Get R6; I32WrapI64; Get V1; V128Store $0, $16
+	Get R6; I32WrapI64; Get V2; V128Store $0, $32
+	Get R6; I32WrapI64; Get V3; V128Store $0, $48
+	Get R5; I64Const $64; I64Add; Set R5
+	Get R4; I64Const $-64; I64Add; Set R4
+	Get R4; I64Const $63; I64GtS; BrIf $0; End
+	End
+	MOVD aStride+48(FP), R4
+	MOVD $4, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R0; Get R4; I64Add; Set R0
+	MOVD dstStride+32(FP), R4
+	MOVD $4, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R1; Get R4; I64Add; Set R1
+	MOVD initStride+40(FP), R4
+	MOVD $4, R5
+	Get R4; Get R5; I64Mul; Set R4
+	Get R2; Get R4; I64Add; Set R2
+	Get R3; I64Const $-1; I64Add; Set R3
+	Get R3; I64Const $0; I64GtS; BrIf $0; End
+	End
+	RET
+
+TEXT ·quantisedVectorWide(SB), NOSPLIT, $0-84
+	RET
+
+TEXT ·splineAnalyseVector(SB), NOSPLIT, $0-56
+	MOVD r0+8(FP), R0
+	MOVD r1+16(FP), R1
+	MOVD r2+24(FP), R2
+	MOVD r3+32(FP), R3
+	V128Const $4482494446884422899, $4482494446884422899; Set V0
+	V128Const $4511696917379204209, $4511696917379204209; Set V1
+	V128Const $4629700418014806016, $4629700418014806016; Set V2
+	V128Const $795458214401281292, $216736831696667908; Set V3
+	V128Const $1084818905618843912, $506097522914230528; Set V4
+	V128Const $-4647714814380998656, $-4647714814380998656; Set V5
+	V128Const $4511696917372404979, $-4740877587816070031; Set V6
+	V128Const $-4711675119468559434, $-4681558100126415759; Set V7
+	MOVD bands+0(FP), R4
+	MOVD stride+40(FP), R5
+	Get R5; I64Const $2; I64Shl; Set R5
+	MOVD n+48(FP), R6
+	Loop
+	Get R0; I32WrapI64; V128Load $0; Set V8
+	Get R1; I32WrapI64; V128Load $0; Set V9
+	Get R2; I32WrapI64; V128Load $0; Set V10
+	Get R3; I32WrapI64; V128Load $0; Set V11
+	Get V8; Get V11; F32x4Add; Set V12
+	Get V9; Get V10; F32x4Add; Set V13
+	Get V8; Get V11; F32x4Sub; Set V8
+	Get V9; Get V10; F32x4Sub; Set V9
+	Get V13; Get V2; F32x4Mul; Set V10
+	Get V12; Get V10; F32x4Add; Set V10
+	Get V10; Get V0; F32x4Mul; Set V10
+	Get V8; Get V9; F32x4Add; Set V11
+	Get V11; Get V1; F32x4Mul; Set V11
+	Get V12; Get V13; F32x4Sub; Set V12
+	Get V12; Get V1; F32x4Mul; Set V12
+	Get V9; Get V2; F32x4Mul; Set V9
+	Get V8; Get V9; F32x4Sub; Set V8
+	Get V8; Get V0; F32x4Mul; Set V8
+	Get V10; Get V3; I8x16Swizzle; Set V9
+	Get V9; Get V5; F32x4Mul; Set V9
+	Get V10; Get V9; F32x4Add; Set V10
+	Get V10; Get V6; F32x4Mul; Set V9
+	Get V10; Get V4; I8x16Swizzle; Set V10
+	Get V10; Get V7; F32x4Mul; Set V10
+	Get V9; Get V10; F32x4Add; Set V9
+	Get R4; I32WrapI64; Get V9; V128Store $0, $0
+	Get V11; Get V3; I8x16Swizzle; Set V9
+	Get V9; Get V5; F32x4Mul; Set V9
+	Get V11; Get V9; F32x4Add; Set V11
+	Get V11; Get V6; F32x4Mul; Set V9
+	Get V11; Get V4; I8x16Swizzle; Set V11
+	Get V11; Get V7; F32x4Mul; Set V11
+	Get V9; Get V11; F32x4Add; Set V9
+	Get R4; I32WrapI64; Get V9; V128Store $0, $16
+	Get V12; Get V3; I8x16Swizzle; Set V9
+	Get V9; Get V5; F32x4Mul; Set V9
+	Get V12; Get V9; F32x4Add; Set V12
+	Get V12; Get V6; F32x4Mul; Set V9
+	Get V12; Get V4; I8x16Swizzle; Set V12
+	Get V12; Get V7; F32x4Mul; Set V12
+	Get V9; Get V12; F32x4Add; Set V9
+	Get R4; I32WrapI64; Get V9; V128Store $0, $32
+	Get V8; Get V3; I8x16Swizzle; Set V9
+	Get V9; Get V5; F32x4Mul; Set V9
+	Get V8; Get V9; F32x4Add; Set V8
+	Get V8; Get V6; F32x4Mul; Set V9
+	Get V8; Get V4; I8x16Swizzle; Set V8
+	Get V8; Get V7; F32x4Mul; Set V8
+	Get V9; Get V8; F32x4Add; Set V9
+	Get R4; I32WrapI64; Get V9; V128Store $0, $48
+	Get R4; Get R5; I64Add; Set R4
+	Get R0; I64Const $8; I64Add; Set R0
+	Get R1; I64Const $8; I64Add; Set R1
+	Get R2; I64Const $8; I64Add; Set R2
+	Get R3; I64Const $8; I64Add; Set R3
+	Get R6; I64Const $-1; I64Add; Set R6
+	Get R6; I64Const $0; I64GtS; BrIf $0; End
+	RET
+
+TEXT ·splineSynthesiseVector(SB), NOSPLIT, $32-56
+	MOVD r0+8(FP), R0
+	MOVD r1+16(FP), R1
+	MOVD r2+24(FP), R2
+	MOVD r3+32(FP), R3
+	V128Const $4482494446884422899, $4482494446884422899; Set V0
+	Get SP; Get V0; V128Store $0, $0
+	V128Const $4511696917379204209, $4511696917379204209; Set V0
+	Get SP; Get V0; V128Store $0, $16
+	V128Const $4629700418014806016, $4629700418014806016; Set V0
+	V128Const $795458214401281292, $216736831696667908; Set V1
+	V128Const $1084818905618843912, $506097522914230528; Set V2
+	V128Const $-4647714814380998656, $-4647714814380998656; Set V3
+	V128Const $4511696917372404979, $-4740877587816070031; Set V4
+	V128Const $-4711675119468559434, $-4681558100126415759; Set V5
+	Get R0; I32WrapI64; V128Load $0; Set V6
+	V128Const $0, $0; Set V7
+	Get V6; Get V7; V128And; Set V6
+	Get R0; I32WrapI64; V128Load $0; Set V7
+	V128Const $0, $0; Set V8
+	Get V7; Get V8; V128And; Set V7
+	Get R0; I32WrapI64; V128Load $0; Set V8
+	V128Const $0, $0; Set V9
+	Get V8; Get V9; V128And; Set V8
+	Get R0; I32WrapI64; V128Load $0; Set V9
+	V128Const $0, $0; Set V10
+	Get V9; Get V10; V128And; Set V9
+	MOVD bands+0(FP), R4
+	MOVD stride+40(FP), R5
+	Get R5; I64Const $2; I64Shl; Set R5
+	MOVD n+48(FP), R6
+	Loop
+	Get R4; I32WrapI64; V128Load $0; Set V10
+	Get V10; Get V5; F32x4Mul; Set V11
+	Get V11; Get V2; I8x16Swizzle; Set V11
+	Get V10; Get V4; F32x4Mul; Set V10
+	Get V11; Get V10; F32x4Add; Set V11
+	Get V11; Get V3; F32x4Mul; Set V10
+	Get V10; Get V1; I8x16Swizzle; Set V10
+	Get V11; Get V10; F32x4Add; Set V11
+	Get SP; V128Load $0; Set V10
+	Get V11; Get V10; F32x4Mul; Set V11
+	Get R4; I32WrapI64; V128Load $16; Set V10
+	Get V10; Get V5; F32x4Mul; Set V12
+	Get V12; Get V2; I8x16Swizzle; Set V12
+	Get V10; Get V4; F32x4Mul; Set V10
+	Get V12; Get V10; F32x4Add; Set V12
+	Get V12; Get V3; F32x4Mul; Set V10
+	Get V10; Get V1; I8x16Swizzle; Set V10
+	Get V12; Get V10; F32x4Add; Set V12
+	Get SP; V128Load $16; Set V10
+	Get V12; Get V10; F32x4Mul; Set V12
+	Get R4; I32WrapI64; V128Load $32; Set V10
+	Get V10; Get V5; F32x4Mul; Set V13
+	Get V13; Get V2; I8x16Swizzle; Set V13
+	Get V10; Get V4; F32x4Mul; Set V10
+	Get V13; Get V10; F32x4Add; Set V13
+	Get V13; Get V3; F32x4Mul; Set V10
+	Get V10; Get V1; I8x16Swizzle; Set V10
+	Get V13; Get V10; F32x4Add; Set V13
+	Get SP; V128Load $16; Set V10
+	Get V13; Get V10; F32x4Mul; Set V13
+	Get R4; I32WrapI64; V128Load $48; Set V10
+	Get V10; Get V5; F32x4Mul; Set V14
+	Get V14; Get V2; I8x16Swizzle; Set V14
+	Get V10; Get V4; F32x4Mul; Set V10
+	Get V14; Get V10; F32x4Add; Set V14
+	Get V14; Get V3; F32x4Mul; Set V10
+	Get V10; Get V1; I8x16Swizzle; Set V10
+	Get V14; Get V10; F32x4Add; Set V14
+	Get SP; V128Load $0; Set V10
+	Get V14; Get V10; F32x4Mul; Set V14
+	Get V11; Get V13; F32x4Add; Set V10
+	Get V11; Get V0; F32x4Mul; Set V11
+	Get V11; Get V13; F32x4Sub; Set V11
+	Get V12; Get V14; F32x4Add; Set V13
+	Get V14; Get V0; F32x4Mul; Set V14
+	Get V12; Get V14; F32x4Sub; Set V12
+	Get V10; Get V13; F32x4Add; Set V14
+	Get V11; Get V12; F32x4Add; Set V15
+	Get V11; Get V12; F32x4Sub; Set V11
+	Get V10; Get V13; F32x4Sub; Set V10
+	Get V14; Get V6; F32x4Add; Set V12
+	V128Const $0, $0; Get R0; I32WrapI64; F64Load $0; F64x2ReplaceLane $0, $0; Set V13
+	Get V12; Get V13; F32x4Add; Set V12
+	Get R0; I32WrapI64; Get V12; F64x2ExtractLane $0, $0; F64Store $0
+	Get V14; Get V2; I8x16Swizzle; Set V6
+	Get V15; Get V7; F32x4Add; Set V12
+	V128Const $0, $0; Get R1; I32WrapI64; F64Load $0; F64x2ReplaceLane $0, $0; Set V13
+	Get V12; Get V13; F32x4Add; Set V12
+	Get R1; I32WrapI64; Get V12; F64x2ExtractLane $0, $0; F64Store $0
+	Get V15; Get V2; I8x16Swizzle; Set V7
+	Get V11; Get V8; F32x4Add; Set V12
+	V128Const $0, $0; Get R2; I32WrapI64; F64Load $0; F64x2ReplaceLane $0, $0; Set V13
+	Get V12; Get V13; F32x4Add; Set V12
+	Get R2; I32WrapI64; Get V12; F64x2ExtractLane $0, $0; F64Store $0
+	Get V11; Get V2; I8x16Swizzle; Set V8
+	Get V10; Get V9; F32x4Add; Set V11
+	V128Const $0, $0; Get R3; I32WrapI64; F64Load $0; F64x2ReplaceLane $0, $0; Set V12
+	Get V11; Get V12; F32x4Add; Set V11
+	Get R3; I32WrapI64; Get V11; F64x2ExtractLane $0, $0; F64Store $0
+	Get V10; Get V2; I8x16Swizzle; Set V9
+	Get R4; Get R5; I64Add; Set R4
+	Get R0; I64Const $8; I64Add; Set R0
+	Get R1; I64Const $8; I64Add; Set R1
+	Get R2; I64Const $8; I64Add; Set R2
+	Get R3; I64Const $8; I64Add; Set R3
+	Get R6; I64Const $-1; I64Add; Set R6
+	Get R6; I64Const $0; I64GtS; BrIf $0; End
+	V128Const $0, $0; Get R0; I32WrapI64; F64Load $0; F64x2ReplaceLane $0, $0; Set V0
+	Get V6; Get V0; F32x4Add; Set V6
+	Get R0; I32WrapI64; Get V6; F64x2ExtractLane $0, $0; F64Store $0
+	V128Const $0, $0; Get R1; I32WrapI64; F64Load $0; F64x2ReplaceLane $0, $0; Set V0
+	Get V7; Get V0; F32x4Add; Set V7
+	Get R1; I32WrapI64; Get V7; F64x2ExtractLane $0, $0; F64Store $0
+	V128Const $0, $0; Get R2; I32WrapI64; F64Load $0; F64x2ReplaceLane $0, $0; Set V0
+	Get V8; Get V0; F32x4Add; Set V8
+	Get R2; I32WrapI64; Get V8; F64x2ExtractLane $0, $0; F64Store $0
+	V128Const $0, $0; Get R3; I32WrapI64; F64Load $0; F64x2ReplaceLane $0, $0; Set V0
+	Get V9; Get V0; F32x4Add; Set V9
+	Get R3; I32WrapI64; Get V9; F64x2ExtractLane $0, $0; F64Store $0
 	RET
 
 TEXT ·patchTransformVector(SB), 0, $2672-32

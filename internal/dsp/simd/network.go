@@ -30,7 +30,11 @@ func gemm(dst, init Mat, a []float32, aRow, aCol int, b Mat, m, k, n int) {
 		first, _ = &init.Data[0], init.Data[(m-1)*init.Stride+n-1]
 	}
 	_, _, _ = dst.Data[(m-1)*dst.Stride+n-1], a[(m-1)*aRow+(k-1)*aCol], b.Data[(k-1)*b.Stride+n-1]
-	gemmVector(&dst.Data[0], first, &a[0], &b.Data[0], dst.Stride, init.Stride, aRow, b.Stride, m, k, n, aCol)
+	if wide {
+		gemmVectorWide(&dst.Data[0], first, &a[0], &b.Data[0], dst.Stride, init.Stride, aRow, b.Stride, m, k, n, aCol)
+	} else {
+		gemmVector(&dst.Data[0], first, &a[0], &b.Data[0], dst.Stride, init.Stride, aRow, b.Stride, m, k, n, aCol)
+	}
 }
 
 func gemmGo(dst, init Mat, a []float32, aRow, aCol int, b Mat, m, k, n int) {
@@ -72,6 +76,10 @@ func DepthwiseGrad(grad []float32, rows [3][]float32, w []float32, n, channels i
 	depthwise(grad, rows, w, n, channels, true)
 }
 
+// The kernels pass over the positions once for each vector of channels, so they get
+// no more values of a row at a time than stay in the first-level cache.
+const depthwiseSpan = 1024
+
 func depthwise(centre []float32, rows [3][]float32, w []float32, n, channels int, grad bool) {
 	if n <= 0 || !inVectors(channels) {
 		depthwiseGo(centre, rows, w, n, channels, grad)
@@ -79,15 +87,18 @@ func depthwise(centre []float32, rows [3][]float32, w []float32, n, channels int
 	}
 	end := (n+2)*channels - 1
 	_, _, _, _, _ = centre[n*channels-1], rows[0][end], rows[1][end], rows[2][end], w[10*channels-1]
-	// The kernels pass over the positions once for each vector of channels, so they get
-	// no more at a time than stay in the first-level cache.
-	span := max(1024/channels, 8)
+	span := max(depthwiseSpan/channels, 8)
 	for x := 0; x < n; x += span {
 		i := x * channels
 		c, a, l, b, run := &centre[i], &rows[0][i], &rows[1][i], &rows[2][i], min(span, n-x)
-		if grad {
+		switch wide := wide && channels%16 == 0; {
+		case grad && wide:
+			depthwiseGradVectorWide(c, a, l, b, &w[0], run, channels)
+		case grad:
 			depthwiseGradVector(c, a, l, b, &w[0], run, channels)
-		} else {
+		case wide:
+			depthwiseVectorWide(c, a, l, b, &w[0], run, channels)
+		default:
 			depthwiseVector(c, a, l, b, &w[0], run, channels)
 		}
 	}
@@ -164,7 +175,11 @@ func Compand(x Mat, bands *[16]float32, positions []float32) {
 		return
 	}
 	_ = x.Data[(n-1)*x.Stride+15]
-	compandVector(&x.Data[0], &bands[0], &positions[0], x.Stride, n)
+	if wide {
+		compandVectorWide(&x.Data[0], &bands[0], &positions[0], x.Stride, n)
+	} else {
+		compandVector(&x.Data[0], &bands[0], &positions[0], x.Stride, n)
+	}
 }
 
 func compandGo(x Mat, bands *[16]float32, positions []float32) {
@@ -173,6 +188,25 @@ func compandGo(x Mat, bands *[16]float32, positions []float32) {
 		for b, v := range row {
 			z := v / (bands[b] * p)
 			row[b] = z / float32(math.Sqrt(math.Sqrt(float64(1+z*z/36))))
+		}
+	}
+}
+
+// AddProducts adds x·y to the first 16 values of each of n rows of dst.
+func AddProducts(dst, x, y Mat, n int) {
+	if !Enabled || n == 0 {
+		addProductsGo(dst, x, y, n)
+		return
+	}
+	_, _, _ = dst.Row(n-1, 16)[15], x.Row(n-1, 16)[15], y.Row(n-1, 16)[15]
+	addProductsVector(&dst.Data[0], &x.Data[0], &y.Data[0], dst.Stride, x.Stride, y.Stride, n)
+}
+
+func addProductsGo(dst, x, y Mat, n int) {
+	for i := range n {
+		sums, factors := dst.Row(i, 16), y.Row(i, 16)
+		for b, v := range x.Row(i, 16) {
+			sums[b] += v * factors[b]
 		}
 	}
 }
@@ -186,7 +220,11 @@ func Affine(dst []float32, x, terms Mat, bands *[16]float32, positions []float32
 		return
 	}
 	_, _ = x.Data[(n-1)*x.Stride+15], terms.Data[(n-1)*terms.Stride+31]
-	affineVector(&dst[0], &x.Data[0], &terms.Data[0], &bands[0], &positions[0], x.Stride, terms.Stride, n)
+	if wide {
+		affineVectorWide(&dst[0], &x.Data[0], &terms.Data[0], &bands[0], &positions[0], x.Stride, terms.Stride, n)
+	} else {
+		affineVector(&dst[0], &x.Data[0], &terms.Data[0], &bands[0], &positions[0], x.Stride, terms.Stride, n)
+	}
 }
 
 func affineGo(dst []float32, x, terms Mat, bands *[16]float32, positions []float32) {

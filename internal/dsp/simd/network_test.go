@@ -24,10 +24,18 @@ func requireNear(t *testing.T, name string, got, want []float32, tolerance float
 	}
 }
 
+func TestWithoutAVX512EachAgreesWithItsTwin(t *testing.T) {
+	defer func(was bool) { wide = was }(wide)
+	wide = false
+	t.Run("Gemm", TestGemmMatchesTwin)
+	t.Run("Quantised", TestQuantisedAgreesWithItsTwin)
+	t.Run("Layers", TestLayersMatchTwins)
+}
+
 func TestGemmMatchesTwin(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for range 60 {
-		m, k, n := 1+rng.IntN(20), 1+rng.IntN(150), 16*(1+rng.IntN(4))
+		m, k, n := 1+rng.IntN(20), 1+rng.IntN(150), 1+rng.IntN(100)
 		a, b := Mat{normals(rng, m*(k+3)), k + 3}, Mat{normals(rng, k*(n+1)), n + 1}
 		got := Mat{normals(rng, m*(n+2)), n + 2}
 		want := Mat{slices.Clone(got.Data), got.Stride}
@@ -39,6 +47,44 @@ func TestGemmMatchesTwin(t *testing.T) {
 		GemmT(got, Mat{a.Data, m}, b, m, k, n)
 		gemmGo(want, want, a.Data, 1, m, b, m, k, n)
 		requireNear(t, "GemmT", got.Data, want.Data, 1e-4)
+	}
+}
+
+func TestQuantisedAgreesWithItsTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for range 60 {
+		m, k, n := 1+rng.IntN(20), 16+2*rng.IntN(57), 16*(1+rng.IntN(8))
+		a, b := Mat{normals(rng, m*(k+3)), k + 3}, Mat{normals(rng, k*(n+1)), n + 1}
+		for l := range k { // the largest sum that there can be
+			a.Data[l] = b.Data[l*b.Stride]
+		}
+		if m > 1 {
+			clear(a.Row(1, k))
+		}
+		q, got := Quantise(b, k, n), Mat{normals(rng, m*(n+2)), n + 2}
+		want := Mat{slices.Clone(got.Data), got.Stride}
+		for _, init := range []Mat{{}, {normals(rng, n), 0}, {normals(rng, m*n), n}} {
+			q.Gemm(got, init, a, m)
+			q.gemmGo(want, init, a, m)
+			requireNear(t, "against its twin", got.Data, want.Data, 1e-2)
+			gemmGo(want, init, a.Data, a.Stride, 1, b, m, k, n)
+			requireNear(t, "against floats", got.Data, want.Data, 1e-2)
+		}
+	}
+}
+
+func TestSplineAgreesWithItsTwin(t *testing.T) {
+	rng := rand.New(rand.NewPCG(9, 10))
+	for n := 1; n < 10; n++ {
+		samples, bands := normals(rng, 4*24), Mat{normals(rng, 19*n), 19}
+		twinSamples, twinBands := slices.Clone(samples), Mat{slices.Clone(bands.Data), 19}
+		rows := func(s []float32) [4][]float32 { return [4][]float32{s, s[24:], s[48:], s[72:]} }
+		SplineSynthesise(rows(samples), bands, n)
+		splineGo(twinBands, rows(twinSamples), n, true)
+		requireNear(t, "SplineSynthesise", samples, twinSamples, 1e-5)
+		SplineAnalyse(bands, rows(samples), n)
+		splineGo(twinBands, rows(twinSamples), n, false)
+		requireNear(t, "SplineAnalyse", bands.Data, twinBands.Data, 1e-5)
 	}
 }
 
@@ -68,6 +114,9 @@ func TestLayersMatchTwins(t *testing.T) {
 		Affine(got, Mat{rows[0], c}, terms, bands, positions)
 		affineGo(want, Mat{rows[0], c}, terms, bands, positions)
 		requireNear(t, "Affine", got, want, 1e-5)
+		AddProducts(Mat{got, 16}, Mat{rows[0], c}, terms, n)
+		addProductsGo(Mat{want, 16}, Mat{rows[0], c}, terms, n)
+		requireNear(t, "AddProducts", got, want, 1e-5)
 		Compand(Mat{got, c}, bands, positions)
 		compandGo(Mat{want, c}, bands, positions)
 		requireNear(t, "Compand", got, want, 1e-3)

@@ -9,7 +9,7 @@ import (
 // bits. Element (i, j) is word (i/2·Cols + j)·2 + i%2: rows are interleaved in pairs.
 type WordMatrix struct {
 	Words []byte
-	Cols  int // 16, 32 or 64
+	Cols  int // for Project, 16, 32 or 64
 	Shift int
 }
 

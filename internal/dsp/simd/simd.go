@@ -6,9 +6,17 @@
 // The purego build tag leaves them out.
 package simd
 
-import "runtime"
+import (
+	"runtime"
+
+	"golang.org/x/sys/cpu"
+)
 
 //go:generate go run ./gen
+
+// wide is whether the denoiser's kernels run on AVX-512. Processors with VNNI are
+// those that do not slow down much for it.
+var wide = Enabled && cpu.X86.HasAVX512VNNI && cpu.X86.HasAVX512VL && cpu.X86.HasAVX512BW && cpu.X86.HasAVX512DQ
 
 // Name says which kernels are in use.
 func Name() string {

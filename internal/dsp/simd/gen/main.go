@@ -18,7 +18,7 @@ type (
 func main() {
 	err := kernel.Generate(func(p *kernel.Package) {
 		for _, define := range []func(*kernel.Package){
-			elementwise, reductions, products, perceptron, project, prefetch, lap, window, pixels, regression, network, patches,
+			elementwise, reductions, products, perceptron, project, prefetch, lap, window, pixels, regression, network, quantised, spline, patches,
 		} {
 			define(p)
 		}
@@ -55,7 +55,7 @@ func rowsOf(k *Kernel, first, stride Int, n int) (rows []Address, pointers []Int
 	var last Int
 	for p := first; ; p = last.Add(stride) {
 		pointers, rows, last = append(pointers, p), append(rows, p.At(0)), p
-		if k.Bytes == 32 { // amd64 has few registers, but adds an index for nothing
+		if k.Bytes >= 32 { // amd64 has few registers, but adds an index for nothing
 			rows = append(rows, p.At(0).Index(stride, 0), p.At(0).Index(stride, 1))
 			last = k.Pointer(rows[len(rows)-1])
 		}

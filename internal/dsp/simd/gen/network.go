@@ -67,7 +67,7 @@ func eachPosition(k *Kernel, body func(offset int, scale Vec), next func()) {
 
 func network(p *kernel.Package) {
 	const stencilArguments = "(centre, above, level, below, w *float32, n, channels int)"
-	p.Define("depthwiseVector"+stencilArguments, func(k *Kernel) {
+	p.DefineWide("depthwiseVector"+stencilArguments, func(k *Kernel) {
 		stencil(k, false, func(taps []Vec, centre Address, near []Address) {
 			// One sum for each row keeps the chains of dependent operations short.
 			total := taps[9]
@@ -76,9 +76,12 @@ func network(p *kernel.Package) {
 				total = total.Add(sum.MulAdd(taps[i+1], k.Load(near[i+1])).MulAdd(taps[i+2], k.Load(near[i+2])))
 			}
 			total.Store(centre)
+			// The two older rows come from the outer caches.
+			k.Prefetch(near[0].Plus(4 * k.Const("depthwiseSpan")))
+			k.Prefetch(near[3].Plus(4 * k.Const("depthwiseSpan")))
 		})
 	})
-	p.Define("depthwiseGradVector"+stencilArguments, func(k *Kernel) {
+	p.DefineWide("depthwiseGradVector"+stencilArguments, func(k *Kernel) {
 		stencil(k, true, func(taps []Vec, centre Address, near []Address) {
 			g := k.Load(centre)
 			for i, at := range near {
@@ -105,14 +108,26 @@ func network(p *kernel.Package) {
 			g.Mul(a).Mul(r).Store(wide("dst").Plus(32))
 		})
 	})
-	p.Define("compandVector(x, bands, positions *float32, stride, n int)", func(k *Kernel) {
+	p.DefineWide("compandVector(x, bands, positions *float32, stride, n int)", func(k *Kernel) {
 		x, stride, one, knee := k.Arg("x"), stride(k, "stride"), k.Float(1), k.Float(1.0/36)
 		eachPosition(k, func(offset int, scale Vec) {
 			z := k.Load(x.At(offset)).Div(scale)
 			z.Div(one.MulAdd(z.Mul(z), knee).Sqrt().Sqrt()).Store(x.At(offset))
 		}, func() { x.Step(stride) })
 	})
-	p.Define("affineVector(dst, x, terms, bands, positions *float32, xStride, termStride, n int)", func(k *Kernel) {
+	p.Define("addProductsVector(dst, x, y *float32, dstStride, xStride, yStride, n int)", func(k *Kernel) {
+		dst, x, y := k.Arg("dst"), k.Arg("x"), k.Arg("y")
+		dstStride, xStride, yStride := stride(k, "dstStride"), stride(k, "xStride"), stride(k, "yStride")
+		k.Repeat(k.Arg("n"), 1, func() {
+			for at := 0; at < 64; at += k.Bytes {
+				k.Load(dst.At(at)).MulAdd(k.Load(x.At(at)), k.Load(y.At(at))).Store(dst.At(at))
+			}
+			dst.Step(dstStride)
+			x.Step(xStride)
+			y.Step(yStride)
+		})
+	})
+	p.DefineWide("affineVector(dst, x, terms, bands, positions *float32, xStride, termStride, n int)", func(k *Kernel) {
 		dst, x, terms, half := k.Arg("dst"), k.Arg("x"), k.Arg("terms"), k.Float(0.5)
 		xStride, termStride := stride(k, "xStride"), stride(k, "termStride")
 		eachPosition(k, func(offset int, scale Vec) {

@@ -35,7 +35,7 @@ func products(p *kernel.Package) {
 			return slices.DeleteFunc(p.exactWidths(rows), func(w int) bool { return w < 16 })
 		})
 	})
-	p.Define("gemmVector"+arguments+", aStep int)", func(k *Kernel) {
+	p.DefineWide("gemmVector"+arguments+", aStep int)", func(k *Kernel) {
 		p := &product{Kernel: k, addTerm: Vec.MulAdd, aStep: stride(k, "aStep")}
 		p.run([]int{6, 4, 2, 1}, func(rows int) []int { return halvings(k, map[int]int{6: 2, 4: 2, 2: 4, 1: 4}[rows]*(k.Registers/15)) })
 	})
