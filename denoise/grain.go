@@ -37,7 +37,7 @@ func (r *regrainer) run(t *tile, _ func() error) error {
 
 // keepFine takes from r.removed all below the pyramid's second level.
 func (r *regrainer) keepFine() {
-	r.line = memory.Grow(r.line, r.removed.Width+2)
+	r.line = memory.Grow(r.line, 2*r.removed.Width+2)
 	frame.Halve(&r.half, r.removed, r.line)
 	frame.Halve(&r.quarter, r.half, r.line)
 	for i, v := range r.quarter.Pix {

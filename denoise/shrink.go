@@ -34,7 +34,7 @@ type pyramid struct {
 func newPyramid(s shrinker, every int) *pyramid { return &pyramid{shrinker: s, every: every} }
 
 func (y *pyramid) run(t *tile, step func() error) error {
-	y.signals[0], y.estimate[0], y.line = t.Planes, t.clean, memory.Grow(y.line, t.Planes[0].Width+2)
+	y.signals[0], y.estimate[0], y.line = t.Planes, t.clean, memory.Grow(y.line, 2*t.Planes[0].Width+2)
 	for l := 1; l <= pyramidDepth; l++ {
 		if y.signals[l] == nil {
 			y.signals[l], y.estimate[l] = make([]frame.Plane, len(t.Planes)), make([]frame.Plane, len(t.Planes))

@@ -24,7 +24,7 @@ const (
 	// Align divides the width and height of every plane that an Estimator takes.
 	Align = 1 << levels
 
-	bands = 16
+	bands = frame.Bands
 	// mostFeature keeps an edge that is thousands of times the noise from swamping
 	// what lies around it.
 	mostFeature = 24
@@ -83,7 +83,6 @@ type tier struct {
 // An Estimator holds the memory for one goroutine's work.
 type Estimator struct {
 	pass    *nn.Pass
-	frame   *frame.Frame
 	picture *Picture
 	planes  int
 	tiers   [levels]tier
@@ -94,8 +93,8 @@ type Estimator struct {
 
 // New returns an estimator that runs a pass of a network of the right Shape.
 func New(pass *nn.Pass) *Estimator {
-	e := &Estimator{pass: pass, frame: frame.Spline()}
-	for l, r := range noise.PyramidResponses(e.frame.Filters, levels) {
+	e := &Estimator{pass: pass}
+	for l, r := range noise.PyramidResponses(simd.SplineFilters(), levels) {
 		for b := range bands {
 			e.tiers[l].white[b] = float32(math.Sqrt(r[b/4][0] * r[b%4][0]))
 		}
@@ -138,7 +137,7 @@ func (e *Estimator) Run(picture *Picture) {
 func (e *Estimator) Input(level, y int, features simd.Mat) {
 	t, m := &e.tiers[level], &e.picture.Noise
 	analyse := func(slot int, signal frame.Plane, plane int) {
-		e.frame.Analyse(features.At(0, slot), signal, y)
+		frame.Analyse(features.At(0, slot), signal, y)
 		simd.Compand(features.At(0, slot), &t.white, t.deviation[plane].Row(y))
 	}
 	for p := range e.planes {
@@ -185,13 +184,7 @@ func (e *Estimator) limit(features []float32) {
 // Output implements nn.Ends.
 func (e *Estimator) Output(level, y int, features, results simd.Mat) {
 	t := &e.tiers[level]
-	for x := range t.deviation[0].Width {
-		row, aperiodic := results.Data[x*results.Stride:], (*[bands]float32)(features.Data[x*features.Stride+aperiodicIn(e.planes):])
-		corrections, gains := (*[bands]float32)(row[bands:]), (*[bands]float32)(row[aperiodicOut(e.planes):])
-		for b, v := range aperiodic {
-			corrections[b] += v * gains[b]
-		}
-	}
+	simd.AddProducts(results.At(0, bands), features.At(0, aperiodicIn(e.planes)), results.At(0, aperiodicOut(e.planes)), t.deviation[0].Width)
 	for p := range e.planes {
 		simd.Affine(e.row, features.At(0, p*bands), results.At(0, 2*p*bands), &t.white, t.deviation[p].Row(y))
 		if level+1 < levels {
@@ -199,7 +192,7 @@ func (e *Estimator) Output(level, y int, features, results simd.Mat) {
 				e.row[x*bands] += v
 			}
 		}
-		e.frame.Synthesise(t.noise[p], simd.Mat{Data: e.row, Stride: bands}, y)
+		frame.Synthesise(t.noise[p], simd.Mat{Data: e.row, Stride: bands}, y)
 	}
 }
 
@@ -216,7 +209,7 @@ func (e *Estimator) Backward() {
 		run := func(m simd.Mat, x, slot int) *[bands]float32 { return (*[bands]float32)(m.Data[x*m.Stride+slot:]) }
 		coefficients := simd.Mat{Data: e.row, Stride: bands}
 		for p := range e.planes {
-			e.frame.Analyse(coefficients, t.noise[p], y)
+			frame.Analyse(coefficients, t.noise[p], y)
 			for x, deviation := range t.deviation[p].Row(y) {
 				c, f := run(coefficients, x, 0), run(features, x, p*bands)
 				gains, corrections := run(grad, x, 2*p*bands), run(grad, x, (2*p+1)*bands)

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 func TestWhiteNoiseHasTheEnergyOfAnyFilter(t *testing.T) {
@@ -17,7 +18,7 @@ func TestWhiteNoiseHasTheEnergyOfAnyFilter(t *testing.T) {
 			for range level {
 				longer := make([]float32, 2*len(taps)+2)
 				for i, a := range taps {
-					for j, b := range frame.Spline().Filters[0] {
+					for j, b := range simd.SplineFilters()[0] {
 						longer[2*i+j] += a * b
 					}
 				}

@@ -3,7 +3,7 @@ package noise
 import (
 	"math"
 
-	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // The pyramid's low-pass filters are nested, so the differences between their
@@ -31,7 +31,7 @@ func PyramidResponses(filters [][]float32, levels int) [][]Response {
 }
 
 func respond(filter []float32, level int) (r Response) {
-	halve := frame.Spline().Filters[0]
+	halve := simd.SplineFilters()[0]
 	// The mean over more frequencies than the product has terms is its integral.
 	points := (len(filter)+len(halve))<<level/2 + 16
 	for i := range points {

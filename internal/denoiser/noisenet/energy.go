@@ -11,7 +11,7 @@ import (
 
 const (
 	levels = noise.Octaves - 1 // of the pyramid
-	bands  = 16
+	bands  = frame.Bands
 
 	// Sets of bands: bit 4v+u is the band of differences of order v down and u across.
 	slopes     = 1<<1 | 1<<4
@@ -40,7 +40,6 @@ func (m *moment) over(set uint16) float32 {
 // A pyramid analyses gray or opponent planes in the spline frame, a row of cells
 // at a time.
 type pyramid struct {
-	frame   *frame.Frame
 	planes  int
 	signals [levels][3]frame.Plane
 	// folds sum the positions of a level across a cell, and divide by the white
@@ -52,8 +51,8 @@ type pyramid struct {
 }
 
 func newPyramid(planes int) *pyramid {
-	y := &pyramid{frame: frame.Spline(), planes: planes}
-	for l, r := range noise.PyramidResponses(y.frame.Filters, levels) {
+	y := &pyramid{planes: planes}
+	for l, r := range noise.PyramidResponses(simd.SplineFilters(), levels) {
 		n := positions(l)
 		y.folds[l] = simd.NewMat(n*bands, bands)
 		for i := range n * bands {
@@ -69,7 +68,7 @@ func newPyramid(planes int) *pyramid {
 func positions(level int) int { return max(noise.CellSide>>(level+1), 1) }
 
 func (y *pyramid) load(picture []frame.Plane) {
-	y.line = memory.Grow(y.line, picture[0].Width+2)
+	y.line = memory.Grow(y.line, 2*picture[0].Width+2)
 	for p, plane := range picture {
 		y.signals[0][p] = plane
 		for l := 1; l < levels; l++ {
@@ -84,7 +83,7 @@ func (y *pyramid) analyse(level, cellRow, i int) {
 	row := cellRow*noise.CellSide>>(level+1) + i
 	for p, signal := range y.signals[level][:y.planes] {
 		y.coefficients[p] = memory.Grow(y.coefficients[p], signal.Width/2*bands)
-		y.frame.Analyse(simd.Mat{Data: y.coefficients[p], Stride: bands}, signal, row)
+		frame.Analyse(simd.Mat{Data: y.coefficients[p], Stride: bands}, signal, row)
 	}
 }
 

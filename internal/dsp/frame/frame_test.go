@@ -19,42 +19,34 @@ func randomPlane(width, height int) Plane {
 
 func near(a, b float32) bool { return math.Abs(float64(a-b)) < 1e-5 }
 
-func TestFramesReconstruct(t *testing.T) {
-	windowed := Cosines(8)
-	for _, filter := range windowed {
-		for i := range filter {
-			filter[i] *= float32(math.Sin(math.Pi * (float64(i) + 0.5) / 8))
+func TestTheFrameReconstructs(t *testing.T) {
+	for _, size := range [][2]int{{1, 1}, {2, 5}, {3, 2}, {9, 3}} {
+		p := randomPlane(2*size[0], 2*size[1])
+		out, row := NewPlane(p.Width, p.Height), simd.NewMat(size[0], Bands)
+		for y := range size[1] {
+			Analyse(row, p, y)
+			Synthesise(out, row, y)
 		}
-	}
-	for _, f := range []*Frame{Spline(), New(windowed, 4)} {
-		for _, size := range [][2]int{{1, 1}, {2, 5}, {9, 3}} {
-			p := randomPlane(size[0]*f.Decimation, size[1]*f.Decimation)
-			out, row := NewPlane(p.Width, p.Height), simd.Mat{Data: make([]float32, size[0]*f.Bands()), Stride: f.Bands()}
-			for y := range size[1] {
-				f.Analyse(row, p, y)
-				f.Synthesise(out, row, y)
-			}
-			if !slices.EqualFunc(out.Pix, p.Pix, near) {
-				t.Errorf("length %d, lattice %v: no reconstruction", f.Length, size)
-			}
+		if !slices.EqualFunc(out.Pix, p.Pix, near) {
+			t.Errorf("lattice %v: no reconstruction", size)
 		}
 	}
 }
 
 func TestHalveAndAddDoubledAreTheSplineLowBand(t *testing.T) {
-	f, p, line := Spline(), randomPlane(10, 6), make([]float32, 12)
+	p, line := randomPlane(10, 6), make([]float32, 22)
 	var low Plane
 	Halve(&low, p, line)
 	got, want, row := NewPlane(10, 6), NewPlane(10, 6), simd.Mat{Data: make([]float32, 5*16), Stride: 16}
 	for y := range low.Height {
-		f.Analyse(row, p, y)
+		Analyse(row, p, y)
 		for x, v := range low.Row(y) {
 			if !near(v, row.Data[16*x]) {
 				t.Fatalf("Halve gives %g at (%d, %d), Analyse %g", v, x, y, row.Data[16*x])
 			}
 			clear(row.Row(x, 16)[1:])
 		}
-		f.Synthesise(want, row, y)
+		Synthesise(want, row, y)
 	}
 	AddDoubled(got, low, line)
 	if !slices.EqualFunc(got.Pix, want.Pix, near) {

@@ -22,8 +22,21 @@ func Alloc[T comparable](n int) []T {
 	buf := make([]T, max(n, whole)+perPage)
 	skip := int(-uintptr(unsafe.Pointer(&buf[0]))%hugePage) / size
 	buf = buf[skip:]
-	adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&buf[0])), whole*size))
+	start := uintptr(unsafe.Pointer(&buf[0]))
+	adviseHugePages(start, start+uintptr(whole*size))
 	return buf[:n:n]
+}
+
+// AllocPacked is Alloc for many buffers of a few megabytes, whose memory alignment
+// would nearly double. They share their first and last huge pages with their
+// neighbours in the heap.
+func AllocPacked(n int) []float32 {
+	buf := make([]float32, n)
+	if size := 4 * uintptr(n); size >= hugePage/8 {
+		start := uintptr(unsafe.Pointer(&buf[0]))
+		adviseHugePages(start&^(hugePage-1), (start+size+hugePage-1)&^(hugePage-1))
+	}
+	return buf
 }
 
 // Grow returns a slice of n undefined values, in buf's memory if they fit.

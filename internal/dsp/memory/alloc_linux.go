@@ -4,7 +4,7 @@ import "syscall"
 
 const hasHugePages = true
 
-func adviseHugePages(b []byte) {
+func adviseHugePages(start, end uintptr) {
 	// This is only a hint, which kernels without huge pages refuse.
-	_ = syscall.Madvise(b, syscall.MADV_HUGEPAGE)
+	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, start, end-start, syscall.MADV_HUGEPAGE)
 }

@@ -4,4 +4,4 @@ package memory
 
 const hasHugePages = false
 
-func adviseHugePages([]byte) {}
+func adviseHugePages(_, _ uintptr) {}
