@@ -37,7 +37,7 @@ func (c *coefficients) reset(blocks image.Rectangle, planes, bytes int) {
 	n := blocks.Dx() * blocks.Dy()
 	c.blocks, c.planes, c.list = blocks, planes, c.list[:0]
 	if room := min(perByte*bytes+perPlane*planes*n, 1<<22); room > cap(c.list) {
-		c.list = memory.Alloc[coefficient](max(room, 2*cap(c.list)))[:0]
+		c.list = memory.AllocPacked[coefficient](max(room, 2*cap(c.list)))[:0]
 	}
 	c.starts, c.marks = append(slices.Grow(c.starts[:0], planes*n+1), 0), slices.Grow(c.marks[:0], n)
 }

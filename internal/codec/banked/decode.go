@@ -13,10 +13,11 @@ import (
 	"github.com/lpcodec/lpcodec/internal/parallel"
 )
 
-// The filters reach across tile edges, so the pixels of one tile, a patch, need
-// the coefficients of several. Whoever decodes the last of them synthesises the
-// patch, and whoever synthesises the last patch of a tile gives up its
-// coefficients. No worker waits, and about two rows of tiles are in memory.
+// The filters reach across tile edges, so a patch of pixels needs the coefficients
+// of several tiles. Whoever decodes the last of them synthesises the patch, and
+// whoever synthesises the last patch of a tile gives up its coefficients. Patches
+// lie far enough above and to the left of their tiles to need no later ones. So no
+// worker waits, and about one row of tiles is in memory.
 
 type patch struct {
 	pixels  image.Rectangle
@@ -36,6 +37,7 @@ type decoder struct {
 	request plane.Request
 	sink    raster.Sink
 	sources map[int]*source // by tile; the map itself is only read
+	largest image.Point     // of the patches' canvases
 
 	mutex sync.Mutex // guards the counts and spare
 	spare []*coefficients
@@ -70,6 +72,7 @@ func (c Coding) Decode(ctx context.Context, dst raster.Sink, l plane.Layout, par
 		if workers[id] == nil {
 			workers[id] = &decodingWorker{ctx: ctx, tile: newTile(p), pixels: plane.NewOutput(dst, l.Planes, q.Rotation, r.Scale)}
 			r := &workers[id].renderer
+			r.canvas.Resize(image.Rectangle{Max: d.largest}, l.Planes)
 			r.picture, r.tileOf, r.scratch.Cancel = p, d.tileOf, ctx.Done()
 		}
 		return d.run(workers[id], tiles[i])
@@ -79,14 +82,15 @@ func (c Coding) Decode(ctx context.Context, dst raster.Sink, l plane.Layout, par
 // plan finds the patches of the region and the tiles that each needs.
 func (d *decoder) plan() {
 	region, one := d.request.Region, image.Pt(1, 1)
-	for _, i := range d.tilesFrom(region.Min.Div(d.TileSize), region.Max.Sub(one).Div(d.TileSize)) {
-		p := &patch{pixels: d.pixelsOf(i).Intersect(region)}
+	for _, i := range d.tilesFrom(d.patchAt(region.Min), d.patchAt(region.Max.Sub(one))) {
+		p := &patch{pixels: d.patchOf(i).Intersect(region)}
 		p.canvas = p.pixels
 		var needed []image.Rectangle
 		if d.Strengths != [2]uint8{} {
 			p.canvas = d.withMargin(p.pixels)
 			needed = append(needed, d.blocksUnder(p.canvas))
 		}
+		d.largest = image.Pt(max(d.largest.X, p.canvas.Dx()), max(d.largest.Y, p.canvas.Dy()))
 		for _, blocks := range append(needed, d.BlocksFor(p.canvas)...) {
 			p.sources = append(p.sources, d.tilesFrom(d.tileAt(blocks.Min), d.tileAt(blocks.Max.Sub(one)))...)
 		}
@@ -101,6 +105,33 @@ func (d *decoder) plan() {
 			s.patches, s.waiting = append(s.patches, p), s.waiting+1
 		}
 	}
+}
+
+// lag is how far the patches lie before their tiles: a multiple of every scale.
+func (p *picture) lag() image.Point {
+	lag := (p.Length()/2 + p.Decimation + RestorationReach) &^ 7
+	if lag > p.TileSize/4 {
+		return image.Point{}
+	}
+	return image.Pt(lag, lag)
+}
+
+// patchAt returns the column and the row of the patch that has a pixel.
+func (p *picture) patchAt(pixel image.Point) image.Point {
+	at := pixel.Add(p.lag()).Div(p.TileSize)
+	return image.Pt(min(at.X, p.columns-1), min(at.Y, p.rows-1))
+}
+
+// patchOf returns the pixels of patch i. The last ones reach to the picture's edges.
+func (p *picture) patchOf(i int) image.Rectangle {
+	r := p.Square(i).Sub(p.lag())
+	if i%p.columns == p.columns-1 {
+		r.Max.X = p.Width
+	}
+	if i/p.columns == p.rows-1 {
+		r.Max.Y = p.Height
+	}
+	return r.Intersect(p.Bounds())
 }
 
 // tilesFrom lists a rectangle of tiles, given by two corners that are both in it.

@@ -25,7 +25,7 @@ func (p Plane) Row(y int) []float32 { return p.Pix[y*p.Width:][:p.Width] }
 // The samples are then undefined.
 func (p *Plane) Resize(width, height int) {
 	if cap(p.Pix) < width*height {
-		p.Pix = memory.AllocPacked(width * height)
+		p.Pix = memory.AllocPacked[float32](width * height)
 	}
 	*p = Plane{Pix: p.Pix[:width*height], Width: width, Height: height}
 }

@@ -30,9 +30,9 @@ func Alloc[T comparable](n int) []T {
 // AllocPacked is Alloc for many buffers of a few megabytes, whose memory alignment
 // would nearly double. They share their first and last huge pages with their
 // neighbours in the heap.
-func AllocPacked(n int) []float32 {
-	buf := make([]float32, n)
-	if size := 4 * uintptr(n); size >= hugePage/8 {
+func AllocPacked[T comparable](n int) []T {
+	buf := make([]T, n)
+	if size := unsafe.Sizeof(*new(T)) * uintptr(n); size >= hugePage/8 {
 		start := uintptr(unsafe.Pointer(&buf[0]))
 		adviseHugePages(start&^(hugePage-1), (start+size+hugePage-1)&^(hugePage-1))
 	}
