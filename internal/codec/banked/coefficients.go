@@ -24,6 +24,11 @@ type coefficient struct {
 	value float32
 }
 
+// appendOver appends k if its magnitude is over least. No branch would foresee that.
+func appendOver(dst []coefficient, k coefficient, least float32) []coefficient {
+	return append(dst, k)[:len(dst)+simd.OneIf(simd.Abs(k.value) > least)]
+}
+
 // A mark is what restoration is told about a block.
 type mark struct {
 	offset   int8

@@ -40,11 +40,12 @@ func (s *site) appendContinued(dst []coefficient, p, n int, step float32) []coef
 		if cross <= 0 {
 			continue
 		}
-		gain, least := min(cross/(energy+leastEnergy), 1), leastContinued*step
+		gain, least := cross/(energy+leastEnergy), leastContinued*step
+		if gain > 1 {
+			gain = 1
+		}
 		for i, v := range s.source(side).lines[p][side][:n] {
-			if v = float32(v * gain); simd.Abs(v) > least {
-				dst = append(dst, coefficient{uint8(i * (1 - side)), uint8(i * side), v})
-			}
+			dst = appendOver(dst, coefficient{uint8(i * (1 - side)), uint8(i * side), float32(v * gain)}, least)
 		}
 	}
 	return dst
@@ -52,11 +53,10 @@ func (s *site) appendContinued(dst []coefficient, p, n int, step float32) []coef
 
 // add takes in a part of a coefficient other than DC.
 func (t *trend) add(p int, k coefficient) {
-	if k.v == 0 {
-		t.lines[p][0][k.u] += k.value
-	} else if k.u == 0 {
-		t.lines[p][1][k.v] += k.value
-	}
+	// One that is on neither line goes to the place of the DC, without a branch.
+	line := &t.lines[p][simd.OneIf(k.v > 0)]
+	line[int(k.u+k.v)*(simd.OneIf(k.u == 0)|simd.OneIf(k.v == 0))] += k.value
+	line[0] = 0
 }
 
 // fitTrend follows the coding of a block.

@@ -109,15 +109,16 @@ type relief struct {
 	twist, total float32
 }
 
-func (l *lowest) reliefAt(p int, at image.Point) relief {
+func (l *lowest) measureRelief(r *relief, p int, at image.Point) {
 	m := &l.means[p]
 	corner := m.Data[at.Y*m.Stride+at.X:]
 	above, row, below := (*[3]float32)(corner), (*[3]float32)(corner[m.Stride:]), (*[3]float32)(corner[2*m.Stride:])
 	twice := row[1] + row[1]
-	across := [2]float32{row[0] - row[2], row[0] + row[2] - twice}
-	down := [2]float32{above[1] - below[1], above[1] + below[1] - twice}
-	total := simd.Abs(across[0]) + simd.Abs(across[1]) + simd.Abs(down[0]) + simd.Abs(down[1])
-	return relief{row[1], [2][2]float32{across, down}, above[0] - above[2] - below[0] + below[2], total}
+	across, down := &r.shapes[0], &r.shapes[1]
+	across[0], across[1] = row[0]-row[2], row[0]+row[2]-twice
+	down[0], down[1] = above[1]-below[1], above[1]+below[1]-twice
+	r.mean, r.twist = row[1], above[0]-above[2]-below[0]+below[2]
+	r.total = simd.Abs(across[0]) + simd.Abs(across[1]) + simd.Abs(down[0]) + simd.Abs(down[1])
 }
 
 // appendSlopes appends the predictions for a block of n×n coefficients.
@@ -131,10 +132,10 @@ func (l *lowest) appendSlopes(dst []coefficient, r *relief, n int, step float32)
 			continue
 		}
 		gains := [2]float32{float32(l.slopes[channel][0]) / slopeUnit, float32(l.slopes[channel][1]) / slopeUnit}
-		for side, shapes := range r.shapes {
-			if v := float32(gains[0]*shapes[0]) + float32(gains[1]*shapes[1]); simd.Abs(v) > leastSlope*step {
-				dst = append(dst, coefficient{uint8((channel + 1) * (1 - side)), uint8((channel + 1) * side), v})
-			}
+		for side := range r.shapes {
+			shapes := &r.shapes[side]
+			v := float32(gains[0]*shapes[0]) + float32(gains[1]*shapes[1])
+			dst = appendOver(dst, coefficient{uint8((channel + 1) * (1 - side)), uint8((channel + 1) * side), v}, leastSlope*step)
 		}
 	}
 	return dst
@@ -177,7 +178,9 @@ func (c *chooser) fitSlopes() {
 	var products, squares [slopeChannels][2]float64
 	for i := range l.size.X * l.size.Y {
 		at := image.Pt(i%l.size.X, i/l.size.X)
-		r, block := l.reliefAt(0, at), c.blockAt(at, 0)
+		var r relief
+		l.measureRelief(&r, 0, at)
+		block := c.blockAt(at, 0)
 		for side, shapes := range r.shapes {
 			weight := 1 / (shapes[0]*shapes[0] + shapes[1]*shapes[1] + floor)
 			for channel := range min(slopeChannels, c.side-1) {

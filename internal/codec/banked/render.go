@@ -2,6 +2,7 @@ package banked
 
 import (
 	"image"
+	"slices"
 
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
 	"github.com/lpcodec/lpcodec/internal/codec/restore"
@@ -52,10 +53,12 @@ func (r *renderer) synthesise(pixels image.Rectangle) {
 
 // shift adds a constant. Luma is coded round zero, which spares the bits that a bank's DC leakage would cost.
 func shift(row []float32, by float32) {
-	for i := range row {
-		row[i] += by
+	for part := range slices.Chunk(row, len(ones)) {
+		simd.AddScaled(part, part, ones, by)
 	}
 }
+
+var ones = slices.Repeat([]float32{1}, 256)
 
 // blocksUnder returns the blocks that the cells of some pixels describe.
 func (p *picture) blocksUnder(pixels image.Rectangle) image.Rectangle {

@@ -8,6 +8,7 @@ import (
 	"github.com/lpcodec/lpcodec/internal/codec/model"
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
 	"github.com/lpcodec/lpcodec/internal/codec/restore"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 	"github.com/lpcodec/lpcodec/quant"
 )
@@ -201,7 +202,8 @@ func (t *tile) predict(s *site, p int, step float32) (dc float32) {
 	t.expected = t.expected[:0]
 	var slope float32
 	if t.lowest != nil {
-		r := t.lowest.reliefAt(p, s.at)
+		var r relief
+		t.lowest.measureRelief(&r, p, s.at)
 		dc, t.expected = r.mean, t.lowest.appendSlopes(t.expected, &r, t.side, step)
 		c.StepChange = r.describe(t.prediction[:], t.cornerWidth(), c.PerStep)
 	} else {
@@ -248,12 +250,9 @@ func (t *tile) reconstruct(s *site, p int, levels []quant.Level, step, dc float3
 		k, level := coefficient{l.U, l.V, t.dequantise(l, p, step)}, float32(l.Value)
 		add(k)
 		t.crossPlane.note(s, p, k, t.context.PerStep)
-		switch {
-		case l.U > 0 && l.V == 0:
-			row += float32(level * level)
-		case l.U == 0 && l.V > 0:
-			column += float32(level * level)
-		}
+		across, down, energy := simd.OneIf(l.U > 0), simd.OneIf(l.V > 0), float32(level*level)
+		row += float32(energy * float32(across&^down))
+		column += float32(energy * float32(down&^across))
 	}
 	dc = min(max(dc, -maxDC), maxDC)
 	s.own.dc[p], s.own.row[p], s.own.column[p] = dc, row, column

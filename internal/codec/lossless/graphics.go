@@ -6,6 +6,7 @@ import (
 
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // The sets of mixer weights, below mixing.SpellingSets.
@@ -102,7 +103,7 @@ func (g *graphicsModel) codePixel(s *mixing.Stream, i int, best, other match) ma
 	if w != p[up] || w != p[up-1] || w != p[up+1] || best.distance != 0 && p[i-int(best.distance)] != w {
 		return g.codeByCandidates(s, i, best, other, false)
 	}
-	context := mixing.OneIf(p[i-2] == w) | mixing.OneIf(p[up+2] == w)<<1 | mixing.OneIf(p[up-g.stride] == w)<<2 | min(bits.Len32(uint32(best.score)), 7)<<3
+	context := simd.OneIf(p[i-2] == w) | simd.OneIf(p[up+2] == w)<<1 | simd.OneIf(p[up-g.stride] == w)<<2 | min(bits.Len32(uint32(best.score)), 7)<<3
 	if s.AdaptiveBit(p[i] == w, &g.flat[context]) {
 		p[i] = w
 		return best
@@ -182,10 +183,10 @@ func (g *graphicsModel) candidates(i int, n *neighbours, from *[copies]match, sl
 	exist |= 1<<sourceWest | 1<<sourceNorth | 1<<sourceNorthEast
 	if slopesAt != 0 {
 		offers[sourceSlopes] = n[atW] + g.pixels[slopesAt] - g.pixels[slopesAt-1]
-		exist |= uint(mixing.OneIf(g.valid(offers[sourceSlopes]))) << sourceSlopes
+		exist |= uint(simd.OneIf(g.valid(offers[sourceSlopes]))) << sourceSlopes
 	}
 	offers[sourcePlane] = n[atW] + n[atN] - n[atNW]
-	return offers, exist | uint(mixing.OneIf(g.valid(offers[sourcePlane])))<<sourcePlane
+	return offers, exist | uint(simd.OneIf(g.valid(offers[sourcePlane])))<<sourcePlane
 }
 
 // recall records pixel i under a key and returns the pixel last recorded under it, or 0.
@@ -194,7 +195,7 @@ func (g *graphicsModel) recall(lookup int, key uint64, i int) int {
 	entry, check := &g.places[lookup][key>>g.shift], int32(key>>32&0x3ff)
 	old := *entry
 	*entry = check<<placeBits | int32(i)
-	return int(old&(1<<placeBits-1)) * mixing.OneIf(old>>placeBits == check)
+	return int(old&(1<<placeBits-1)) * simd.OneIf(old>>placeBits == check)
 }
 
 // codeByCandidates codes pixel i the long way. notWest says that the short cut has failed.
@@ -214,7 +215,7 @@ func (g *graphicsModel) codeByCandidates(s *mixing.Stream, i int, best, other ma
 	offers, exist := g.candidates(i, &n, &from, g.recall(bySlopes, h[bySlopes], i))
 	backers := func(c colour) (set uint) {
 		for k, offer := range &offers {
-			set |= uint(mixing.OneIf(offer == c)) << k
+			set |= uint(simd.OneIf(offer == c)) << k
 		}
 		return set & exist
 	}
@@ -243,7 +244,7 @@ func (g *graphicsModel) codeByCandidates(s *mixing.Stream, i int, best, other ma
 func (g *graphicsModel) codeCandidate(s *mixing.Stream, right bool, c colour, n *neighbours, h *[lookups]uint64, backing, exist uint, turn int, score int32) bool {
 	var alike uint64
 	for k, neighbour := range n {
-		alike |= uint64(mixing.OneIf(neighbour == c)) << k
+		alike |= uint64(simd.OneIf(neighbour == c)) << k
 	}
 	turn = min(turn, 3)
 	pair := mixing.Hash(mixing.Hash(0, n[atW]), n[atN])

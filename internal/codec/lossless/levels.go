@@ -6,6 +6,7 @@ import (
 
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // A levelMap lists, for each plane, the values that occur, so that samples can
@@ -86,7 +87,7 @@ func (m levelMap) code(s *mixing.Stream, t *tile) levelMap {
 		}
 		level, gap, repeated := -1, 1, false
 		for i, v := range m[list] {
-			if repeated = s.AdaptiveBit(int(v)-level == gap, &repeats[mixing.OneIf(repeated)]); !repeated {
+			if repeated = s.AdaptiveBit(int(v)-level == gap, &repeats[simd.OneIf(repeated)]); !repeated {
 				gap = s.AdaptiveInt(int(v)-level-1, &sizes) + 1
 			}
 			if level += gap; level > t.top[0] {

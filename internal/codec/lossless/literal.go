@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // literals is the memory of the pixels that no candidate fitted.
@@ -39,7 +40,7 @@ func (g *graphicsModel) codeIndex(s *mixing.Stream, index colour, n *neighbours)
 func spellIndex(index, n int, code func(bit bool, place, node int) bool) int {
 	coded, node := 0, 1
 	for place := bits.Len(uint(n-1)) - 1; place >= 0; place-- {
-		bit := mixing.OneIf(coded|1<<place < n && code(index>>place&1 != 0, place, node))
+		bit := simd.OneIf(coded|1<<place < n && code(index>>place&1 != 0, place, node))
 		coded, node = coded|bit<<place, 2*node+bit
 	}
 	return coded

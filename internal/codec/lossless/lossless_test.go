@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -41,7 +42,7 @@ func scramble(values ...int) int {
 func photo(width, height, channels, depth int) *raster.Image {
 	return drawn(width, height, channels, depth, func(x, y, c int) int {
 		wave := (3*x + 2*y + 20*c) % 256
-		v := max(wave, 255-wave)<<8 + 60<<8*mixing.OneIf(x > 2*y) - 40<<8 + 6*scramble(x, y) + 2*scramble(x, y, c)
+		v := max(wave, 255-wave)<<8 + 60<<8*simd.OneIf(x > 2*y) - 40<<8 + 6*scramble(x, y) + 2*scramble(x, y, c)
 		return v >> (16 - depth)
 	})
 }
@@ -69,7 +70,7 @@ func noise(width, height, channels, depth int) *raster.Image {
 
 // spikes jumps between the extremes on a flat ground: the worst case for a predictor's numbers.
 func spikes(width, height, channels, depth int) *raster.Image {
-	return drawn(width, height, channels, depth, func(x, y, c int) int { return mixing.OneIf(scramble(x, y, c) < 9 != (x > 20)) << depth })
+	return drawn(width, height, channels, depth, func(x, y, c int) int { return simd.OneIf(scramble(x, y, c) < 9 != (x > 20)) << depth })
 }
 
 var painters = []func(width, height, channels, depth int) *raster.Image{photo, screenshot, scattered, noise, spikes}
@@ -251,7 +252,7 @@ func FuzzDecodeTile(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, width, height, channels byte, deep bool, data []byte) {
-		m := raster.New(1+int(width%40), 1+int(height%40), 1+int(channels%4), 8<<mixing.OneIf(deep))
+		m := raster.New(1+int(width%40), 1+int(height%40), 1+int(channels%4), 8<<simd.OneIf(deep))
 		if err := c.DecodeTile(m, 0, m.Channels, data); err == nil {
 			mustDecode(t, new(Coder), m, data)
 		} else if !errors.Is(err, ErrCorrupt) {
@@ -263,7 +264,7 @@ func FuzzDecodeTile(f *testing.F) {
 func FuzzRoundTrip(f *testing.F) {
 	f.Add(byte(3), byte(2), false, []byte("any bytes at all, taken as the samples of a tile"))
 	f.Fuzz(func(t *testing.T, width, channels byte, deep bool, samples []byte) {
-		m := raster.New(1+int(width%16), 1, 1+int(channels%4), 8<<mixing.OneIf(deep))
+		m := raster.New(1+int(width%16), 1, 1+int(channels%4), 8<<simd.OneIf(deep))
 		if m.Height = min(len(samples)/m.Stride, 64); m.Height > 0 {
 			m.Pix = samples[:m.Height*m.Stride]
 			roundTrip(t, m, 9)

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"fmt"
 
-	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/wire"
 )
@@ -44,7 +44,7 @@ func decodePlain(m *raster.Image, first, channels int, how mode, data []byte) er
 	if how == modeFull {
 		data = bytes.Repeat([]byte{0xff}, size)
 	}
-	advance, step := size*mixing.OneIf(how == modeStored), m.PixelSize()
+	advance, step := size*simd.OneIf(how == modeStored), m.PixelSize()
 	for y := range m.Height {
 		row := m.Row(y)
 		for b := range size {

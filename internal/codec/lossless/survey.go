@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -33,11 +34,11 @@ func (s *survey) add(t *tile) {
 			if c != previous {
 				lastStep = x
 			}
-			s.flat += mixing.OneIf(x-lastStep >= run)
+			s.flat += simd.OneIf(x-lastStep >= run)
 			key, previous = key<<(64/run)+mixing.Hash(0, c-previous)>>16, c // old steps shift out at the top
 			h := mixing.Hash(0, key)
 			entry := &seen[h>>50]
-			repeat, edge := mixing.OneIf(*entry == uint32(h>>18)), mixing.OneIf(x-lastEdge < run)
+			repeat, edge := simd.OneIf(*entry == uint32(h>>18)), simd.OneIf(x-lastEdge < run)
 			*entry = uint32(h >> 18)
 			s.runs, s.repeated, s.edges, s.repeatedEdges = s.runs+1, s.repeated+repeat, s.edges+edge, s.repeatedEdges+edge*repeat
 		}

@@ -75,22 +75,15 @@ func (t *tile) readBorder(n node) {
 	e.planes, e.planeStride, e.dstStride = t.Planes, c.PlaneStride, lines.Stride
 	if hasTop {
 		e.n, e.step, e.lineStep = n.w, 1, c.Stride
-		e.lapStart, e.lapEnd = oneIf(n.left > n.top), oneIf(n.right > n.top && n.x+n.w < c.Rect.Max.X)
+		e.lapStart, e.lapEnd = simd.OneIf(n.left > n.top), simd.OneIf(n.right > n.top && n.x+n.w < c.Rect.Max.X)
 		e.transform(lines.Data, c.Samples, corner-intra.Depth*c.Stride, sh.topBasis)
 	}
 	if hasLeft {
 		e.n, e.step, e.lineStep = n.h, c.Stride, 1
-		e.lapStart, e.lapEnd = oneIf(n.top > n.left), oneIf(n.bottom > n.left && n.y+n.h < c.Rect.Max.Y)
+		e.lapStart, e.lapEnd = simd.OneIf(n.top > n.left), simd.OneIf(n.bottom > n.left && n.y+n.h < c.Rect.Max.Y)
 		e.transform(lines.Data[sh.cornerW:], c.Samples, corner-intra.Depth, sh.leftBasis)
 	}
 	b.centre(sh, t.Planes, hasTop, hasLeft)
-}
-
-func oneIf(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // A borderSide says where the lines of a border's side lie on a canvas: two for each plane, of n samples.

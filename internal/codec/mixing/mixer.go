@@ -116,7 +116,7 @@ func (m *Mixer) Code(s *Stream, v bool, set int, salt uint64) bool {
 	w := &m.sets[set]
 	p := probability[min(max(m.mix(w, salt<<4*hashFactor)>>16, -maxOdds), maxOdds)+maxOdds]
 	v = s.Bit(v, p)
-	if miss := int32(OneIf(v))*4095 - int32(p>>12); miss > 1 || miss < -1 {
+	if miss := int32(simd.OneIf(v))*4095 - int32(p>>12); miss > 1 || miss < -1 {
 		miss <<= max(3-bits.Len32(w.lessons)/3, 0) // quick at first, then steady
 		w.lessons++
 		for i := range Contexts {
@@ -124,12 +124,12 @@ func (m *Mixer) Code(s *Stream, v bool, set int, salt uint64) bool {
 		}
 		w.bias += (miss<<7 + 1<<10) >> 11
 	}
-	target, cells := int32(OneIf(v))*0xffff-1<<15, m.cells
+	target, cells := int32(simd.OneIf(v))*0xffff-1<<15, m.cells
 	for i := range Contexts {
 		place := m.places[i]
 		c := cells[place]
 		count := uint8(c)
-		cells[place] = c + (target-c>>16)*learningRate[count]>>15<<16 + int32(OneIf(count < patience))
+		cells[place] = c + (target-c>>16)*learningRate[count]>>15<<16 + int32(simd.OneIf(count < patience))
 	}
 	return v
 }

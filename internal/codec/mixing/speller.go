@@ -1,6 +1,10 @@
 package mixing
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+)
 
 // A Speller codes one sample of a colour as its error from a prediction, under the
 // mixer's current contexts. Each bit has a kind, and a node among the bits of that kind.
@@ -51,7 +55,7 @@ func (l *Speller) Signed(v int) int {
 	}
 	l.expect(exponentBit, 0)
 	l.expect(exponentBit, 1)
-	negative, size := OneIf(l.bit(v < 0, zeroOrSign, signNode)), max(v, -v)
+	negative, size := simd.OneIf(l.bit(v < 0, zeroOrSign, signNode)), max(v, -v)
 	exponent, coded := 0, 1
 	mantissaNode := func(coded int) int { return (coded*16+exponent)*2 + negative }
 	for ; exponent < 15; exponent++ {
@@ -67,7 +71,7 @@ func (l *Speller) Signed(v int) int {
 			l.expect(mantissaBit, mantissaNode(2*coded))
 			l.expect(mantissaBit, mantissaNode(2*coded+1))
 		}
-		coded = 2*coded + OneIf(l.bit(size>>place&1 != 0, mantissaBit, mantissaNode(coded)))
+		coded = 2*coded + simd.OneIf(l.bit(size>>place&1 != 0, mantissaBit, mantissaNode(coded)))
 	}
 	return coded * (1 - 2*negative)
 }
@@ -76,4 +80,4 @@ func (l *Speller) Signed(v int) int {
 func MagnitudeClass(v int) int { return bits.Len(uint(max(v, -v))) }
 
 // SignedClass is MagnitudeClass with the sign in the lowest bit.
-func SignedClass(v int) int { return 2*MagnitudeClass(v) + OneIf(v < 0) }
+func SignedClass(v int) int { return 2*MagnitudeClass(v) + simd.OneIf(v < 0) }

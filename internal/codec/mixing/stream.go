@@ -69,11 +69,3 @@ func (s *Stream) AdaptiveInt(v int, m *entropy.IntModel) int {
 	s.Encoder.AdaptiveInt(v, m)
 	return v
 }
-
-// OneIf turns a condition into a part of a context.
-func OneIf(b bool) int {
-	if b {
-		return 1
-	}
-	return 0
-}

@@ -153,7 +153,7 @@ func (c *Coder) raw(bit bool) bool {
 // Raw codes the lowest bits of v, highest first, each as often 0 as 1.
 func (c *Coder) Raw(v, bits int) (coded int) {
 	for place := bits - 1; place >= 0; place-- {
-		coded = 2*coded + int(oneIf(c.raw(v>>place&1 != 0)))
+		coded = 2*coded + simd.OneIf(c.raw(v>>place&1 != 0))
 	}
 	return coded
 }

@@ -3,6 +3,8 @@ package model
 import (
 	"math/bits"
 
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/quant"
 )
@@ -34,16 +36,9 @@ func (c *Coder) nonZero(logits *logitRow, row, quantiser int, k int32) int32 {
 	}
 	coded := int32(1)
 	for i := length - 1; i >= 0; i-- {
-		coded = 2*coded + oneIf(c.raw(k>>i&1 != 0))
+		coded = 2*coded + int32(simd.OneIf(c.raw(k>>i&1 != 0)))
 	}
 	return coded + unaryOutputs - 1
-}
-
-func oneIf(b bool) int32 {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // writeLevel codes the magnitude k and the sign of a level that is known not to be zero.

@@ -3,7 +3,7 @@ package overlay
 import (
 	"image"
 
-	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // leave makes some cells clear. Where they meet the others, it moves the border
@@ -79,7 +79,7 @@ func (e *Encoder) isGrain(line image.Rectangle) bool {
 func (e *Encoder) countIn(r image.Rectangle, test func(i int) bool) (n int) {
 	for y := r.Min.Y; y < r.Max.Y; y++ {
 		for x := r.Min.X; x < r.Max.X; x++ {
-			n += mixing.OneIf(test(y*e.grid.size.X + x))
+			n += simd.OneIf(test(y*e.grid.size.X + x))
 		}
 	}
 	return n

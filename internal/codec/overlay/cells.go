@@ -3,7 +3,7 @@ package overlay
 import (
 	"image"
 
-	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // The encoder judges a picture in square cells.
@@ -97,10 +97,10 @@ func newGrid(source []Colour, size image.Point) *grid {
 				across, down, cell := distance(c, west), distance(c, above[x]), &g.cells[g.at(x, y)]
 				calm := max(across, down) <= calmStep
 				cell.steps++
-				cell.calm -= uint8(mixing.OneIf(!calm))
-				cell.unlike += uint8(mixing.OneIf(across > 0 && down > 0))
-				cell.across += uint8(mixing.OneIf(calm && across > 0))
-				cell.down += uint8(mixing.OneIf(calm && down > 0))
+				cell.calm -= uint8(simd.OneIf(!calm))
+				cell.unlike += uint8(simd.OneIf(across > 0 && down > 0))
+				cell.across += uint8(simd.OneIf(calm && across > 0))
+				cell.down += uint8(simd.OneIf(calm && down > 0))
 			}
 			west = c
 		}

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/lpcodec/lpcodec/entropy"
-	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // An optimiser chooses each pixel for the least squared error plus lambda times its bits.
@@ -107,7 +107,7 @@ func (o *optimiser) keepsSpan(i int, c Colour) bool {
 		errors++
 	}
 	for at := 0; errors > 0 && o.costs != nil && at < spanLength; at++ {
-		o.charge(i+at, float64(squaredError(span[at], c)*mixing.OneIf(!c.isClear())))
+		o.charge(i+at, float64(squaredError(span[at], c)*simd.OneIf(!c.isClear())))
 	}
 	return true
 }
@@ -130,7 +130,7 @@ func (o *optimiser) choose(i int, guess Colour, odds *tally) Colour {
 func (o *optimiser) cheapest(i int, a *aim, guess Colour, odds *tally) (best Colour, bits float64) {
 	least, price := math.Inf(1), foresight*o.lambda
 	try := func(c Colour, its float64) {
-		if cost := a.loss(c) + price*(its-replicaBits*float64(mixing.OneIf(c == a.before))); cost < least {
+		if cost := a.loss(c) + price*(its-replicaBits*float64(simd.OneIf(c == a.before))); cost < least {
 			best, bits, least = c, its, cost
 		}
 	}
@@ -140,7 +140,7 @@ func (o *optimiser) cheapest(i int, a *aim, guess Colour, odds *tally) (best Col
 		if !a.source.isClear() {
 			try(guess, bitsOf(1<<entropy.FineBits-odds.missOdds()))
 		}
-		if least < price*(missed-replicaBits*float64(mixing.OneIf(a.before != noColour && a.before != guess))) {
+		if least < price*(missed-replicaBits*float64(simd.OneIf(a.before != noColour && a.before != guess))) {
 			return best, bits
 		}
 	}
@@ -151,7 +151,7 @@ func (o *optimiser) cheapest(i int, a *aim, guess Colour, odds *tally) (best Col
 			try(c, missed+bitsOf(r.ends[k]-r.ends[k-1]))
 		}
 	}
-	if literal := missed + bitsOf(r.ends[0]) + literalBits; least > price*(literal-replicaBits*float64(mixing.OneIf(a.before != noColour))) {
+	if literal := missed + bitsOf(r.ends[0]) + literalBits; least > price*(literal-replicaBits*float64(simd.OneIf(a.before != noColour))) {
 		for _, c := range [...]Colour{o.target(a), a.before} {
 			if c != noColour && r.find(c) < 0 {
 				try(c, literal)

@@ -2,6 +2,7 @@ package overlay
 
 import (
 	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -37,7 +38,7 @@ func Suits(m *raster.Image) bool {
 				if run = 1; at > 0 && distance(c, last) >= sharp {
 					if edges++; sinceGround < nearby {
 						h := fingerprint(row, at)
-						drawn += mixing.OneIf(seen[h>>52] == uint32(h>>20) || y > 0 && fingerprint(m.Row(y-1), at) == h)
+						drawn += simd.OneIf(seen[h>>52] == uint32(h>>20) || y > 0 && fingerprint(m.Row(y-1), at) == h)
 						seen[h>>52] = uint32(h >> 20)
 					}
 				}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lpcodec/lpcodec/internal/codec/mixing"
 	"github.com/lpcodec/lpcodec/internal/dsp/memory"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
@@ -47,7 +48,7 @@ func (e *Encoder) load() {
 		for x := 0; m.HasAlpha() && x < len(dst); x++ {
 			// The colour of a hidden pixel does not matter, so it repeats a neighbour.
 			if i := y*m.Width + x; src[(x+1)*step-1] == 0 && i > 0 {
-				dst[x] = e.source[i-max(1, m.Width*mixing.OneIf(y > 0))]
+				dst[x] = e.source[i-max(1, m.Width*simd.OneIf(y > 0))]
 			}
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"math/bits"
 
 	"github.com/lpcodec/lpcodec/entropy"
-	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // Most pixels are settled by one bit that confirms a guess: that a span of them is flat,
@@ -63,7 +63,7 @@ func (m *model) codeSpan(i, x, width int) (whole, doubted bool) {
 			}
 		}
 	}
-	context := (class(quiet/4)*classes+class((i-m.lastBusy)/8))*2 + mixing.OneIf(m.left.score >= 32)
+	context := (class(quiet/4)*classes+class((i-m.lastBusy)/8))*2 + simd.OneIf(m.left.score >= 32)
 	odds := &m.guesses[spanTallies+context]
 	whole = !m.stream.Bit(m.chooser != nil && !m.chooser.keepsSpan(i, c), odds.missOdds())
 	if odds.learn(whole); !whole {
@@ -93,8 +93,8 @@ func (m *model) guessFlat(i, x int, doubted bool) (Colour, *tally) {
 	}
 	context := class(i-m.lastBusy-1)*classes + class(m.row-int(m.columns[x].row)-1)
 	context = context*4 + min(class(int(score))+1, 7)/2
-	context = context*2 + mixing.OneIf(p[up+2] == w && p[up+3] == w)
-	return w, &m.guesses[flatTallies+context*2+mixing.OneIf(doubted)]
+	context = context*2 + simd.OneIf(p[up+2] == w && p[up+3] == w)
+	return w, &m.guesses[flatTallies+context*2+simd.OneIf(doubted)]
 }
 
 // guessCopy guesses what the better of the matches from the left and from above offers.
@@ -109,10 +109,10 @@ func (m *model) guessCopy() (Colour, *tally) {
 	}
 	context := class(int(m.offers[first].score) / 2)
 	for _, source := range [...]int{second, fromLookups + byWindow, fromLookups + byPatch, fromLookups + byRow} {
-		context = 3*context + mixing.OneIf(m.offered[source] != noColour) + mixing.OneIf(m.offered[source] == c)
+		context = 3*context + simd.OneIf(m.offered[source] != noColour) + simd.OneIf(m.offered[source] == c)
 	}
-	context = 2*context + mixing.OneIf(c == m.ground)
-	return c, &m.guesses[copyTallies+2*context+mixing.OneIf(c == m.near[atW] || c == m.near[atN])]
+	context = 2*context + simd.OneIf(c == m.ground)
+	return c, &m.guesses[copyTallies+2*context+simd.OneIf(c == m.near[atW] || c == m.near[atN])]
 }
 
 // Such a guess is asked about only while its tally has fewer misses than this. The network does better on the rest.

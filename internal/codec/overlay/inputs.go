@@ -1,7 +1,7 @@
 package overlay
 
 import (
-	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 )
 
@@ -137,7 +137,7 @@ func (m *model) describeSurroundings(i int, histories *[contexts]*history) ramp 
 	for k, h := range histories[afterCorner:afterNorth] {
 		in[inVariety+k] = logarithm(int(h.length))
 	}
-	in[inGuessed] = int16(256 * mixing.OneIf(wrong == m.near[atW]))
+	in[inGuessed] = int16(256 * simd.OneIf(wrong == m.near[atW]))
 	in[inRun] = logarithm(min(i-m.lastBusy-1, 255))
 	in[inColumnRun] = logarithm(min(m.row-int(m.columns[m.column].row)-1, 255))
 	in[inCell] = int16(64 * m.cellBits)
@@ -185,14 +185,14 @@ func (m *model) describeCandidate(head *fixed.Row, c Colour, ramp *ramp) {
 	if offer := m.offered[fromLeft]; offer != noColour {
 		head[ofLeftOffer] = logarithm(distance(c, offer))
 	}
-	head[fixed.Keys+2] += int16(mixing.OneIf(c == m.ground) | mixing.OneIf(c == m.ink)<<1 | mixing.OneIf(c == ramp.far)<<2 | mixing.OneIf(c == m.clear)<<3)
+	head[fixed.Keys+2] += int16(simd.OneIf(c == m.ground) | simd.OneIf(c == m.ink)<<1 | simd.OneIf(c == ramp.far)<<2 | simd.OneIf(c == m.clear)<<3)
 }
 
 // agreement is high if few of the outer neighbours differ from those of the pixel that a match offers.
 func (m *model) agreement(i int, from match) int16 {
 	origin, differ := i-int(from.distance), 0
 	for k := atNE; k < neighbours; k += 2 {
-		differ += mixing.OneIf(m.pixels[origin+m.offsets[k]] != m.near[k])
+		differ += simd.OneIf(m.pixels[origin+m.offsets[k]] != m.near[k])
 	}
 	return 256 - logarithm(differ)
 }

@@ -3,6 +3,7 @@ package overlay
 import (
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // A colour that is no candidate is spelled out: first its cell in a coarse grid of
@@ -57,7 +58,7 @@ func (m *model) codeLiteral(c Colour) Colour {
 	for plane, sample := range planes(c) {
 		place := sample & (1<<l.cellBits - 1)
 		if plane > 0 && l.cellBits > 0 {
-			if same = mixing.OneIf(s.AdaptiveBit(place == places[plane-1], &l.sameLast[plane-1][same])); same == 1 {
+			if same = simd.OneIf(s.AdaptiveBit(place == places[plane-1], &l.sameLast[plane-1][same])); same == 1 {
 				places[plane] = places[plane-1]
 				continue
 			}

@@ -1,6 +1,6 @@
 package overlay
 
-import "github.com/lpcodec/lpcodec/internal/codec/mixing"
+import "github.com/lpcodec/lpcodec/internal/dsp/simd"
 
 // A match says that the pixels here repeat those at a distance before.
 type match struct {
@@ -67,7 +67,7 @@ func (m *model) findMatches(i, x int) {
 	// Nothing in this loop branches on an entry, so that its cache misses overlap.
 	for lookup, score := range lookupScores {
 		entry, check := m.place(lookup)
-		found := int32(mixing.OneIf((*entry^check)-1 < 1<<placeBits-1))
+		found := int32(simd.OneIf((*entry^check)-1 < 1<<placeBits-1))
 		m.offers[fromLookups+lookup] = match{found * (int32(i) - int32(*entry^check)), found * score}
 	}
 	for source, from := range &m.offers {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // The encoder keeps to a palette of its own, which the file does not list: the decoder
@@ -135,7 +135,7 @@ func (e *Encoder) countShades() (shades []shade) {
 		if shades[k].mass++; e.repeats.origin[i] == 0 {
 			shades[k].mass += flatMass
 		}
-		shades[k].novel += float64(mixing.OneIf(e.repeats.count[i] > 0))
+		shades[k].novel += float64(simd.OneIf(e.repeats.count[i] > 0))
 	}
 	slices.SortFunc(shades, func(a, b shade) int { return cmp.Or(cmp.Compare(b.mass, a.mass), cmp.Compare(a.colour, b.colour)) })
 	return shades

@@ -1,8 +1,6 @@
 package overlay
 
-import (
-	"github.com/lpcodec/lpcodec/internal/codec/mixing"
-)
+import "github.com/lpcodec/lpcodec/internal/dsp/simd"
 
 // This file decides which cells are left to the transform.
 
@@ -25,7 +23,7 @@ func (e *Encoder) findPhotographs() []bool {
 		r := g.bounds(k)
 		for y := r.Min.Y; y < r.Max.Y; y++ {
 			for i := y*g.size.X + r.Min.X; i < y*g.size.X+r.Max.X; i++ {
-				grainy[k] += mixing.OneIf(!e.source[i].isClear() && e.repeats.count[i] == 1)
+				grainy[k] += simd.OneIf(!e.source[i].isClear() && e.repeats.count[i] == 1)
 			}
 		}
 		grainy[k] = min(grainy[k], int(c.unlike))
@@ -49,7 +47,7 @@ func (e *Encoder) findPhotographs() []bool {
 // stiffness is 1 where a change of choice between two cells draws an outline, and 0 between a bare wash and what is drawn on it.
 func (g *grid) stiffness(k, other int) float64 {
 	a, b := &g.cells[k], &g.cells[other]
-	return float64(mixing.OneIf(!a.washed || !b.washed || max(a.calm, b.calm) < cellArea))
+	return float64(simd.OneIf(!a.washed || !b.washed || max(a.calm, b.calm) < cellArea))
 }
 
 // smooth chooses the cells to leave clear, given what each saves by that, in bits, and a cost
@@ -71,7 +69,7 @@ func (g *grid) smooth(savings []float64) []bool {
 			}
 			for _, side := range sides {
 				if other := g.beside(k, side); other >= 0 {
-					saving += borderBits * g.stiffness(k, other) * float64(2*mixing.OneIf(left[other])-1)
+					saving += borderBits * g.stiffness(k, other) * float64(2*simd.OneIf(left[other])-1)
 				}
 			}
 			changed, left[k] = changed || left[k] != (saving > 0), saving > 0
@@ -87,7 +85,7 @@ func (g *grid) dropIslands(left []bool, savings []float64) {
 		g.components(func(k int) bool { return left[k] == clear }, func(cells []int) {
 			gain, outline := 0.0, 0.0
 			for _, k := range cells {
-				gain += savings[k] * float64(2*mixing.OneIf(clear)-1)
+				gain += savings[k] * float64(2*simd.OneIf(clear)-1)
 				for _, side := range sides {
 					if other := g.beside(k, side); other >= 0 && left[other] != clear {
 						outline += outlineBits * g.stiffness(k, other)

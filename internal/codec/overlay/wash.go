@@ -3,7 +3,7 @@ package overlay
 import (
 	"slices"
 
-	"github.com/lpcodec/lpcodec/internal/codec/mixing"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // A wash is a background that is smooth but not flat: a gradient, a shadow, frosted glass.
@@ -68,7 +68,7 @@ func (g *grid) clearWashes(source []Colour) Colour {
 		}
 		if own.weight > 0 {
 			tones[k] = own.colour() | clearFlag
-			behind.add(tones[k], float64(mixing.OneIf(next >= seeds)))
+			behind.add(tones[k], float64(simd.OneIf(next >= seeds)))
 		}
 	}
 	return behind.colour()

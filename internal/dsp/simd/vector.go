@@ -120,3 +120,11 @@ func roughnessGo(dst, above, row, below []float32) {
 func Abs(x float32) float32 {
 	return math.Float32frombits(math.Float32bits(x) &^ (1 << 31))
 }
+
+// OneIf returns 1 or 0, without a branch.
+func OneIf(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
