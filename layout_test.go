@@ -14,8 +14,8 @@ import (
 var layers = map[string][]string{
 	"": {
 		"internal/dsp/kernel",
-		"internal/parallel internal/textfile internal/wire internal/dsp/simd internal/dsp/memory internal/dsp/exact extend entropy",
-		"bitstream quant internal/dsp/separable internal/dsp/frame",
+		"internal/parallel internal/textfile internal/wire internal/dsp/simd internal/dsp/memory internal/dsp/exact internal/rangecode extend",
+		"bitstream quant entropy internal/dsp/separable internal/dsp/frame",
 		"transform",
 		"internal/dsp/subband internal/nn internal/image",
 		"internal/codec internal/denoiser",

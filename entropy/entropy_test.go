@@ -22,16 +22,16 @@ func TestBitsRoundTripAtTheirCost(t *testing.T) {
 		if float64(len(stream)) > ideal/8+1.1 {
 			t.Errorf("%d bytes for %.1f bits", len(stream), ideal)
 		}
-		d, other := NewDecoder(stream), NewDecoder(stream)
+		d, other := NewDecoder(stream), NewDecoder(stream).reader()
 		c := other.Cursor()
 		for i, p := range odds {
-			next, bit := c.Bit(p)
+			next, bit := c.Bit(uint16(p))
 			if c = other.Refill(next); d.Bit(p) != ones[i] || bit != ones[i] {
 				t.Fatalf("round %d: bit %d is wrong", round, i)
 			}
 		}
-		if other.Resume(c); !d.Ended(Shortest) || !other.Ended(Shortest) {
-			t.Errorf("read %d bytes of %d", d.read, len(stream))
+		if other.Resume(c); !d.Ended(Shortest) || !(*Decoder)(other).Ended(Shortest) {
+			t.Errorf("read %d bytes beyond the %d", other.Beyond(), len(stream))
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
+	"github.com/lpcodec/lpcodec/internal/rangecode"
 	"github.com/lpcodec/lpcodec/quant"
 )
 
@@ -74,6 +75,8 @@ func (c *Coder) Finish() []byte { return c.encoder.Finish(entropy.Shortest) }
 func (c *Coder) StartDecoding(stream []byte) {
 	c.direction, c.decoder = decoding, *entropy.NewDecoder(stream)
 }
+
+func (c *Coder) reader() *rangecode.Reader { return (*rangecode.Reader)(&c.decoder) }
 
 // Overrun reports whether decoding has needed more bytes than the stream has.
 func (c *Coder) Overrun() bool { return c.decoder.Overrun() }

@@ -7,6 +7,7 @@ import (
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
+	"github.com/lpcodec/lpcodec/internal/rangecode"
 	"github.com/lpcodec/lpcodec/quant"
 )
 
@@ -156,8 +157,8 @@ func (c *Coder) readPlane(size quant.Block) {
 		first, n := size.Diagonal(d)
 		goOn := c.evaluateDiagonal(c.logits[:n], d, first)
 		if s.emptyRun == 0 {
-			cursor, more := c.decoder.Cursor().Bit(probability(goOn))
-			if c.decoder.Resume(cursor); !more {
+			cursor, more := c.reader().Cursor().Bit(uint16(probability(goOn)))
+			if c.reader().Resume(cursor); !more {
 				return
 			}
 		}
@@ -168,42 +169,42 @@ func (c *Coder) readPlane(size quant.Block) {
 
 // readDiagonal is the decoder's hottest loop, so it spells out the small magnitudes and runs on a Cursor.
 func (c *Coder) readDiagonal(d, first, n int, state quant.State) quant.State {
-	cursor := c.decoder.Cursor()
+	cursor := c.reader().Cursor()
 	for i := range n {
 		quantiser, logits := state.Quantiser(), &c.logits[i%MaxSide]
 		unary := (*[unaryOutputs]int16)(logits[zeroOutput(quantiser):])
 		var over bool
-		cursor, over = cursor.Bit(probability(unary[0]))
-		if cursor = c.decoder.Refill(cursor); !over {
+		cursor, over = cursor.Bit(uint16(probability(unary[0])))
+		if cursor = c.reader().Refill(cursor); !over {
 			state = state.Next(0)
 			continue
 		}
 		k := int32(1)
-		cursor, over = cursor.Bit(probability(unary[1]))
-		if cursor = c.decoder.Refill(cursor); over {
+		cursor, over = cursor.Bit(uint16(probability(unary[1])))
+		if cursor = c.reader().Refill(cursor); over {
 			k = 2
-			cursor, over = cursor.Bit(probability(unary[2]))
-			if cursor = c.decoder.Refill(cursor); over {
+			cursor, over = cursor.Bit(uint16(probability(unary[2])))
+			if cursor = c.reader().Refill(cursor); over {
 				cursor, k = c.readOverTwo(cursor, logits)
 			}
 		}
 		var negative uint64
-		cursor, negative = cursor.Branchless(entropy.Even)
-		cursor, state = c.decoder.Refill(cursor), state.Next(k)
+		cursor, negative = cursor.Branchless(uint16(entropy.Even))
+		cursor, state = c.reader().Refill(cursor), state.Next(k)
 		l := quant.Level{U: uint8(first + i), V: uint8(d - first - i), Value: 2*k - int32(quantiser)}
 		p := &c.scan.planes[c.scan.plane]
 		c.scan.add(&p.magnitudes[uint8(d)%(2*MaxSide)+border], l)
 		l.Value = withSign(l.Value, negative)
 		p.levels = append(p.levels, l)
 	}
-	c.decoder.Resume(cursor)
+	c.reader().Resume(cursor)
 	return state
 }
 
 // readOverTwo reads the rest of a magnitude that is over 2.
-func (c *Coder) readOverTwo(cursor entropy.Cursor, logits *fixed.Row) (entropy.Cursor, int32) {
-	cursor, over := cursor.Bit(probability(logits[gammaOutput]))
-	if cursor = c.decoder.Refill(cursor); !over {
+func (c *Coder) readOverTwo(cursor rangecode.Cursor, logits *fixed.Row) (rangecode.Cursor, int32) {
+	cursor, over := cursor.Bit(uint16(probability(logits[gammaOutput])))
+	if cursor = c.reader().Refill(cursor); !over {
 		return cursor, earlyMagnitude
 	}
 	return c.readGamma(cursor, c.complete(logits), 1)

@@ -131,26 +131,26 @@ func (c *Coder) writeLightDiagonal(levels []quant.Level, t *lightTable, context 
 
 // readLightDiagonal appends the levels that writeLightDiagonal wrote, from the place of at on.
 func (c *Coder) readLightDiagonal(levels []quant.Level, t *lightTable, context uint16, known []uint16, at quant.Level) []quant.Level {
-	d := &c.decoder
+	d := c.reader()
 	cursor := d.Cursor()
 	for i, sums := range known {
 		own := refine(context, sums)
 		var over bool
-		cursor, over = cursor.Bit(t.early[own][0])
+		cursor, over = cursor.Bit(uint16(t.early[own][0]))
 		if cursor = d.Refill(cursor); !over {
 			continue
 		}
 		k := int32(1)
-		cursor, over = cursor.Bit(t.early[own][1])
+		cursor, over = cursor.Bit(uint16(t.early[own][1]))
 		if cursor = d.Refill(cursor); over {
 			k = 2
-			cursor, over = cursor.Bit(t.early[own][2])
+			cursor, over = cursor.Bit(uint16(t.early[own][2]))
 			if cursor = d.Refill(cursor); over {
 				cursor, k = c.readGamma(cursor, &t.logits[own], 0)
 			}
 		}
 		var negative uint64
-		cursor, negative = cursor.Branchless(entropy.Even)
+		cursor, negative = cursor.Branchless(uint16(entropy.Even))
 		cursor = d.Refill(cursor)
 		levels = append(levels, quant.Level{U: at.U + uint8(i), V: at.V - uint8(i), Value: withSign(2*k, negative)})
 	}

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
+	"github.com/lpcodec/lpcodec/internal/rangecode"
 
 	"github.com/lpcodec/lpcodec/entropy"
 	"github.com/lpcodec/lpcodec/quant"
@@ -54,11 +55,11 @@ func withSign(magnitude int32, negative uint64) int32 {
 }
 
 // readGamma reads the rest of a magnitude that is over 2, of whose unary part length ones have been read.
-func (c *Coder) readGamma(cursor entropy.Cursor, logits *logitRow, length int) (entropy.Cursor, int32) {
-	d := &c.decoder
+func (c *Coder) readGamma(cursor rangecode.Cursor, logits *logitRow, length int) (rangecode.Cursor, int32) {
+	d := c.reader()
 	for ; length < longestSuffix; length++ {
 		var longer bool
-		cursor, longer = cursor.Bit(probability(logits[min(gammaOutput+length, Outputs-1)]))
+		cursor, longer = cursor.Bit(uint16(probability(logits[min(gammaOutput+length, Outputs-1)])))
 		if cursor = d.Refill(cursor); !longer {
 			break
 		}
@@ -66,7 +67,7 @@ func (c *Coder) readGamma(cursor entropy.Cursor, logits *logitRow, length int) (
 	k := uint64(1)
 	for range length {
 		var bit uint64
-		cursor, bit = cursor.Branchless(entropy.Even)
+		cursor, bit = cursor.Branchless(uint16(entropy.Even))
 		cursor, k = d.Refill(cursor), 2*k+bit
 	}
 	return cursor, int32(k) + unaryOutputs - 1

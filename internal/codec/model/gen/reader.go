@@ -1,6 +1,6 @@
 package main
 
-// A reader is an entropy.Cursor in registers, with what it takes to read a level.
+// A reader is a rangecode.Cursor in registers, with what it takes to read a level.
 type reader struct {
 	*Kernel
 	c, tables    Int
@@ -11,14 +11,14 @@ const probabilityBits = 15
 
 func newReader(k *Kernel, c Int) *reader {
 	r := &reader{Kernel: k, c: c, tables: k.Arg("tables")}
-	r.value, r.width = k.LoadInt(r.decoder("cursor.value"), 8), k.LoadInt(r.decoder("cursor.width"), 8)
+	r.value, r.width = k.LoadInt(r.decoder("cursor.Value"), 8), k.LoadInt(r.decoder("cursor.Width"), 8)
 	return r
 }
 
 // resume hands the cursor back to the decoder.
 func (r *reader) resume() {
-	r.value.Store(r.decoder("cursor.value"), 8)
-	r.width.Store(r.decoder("cursor.width"), 8)
+	r.value.Store(r.decoder("cursor.Value"), 8)
+	r.width.Store(r.decoder("cursor.Width"), 8)
 }
 
 func (r *reader) decoder(name string) Address { return r.c.At(r.Offset("Coder.decoder." + name)) }
