@@ -18,7 +18,7 @@ import (
 
 const (
 	// A preview is reduced until it has leastRate bits for each of its own pixels.
-	leastRate = 0.06
+	leastRate = 0.03
 	// leastPreview is enough bytes for the mean colour and a hint more.
 	leastPreview = 14
 
