@@ -7,6 +7,7 @@ import (
 	"image"
 	"image/jpeg"
 	"image/png"
+	"maps"
 	"os"
 	"slices"
 	"testing"
@@ -141,6 +142,7 @@ func goldenCases() map[string]func(testing.TB) []byte {
 	for name, file := range jpegKinds() {
 		cases["jpeg-"+name] = recompressing(file)
 	}
+	maps.Copy(cases, cornerCases())
 	return cases
 }
 
