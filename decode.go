@@ -97,10 +97,10 @@ func (o *DecodeOptions) takeMetadata(d *codec.Decoder) error {
 // DecodeConfig returns the size and colour model of the picture that Decode
 // would return. It reads only the header.
 func DecodeConfig(r io.Reader) (image.Config, error) {
-	d, err := codec.NewDecoder(r)
+	h, err := codec.ReadHeader(r)
 	if err != nil {
 		return image.Config{}, exported(err)
 	}
-	layout := raster.Image{Channels: d.Channels, Depth: d.Depth}
-	return image.Config{ColorModel: layout.ColorModel(), Width: d.Width, Height: d.Height}, nil
+	layout := raster.Image{Channels: h.Channels, Depth: h.Depth}
+	return image.Config{ColorModel: layout.ColorModel(), Width: h.Width, Height: h.Height}, nil
 }

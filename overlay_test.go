@@ -81,6 +81,15 @@ func TestEitherLayerOutlivesTheOther(t *testing.T) {
 	}
 }
 
+func TestALayerOutlivesEveryTile(t *testing.T) {
+	data := encode(t, testimage.Page(400, 130, 3, image.Rect(300, 20, 380, 90)), nil)
+	whole, kept := decodeRaster(t, data, nil), image.Rect(0, 0, 280, 130)
+	m, report, err := lpcodec.DecodePartial(t.Context(), withoutChunk(t, data, 0), nil)
+	if err != nil || len(report.Concealed) != 1 || !math.IsInf(testimage.PSNR(whole.Crop(kept), raster.From(m).Crop(kept)), 1) {
+		t.Errorf("got %v, %+v", err, report)
+	}
+}
+
 func TestOverlaySectionIsChecked(t *testing.T) {
 	data := encode(t, screenshot(3), nil)
 	for name, edit := range map[string]func(*bitstream.File){

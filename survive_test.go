@@ -124,6 +124,15 @@ func TestSurviveIsChecked(t *testing.T) {
 	if _, report, err := lpcodec.DecodePartial(t.Context(), mixed, nil); err != nil || report.Foreign != 1 || report.Concealed != nil {
 		t.Errorf("got %v, %+v", err, report)
 	}
+	rest := bytes.NewReader(mixed)
+	if config, err := lpcodec.DecodeConfig(rest); err != nil || config.Width != 30 || rest.Len() < len(mixed)-100 {
+		t.Errorf("DecodeConfig read %d bytes for %+v, %v", len(mixed)-rest.Len(), config, err)
+	}
+	marked := parse(t, mixed)
+	marked.Sections[0].Data = []byte{1}
+	if _, err := lpcodec.DecodeConfig(bytes.NewReader(bytesOf(t, marked))); err == nil {
+		t.Error("data in the empty section goes unnoticed")
+	}
 }
 
 // FuzzSurvivingPacket works behind valid checksums, on the first of three packets of which two are needed.

@@ -75,6 +75,15 @@ func NewDecoder(src io.Reader) (*Decoder, error) {
 	return d, nil
 }
 
+// ReadHeader reads no more than the first header, even of packets.
+func ReadHeader(src io.Reader) (bitstream.Header, error) {
+	d, err := newPlainDecoder(src)
+	if err != nil {
+		return bitstream.Header{}, err
+	}
+	return d.Header, nil
+}
+
 func newPlainDecoder(src io.Reader) (*Decoder, error) {
 	var head bytes.Buffer
 	r, err := bitstream.NewReader(io.TeeReader(src, &head))

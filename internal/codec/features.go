@@ -27,6 +27,9 @@ func (d *Decoder) has(feature string) bool {
 // checkFeatures refuses those that are unknown, or that make no sense together.
 func (d *Decoder) checkFeatures() error {
 	if d.has(packet.SurviveFeature) {
+		if slices.ContainsFunc(d.Reader.Sections(), func(s bitstream.Entry) bool { return s.Name == packet.SurviveFeature && s.Size > 0 }) {
+			return bitstream.Damagedf("its section %s is not empty", packet.SurviveFeature)
+		}
 		return d.CheckFeatures(packet.SurviveFeature)
 	} else if d.has(packet.Feature) {
 		if err := d.CheckFeatures(bankFeature, twoLevelFeature, packet.Feature, transferFeature, SamplesFeature); err != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"image"
+	"slices"
 
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec/overlay"
@@ -143,6 +144,9 @@ func (l *layering) draw(ctx context.Context, v *view, layers []*overlay.Layer) e
 func (d *Decoder) rescueUnder(ctx context.Context, v *view, layers []*overlay.Layer, step func()) error {
 	if err := d.rescue(ctx, v, step); err != nil {
 		return err
+	}
+	if len(d.Loss.Concealed) == d.Tiles() && !slices.ContainsFunc(layers, func(l *overlay.Layer) bool { return l != nil }) {
+		return errNothingLeft
 	}
 	for i, layer := range layers {
 		if layer == nil {

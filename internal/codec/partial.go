@@ -140,7 +140,7 @@ func (d *Decoder) tilesOf(lost []bool) (tiles []image.Rectangle) {
 
 // conceal fills in some channels of the lost tiles, and of the pixels within reach of them.
 func (d *Decoder) conceal(ctx context.Context, v *view, lost []bool, reach, first, end int) error {
-	if first == 0 && !slices.Contains(lost, false) {
+	if first == 0 && d.layering == nil && !slices.Contains(lost, false) {
 		return errNothingLeft
 	}
 	side, margin := d.TileSize/v.scale, (reach+v.scale-1)/v.scale
