@@ -267,7 +267,7 @@ func FuzzRecompressJPEG(f *testing.F) {
 		report, err := lpcodec.RecompressJPEG(t.Context(), &out, original, &lpcodec.JPEGOptions{MaxPixels: 1 << 14, Threads: 1})
 		if is[lpcodec.FormatError](err) || is[lpcodec.LimitError](err) {
 			return
-		} else if err != nil || strings.Contains(report.Stored, "come back") || !bytes.Equal(restore(t, out.Bytes()), original) {
+		} else if err != nil || strings.Contains(report.Stored, "come back") || strings.Contains(report.Stored, "its JPEG file") || !bytes.Equal(restore(t, out.Bytes()), original) {
 			t.Fatalf("%v, %q, or it came back changed", err, report.Stored)
 		}
 		want, readErr := imagefile.Read(bytes.NewReader(original), 0)

@@ -70,25 +70,52 @@ func Open(ctx context.Context, s Source) (*Picture, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, chunks := &Picture{source: s, summary: own}, 1
+	p := &Picture{source: s, summary: own}
 	if p.stored {
-		data, err := unpack(ctx, head, p.size, embeddedBudget(0), 1)
-		if err != nil {
-			return nil, err
-		}
-		p.file, p.fault = jpegfile.Parse(data)
+		err = p.openStored(ctx, head)
 	} else {
-		// The frame is not known yet, and no frame has more blocks than this.
-		most := 4 * (s.Width/8 + 4) * (s.Height/8 + 4)
-		if p.coded, err = openHead(ctx, head, s.TileSize, p.size, embeddedBudget(most)); err != nil {
-			return nil, err
-		}
-		p.tile, chunks = func(i int) ([]byte, error) { return s.Chunk(1 + i) }, len(p.tiles)+2
+		err = p.openCoded(ctx, head)
 	}
-	if s.Chunks != chunks || p.orientation.Size(p.file.Size()) != s.Bounds().Size() || p.file.Channels() != s.Channels {
-		return nil, errMalformed
+	if err != nil {
+		return nil, err
 	}
 	return p, nil
+}
+
+var errOtherPicture = errors.New("its frame is not the picture that the header describes")
+
+// openStored does not mind what the bytes are. Many are damaged files or of kinds that
+// are not understood, and must come back whatever a later parser makes of them.
+func (p *Picture) openStored(ctx context.Context, packed []byte) error {
+	if p.source.Chunks != 1 {
+		return errMalformed
+	}
+	data, err := unpack(ctx, packed, p.size, embeddedBudget(0), 1)
+	if err != nil {
+		return err
+	}
+	if p.file, p.fault = jpegfile.Parse(data); p.fault == nil && !p.fitsHeader() {
+		p.fault = errOtherPicture
+	}
+	return nil
+}
+
+func (p *Picture) openCoded(ctx context.Context, head []byte) (err error) {
+	s := p.source
+	// The frame is not known yet, and no frame has more blocks than this.
+	most := 4 * (s.Width/8 + 4) * (s.Height/8 + 4)
+	if p.coded, err = openHead(ctx, head, s.TileSize, p.size, embeddedBudget(most)); err != nil {
+		return err
+	}
+	if s.Chunks != len(p.tiles)+2 || !p.fitsHeader() {
+		return errMalformed
+	}
+	p.tile = func(i int) ([]byte, error) { return s.Chunk(1 + i) }
+	return nil
+}
+
+func (p *Picture) fitsHeader() bool {
+	return p.orientation.Size(p.file.Size()) == p.source.Bounds().Size() && p.file.Channels() == p.source.Channels
 }
 
 func openHead(ctx context.Context, head []byte, side, limit, embedded int) (c coded, err error) {
@@ -102,7 +129,9 @@ func openHead(ctx context.Context, head []byte, side, limit, embedded int) (c co
 	if err != nil {
 		return c, err
 	}
-	if c.file, err = jpegfile.Parse(skeleton); err != nil || len(steps) != 0 && len(steps) != 64*len(c.file.Components) {
+	// Bytes that the rebuilding passed over would escape the limit on the file's size.
+	c.file, err = jpegfile.Parse(skeleton)
+	if err != nil || c.file.ScanSize() > 0 || c.file.End < len(skeleton) || len(steps) != 0 && len(steps) != 64*len(c.file.Components) {
 		return c, errMalformed
 	}
 	for table := range slices.Chunk(steps, 64) {
@@ -163,7 +192,7 @@ func (b *boundedWriter) Write(data []byte) (int, error) {
 
 // rebuild writes the picture's bytes.
 func (c *coded) rebuild(ctx context.Context, out *boundedWriter, blocks []jpegfile.Block, threads int, step func()) error {
-	habits, err := inflate(c.habits, maxHabits)
+	habits, err := inflate(c.habits, habitsPerByte*min(out.room, maxHabits/habitsPerByte))
 	if err == nil {
 		err = parseHabits(c.file.Scans, habits)
 	}

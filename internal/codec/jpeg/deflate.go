@@ -22,6 +22,7 @@ var (
 )
 
 // makeDictionary strings together what most files start with. On a small one, that is a tenth of all.
+// The result is part of the format.
 func makeDictionary() {
 	b := []byte(`http://ns.adobe.com/xap/1.0/` + "\x00<?xpacket begin=\"\xef\xbb\xbf\"" + ` id="W5M0MpCehiHzreSzNTczkc9d"?>` +
 		`<x:xmpmeta xmlns:x="adobe:ns:meta/" x:xmptk="Adobe XMP Core "> <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">` +

@@ -22,6 +22,8 @@ const (
 
 	maxSkeleton = 64 << 20
 	maxHabits   = 16 << 20
+	// habitsPerByte bounds the habits by the size of their file. At worst, a bit of a scan takes a byte of them.
+	habitsPerByte = 16
 	// tileSize costs about 0.2% against one tile for a whole photograph.
 	tileSize = 1024
 )

@@ -7,8 +7,12 @@ import (
 	"slices"
 )
 
-// maxScans bounds the time that a small progressive file can take. Encoders write about ten.
-const maxScans = 256
+const (
+	// maxScans bounds the time that a small progressive file can take. Encoders write about ten.
+	maxScans = 256
+	// maxSegments bounds the memory that empty segments can take. Full ones reach 1 GiB with a quarter of it.
+	maxSegments = 1 << 16
+)
 
 // A File is the structure of a JPEG file.
 type File struct {
@@ -31,6 +35,7 @@ type parser struct {
 	quantisers [4]*[64]int32
 	huffman    [2][4]*huffmanTable
 	interval   int // MCUs between restart markers
+	segments   int
 	scanned    [4]bool
 	finished   [4]uint64 // the coefficients of each component whose last bit has come
 }
@@ -91,6 +96,9 @@ func (p *parser) readSegments() (ended bool, err error) {
 			return false, damaged("a segment has an impossible length")
 		} else if end > len(p.Data) {
 			return false, ErrTruncated
+		}
+		if p.segments++; p.segments > maxSegments {
+			return false, damaged("it has more than %d segments", maxSegments)
 		}
 		p.at = end
 		err = p.readSegment(Segment{marker, start, p.Data[start+4 : end : end]})
