@@ -200,6 +200,22 @@ func (d *decoder) admit(width, height int64) error {
 	return nil
 }
 
+// admitChannels follows admit for measurements. A pixel counts once for every 32 bytes, the most that colour and alpha take.
+func (d *decoder) admitChannels(width, height int64, l raster.Layout) error {
+	weight := int64(ceilDiv(l.PixelSize(), 32))
+	if weight == 1 {
+		return nil
+	}
+	d.admitted += width * height * (weight - 1)
+	if limit := d.options.MaxPixels; limit > 0 && d.admitted > limit {
+		return &fileError{ErrTooLarge, fmt.Sprintf("the picture has %d×%d pixels that each count %d times, over the limit of %d", width, height, weight, limit)}
+	}
+	if d.options.Admit != nil {
+		return d.options.Admit(d.admitted)
+	}
+	return nil
+}
+
 func (d *decoder) warnFirstOnly(unit string) {
 	d.warn("the %s file has more than one %s; only the first is used", d.kind, unit)
 }

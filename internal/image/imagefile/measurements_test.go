@@ -2,6 +2,7 @@ package imagefile
 
 import (
 	"bytes"
+	"errors"
 	"image"
 	"math"
 	"math/rand/v2"
@@ -45,6 +46,21 @@ func TestMeasurementsKeepEveryBit(t *testing.T) {
 	if file, _ := mustWrite(t, &Picture{Samples: want}, PFM); !reflect.DeepEqual(mustRead(t, file).Samples, want) {
 		t.Error("PFM came back changed")
 	}
+}
+
+func TestPixelsOfManyChannelsCountSeveralTimes(t *testing.T) {
+	for channels, enough := range map[int]int64{8: 7 * 5, 40: 7 * 5 * 5} {
+		file, _ := mustWrite(t, &Picture{Samples: randomSamples(raster.Layout{Type: float32Samples, Channels: channels, Planes: 1})}, TIFF)
+		_, tooFew := Read(bytes.NewReader(file), enough-1)
+		if _, err := Read(bytes.NewReader(file), enough); err != nil || !errors.Is(tooFew, ErrTooLarge) {
+			t.Errorf("%d channels: %v, and %v", channels, err, tooFew)
+		}
+	}
+}
+
+func TestChannelsOfDifferentFormatsAreRefused(t *testing.T) {
+	mixed := ifd.Numbers(tagSampleFormat, ifd.Short, samplesFloat, samplesUnsigned)
+	wantFailure(t, tiffFile(1, 1, 32, 2, blackIsZero, []string{"12345678"}, mixed), ErrUnsupported, "different formats")
 }
 
 func TestInvertedAndPremultipliedMeasurements(t *testing.T) {

@@ -35,10 +35,9 @@ func (d *decoder) setExif(data []byte) error {
 // setIPTC takes datasets, bare or among Photoshop's resources.
 func (d *decoder) setIPTC(data []byte) error {
 	if metadata.IsWrapped(data) {
-		var paths bool
-		if data, paths = metadata.UnwrapIPTC(data); paths {
-			d.warn(metadata.PathsWarning)
-		}
+		var warnings []string
+		data, warnings = metadata.UnwrapIPTC(data)
+		d.warnAll(warnings)
 	}
 	return setMetadata(&d.Metadata.IPTC, data, "IPTC record")
 }

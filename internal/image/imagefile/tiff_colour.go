@@ -62,9 +62,9 @@ func (r *tiffReader) convertYCbCr() error {
 	top, unit := 1<<r.Image.Depth-1, raster.Window{White: 1}
 	scale := uint32(top / 255)
 	mapPixels(r.Image, r.Image.Channels, func(p []uint32) {
-		y := values[0][p[0]/scale]
-		red, blue := y+(2-2*weights[0])*values[2][p[2]/scale], y+(2-2*weights[2])*values[1][p[1]/scale]
-		green := (y - weights[0]*red - weights[2]*blue) / weights[1]
+		y := values[0][p[0]/scale] // the conversions below keep a processor from fusing
+		red, blue := y+float64((2-2*weights[0])*values[2][p[2]/scale]), y+float64((2-2*weights[2])*values[1][p[1]/scale])
+		green := (y - float64(weights[0]*red) - float64(weights[2]*blue)) / weights[1]
 		p[0], p[1], p[2] = uint32(unit.Level(red, top)), uint32(unit.Level(green, top)), uint32(unit.Level(blue, top))
 	})
 	return nil

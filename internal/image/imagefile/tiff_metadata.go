@@ -3,13 +3,11 @@ package imagefile
 import (
 	"bytes"
 	"errors"
-	"math"
 	"strconv"
 	"strings"
 
 	"github.com/lpcodec/lpcodec/internal/image/ifd"
 	"github.com/lpcodec/lpcodec/internal/image/metadata"
-	"github.com/lpcodec/lpcodec/internal/image/raster"
 )
 
 func (r *tiffReader) readMetadata() error {
@@ -57,7 +55,7 @@ func (r *tiffReader) readMetadata() error {
 
 // tiffMetadataFields is for a page of the given rows, columns and channels.
 func (e *encoder) tiffMetadataFields(shape ...int) []ifd.Field {
-	fields := resolutionFields(e.Metadata.Resolution)
+	fields := metadata.ResolutionFields(e.Metadata.Resolution)
 	for _, f := range []ifd.Field{
 		{Tag: tagICC, Kind: ifd.Undefined, Data: e.Metadata.ICC},
 		{Tag: tagXMP, Kind: ifd.Byte, Data: e.Metadata.XMP},
@@ -112,23 +110,4 @@ func withoutStaleShape(description []byte, shape []int) []byte {
 		return description
 	}
 	return append([]byte(`{"original_shape": [`), rest...)
-}
-
-func resolutionFields(r raster.Resolution) []ifd.Field {
-	unit := metadata.UnitInch
-	switch {
-	case !r.Valid():
-		r, unit = raster.Resolution{X: 1, Y: 1}, metadata.UnitNone // the pixels are only said to be square
-	case r.Relative:
-		unit = metadata.UnitNone
-	}
-	fraction := func(tag uint16, v float64) ifd.Field {
-		denominator := 1.0
-		for v*denominator != math.Round(v*denominator) && v*denominator < math.MaxInt32/10 && denominator < 1e9 {
-			denominator *= 10
-		}
-		numerator := uint32(min(max(math.Round(v*denominator), 1), math.MaxUint32))
-		return ifd.Field{Tag: tag, Kind: ifd.Rational, Data: be.AppendUint32(be.AppendUint32(nil, numerator), uint32(denominator))}
-	}
-	return []ifd.Field{fraction(metadata.TagXResolution, r.X), fraction(metadata.TagYResolution, r.Y), ifd.Numbers(metadata.TagResolutionUnit, ifd.Short, unit)}
 }

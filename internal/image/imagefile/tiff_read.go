@@ -142,6 +142,9 @@ func (r *tiffReader) readSampleLayout() error {
 	if len(slices.Compact(sizes)) > 1 {
 		return refuse("TIFF with samples of different sizes", useMagick)
 	}
+	if kinds, _ := r.file.Numbers(r.page, tagSampleFormat, int(samples)); len(slices.Compact(kinds)) > 1 {
+		return refuse("TIFF with samples of different formats", useMagick)
+	}
 	bits := r.value(tagBitsPerSample, 1)
 	r.samples, r.bits, r.sampleFormat = int(samples), int(bits), r.value(tagSampleFormat, samplesUnsigned)
 	whole := bits == 8 || bits == 16 || bits == 32 || bits == 64

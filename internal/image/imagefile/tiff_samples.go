@@ -97,6 +97,9 @@ func (r *tiffReader) measurements() (raster.Layout, bool) {
 func (r *tiffReader) allocate() error {
 	l, exact := r.measurements()
 	if exact {
+		if err := r.admitChannels(int64(r.width), int64(r.height), l); err != nil {
+			return err
+		}
 		if int64(r.width)*int64(r.height) > min(math.MaxInt, 1<<40)/int64(l.PixelSize()) {
 			return &fileError{ErrTooLarge, "the picture has more samples than this machine can address"}
 		}

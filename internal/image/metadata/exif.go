@@ -3,6 +3,7 @@ package metadata
 import (
 	"bytes"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/lpcodec/lpcodec/internal/image/ifd"
@@ -75,6 +76,26 @@ func ResolutionIn(f *ifd.File, root ifd.Directory) raster.Resolution {
 		return raster.Resolution{}
 	}
 	return NewResolution(x[0], y[0], [...]float64{UnitInch: 1, UnitCentimetre: CentimetresPerInch}[unit])
+}
+
+// ResolutionFields is the inverse of ResolutionIn.
+func ResolutionFields(r raster.Resolution) []ifd.Field {
+	unit := UnitInch
+	switch {
+	case !r.Valid():
+		r, unit = raster.Resolution{X: 1, Y: 1}, UnitNone // the pixels are only said to be square
+	case r.Relative:
+		unit = UnitNone
+	}
+	fraction := func(tag uint16, v float64) ifd.Field {
+		denominator := 1.0
+		for v*denominator != math.Round(v*denominator) && v*denominator < math.MaxInt32/10 && denominator < 1e9 {
+			denominator *= 10
+		}
+		numerator := uint32(min(max(math.Round(v*denominator), 1), math.MaxUint32))
+		return ifd.Field{Tag: tag, Kind: ifd.Rational, Data: be.AppendUint32(be.AppendUint32(nil, numerator), uint32(denominator))}
+	}
+	return []ifd.Field{fraction(TagXResolution, r.X), fraction(TagYResolution, r.Y), ifd.Numbers(TagResolutionUnit, ifd.Short, unit)}
 }
 
 // TakeExifResolution gives m the resolution in its Exif block, unless it has one with a unit.

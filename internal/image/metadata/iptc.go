@@ -1,5 +1,7 @@
 package metadata
 
+import "slices"
+
 // Photoshop's image resources are the usual wrapping of IPTC.
 const (
 	resourceMagic       = "8BIM"
@@ -7,25 +9,33 @@ const (
 	firstPath, lastPath = 2000, 2999
 )
 
-// PathsWarning is for resources that have paths.
-const PathsWarning = "Photoshop's paths are dropped"
+// resourceSignatures also has those of ImageReady, PhotoDeluxe, Lightroom and DCS files, whose numbers mean other things.
+var resourceSignatures = []string{resourceMagic, "MeSa", "PHUT", "AgHg", "DCSR"}
 
-// UnwrapIPTC returns the IPTC datasets among Photoshop's resources, and whether there are paths too.
-// The other resources are previews and the program's settings.
-func UnwrapIPTC(resources []byte) (iptc []byte, paths bool) {
-	for b := resources; len(b) >= 12 && string(b[:4]) == resourceMagic; {
+// UnwrapIPTC returns the IPTC datasets among Photoshop's resources, and warns of paths and
+// of damage. The other resources are previews and the program's settings.
+func UnwrapIPTC(resources []byte) (iptc []byte, warnings []string) {
+	b, paths := resources, false
+	for len(b) >= 12 && IsWrapped(b) {
 		id, sizeAt := be.Uint16(b[4:]), 6+(int(b[6])+2)&^1 // after a name of even length
 		if sizeAt+4 > len(b) || uint64(be.Uint32(b[sizeAt:])) > uint64(len(b)-sizeAt-4) {
 			break
 		}
 		data := b[sizeAt+4:][:be.Uint32(b[sizeAt:])]
-		if id == resourceIPTC {
+		own := string(b[:4]) == resourceMagic
+		if own && id == resourceIPTC {
 			iptc = append(iptc, data...)
 		}
-		paths = paths || id >= firstPath && id <= lastPath
+		paths = paths || own && id >= firstPath && id <= lastPath
 		b = b[min(len(b), sizeAt+4+len(data)+len(data)%2):]
 	}
-	return iptc, paths
+	if paths {
+		warnings = append(warnings, "Photoshop's paths are dropped")
+	}
+	if !isPadding(b) {
+		warnings = append(warnings, "Photoshop's resources are damaged, and any IPTC data from there on is dropped")
+	}
+	return iptc, warnings
 }
 
 // WrapIPTC returns datasets as a resource.
@@ -36,4 +46,6 @@ func WrapIPTC(iptc []byte) []byte {
 }
 
 // IsWrapped reports whether data is resources rather than datasets.
-func IsWrapped(data []byte) bool { return len(data) >= 4 && string(data[:4]) == resourceMagic }
+func IsWrapped(data []byte) bool {
+	return len(data) >= 4 && slices.Contains(resourceSignatures, string(data[:4]))
+}

@@ -61,10 +61,8 @@ func FromJPEG(f *jpegfile.File) (raster.Metadata, []string) {
 	}
 	r.joinExtension()
 	r.XMP = withoutAnnouncements(r.XMP)
-	var paths bool
-	if r.IPTC, paths = UnwrapIPTC(r.resources); paths {
-		r.warnings = append(r.warnings, PathsWarning)
-	}
+	iptc, warnings := UnwrapIPTC(r.resources)
+	r.IPTC, r.warnings = iptc, append(r.warnings, warnings...)
 	if len(r.unknown) > 0 {
 		r.warnings = append(r.warnings, "these JPEG segments are dropped: "+strings.Join(r.unknown, ", "))
 	}

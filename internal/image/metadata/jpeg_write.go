@@ -96,21 +96,25 @@ func jfifDensity(r raster.Resolution) (density []byte, ok bool) {
 // what Strip keeps and the orientation.
 func StripJPEG(f *jpegfile.File) []byte {
 	m, _ := FromJPEG(f)
-	var added []byte
-	if o := Orientation(m.Exif); o != raster.Upright {
-		exif := ifd.AppendDirectory([]byte(ifd.Header), []ifd.Field{ifd.Numbers(TagOrientation, ifd.Short, int(o))})
-		added = appendSegments(added, 1, exif, always(ExifPrefix))
-	}
-	if len(m.ICC) == 0 {
-		added = appendProfile(added, Strip(m).ICC)
-	}
 	// JFIF's segment also says that the colour is YCbCr, so it may be added only where that is so.
-	stripped, at := slices.Clone(f.Data[:2]), 2
+	stripped, at, inJFIF := slices.Clone(f.Data[:2]), 2, false
 	jfif := slices.ContainsFunc(f.Segments, func(s jpegfile.Segment) bool { return s.Is(0, jfifPrefix) })
 	if jfif || m.Resolution.Valid() && (f.Colour == jpegfile.YCbCr || len(f.Components) == 1) {
-		stripped, _ = appendJFIF(stripped, m.Resolution)
+		stripped, inJFIF = appendJFIF(stripped, m.Resolution)
 	}
-	stripped = append(stripped, added...)
+	var fields []ifd.Field
+	if m.Resolution.Valid() && !inJFIF {
+		fields = ResolutionFields(m.Resolution)
+	}
+	if o := Orientation(m.Exif); o != raster.Upright {
+		fields = append(fields, ifd.Numbers(TagOrientation, ifd.Short, int(o)))
+	}
+	if fields != nil {
+		stripped = appendSegments(stripped, 1, ifd.AppendDirectory([]byte(ifd.Header), fields), always(ExifPrefix))
+	}
+	if len(m.ICC) == 0 && len(f.Components) != 4 {
+		stripped = appendProfile(stripped, Strip(m).ICC)
+	}
 	for _, s := range f.Segments {
 		if !s.Is(2, iccPrefix) && !s.Is(14, adobePrefix) {
 			stripped, at = append(stripped, f.Data[at:s.Start]...), s.End()

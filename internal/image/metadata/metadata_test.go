@@ -5,6 +5,7 @@ import (
 	"crypto/md5"
 	"encoding/xml"
 	"errors"
+	"image"
 	"io"
 	"reflect"
 	"slices"
@@ -14,6 +15,7 @@ import (
 	"github.com/lpcodec/lpcodec/internal/image/ifd"
 	"github.com/lpcodec/lpcodec/internal/image/jpegfile"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
+	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
 
 func packet(descriptions ...string) []byte {
@@ -75,6 +77,36 @@ func TestUnknownSegmentsAreNamed(t *testing.T) {
 	_, warnings := fromSegments(jpegfile.AppendSegment(nil, jpegfile.MarkerApp0+11, "JP\x00\x01jumb", nil))
 	if len(warnings) != 1 || !strings.HasSuffix(warnings[0], "APP11 JP") {
 		t.Errorf("got %q", warnings)
+	}
+}
+
+func TestIPTCIsFoundOrItsLossIsNamed(t *testing.T) {
+	own, other := WrapIPTC([]byte("birds")), []byte("AgHg\x04\x04\x00\x00\x00\x00\x00\x02no")
+	if got, warnings := UnwrapIPTC(slices.Concat(other, own, other, make([]byte, 20))); string(got) != "birds" || warnings != nil {
+		t.Errorf("among other programs' resources: %q, %q", got, warnings)
+	}
+	for _, damaged := range [][]byte{own[:len(own)-3], slices.Concat([]byte("junk"), own)} {
+		if _, warnings := fromSegments(appendSegments(nil, 13, damaged, always(photoshopPrefix))); len(warnings) != 1 {
+			t.Errorf("%q: %q", damaged, warnings)
+		}
+	}
+}
+
+func TestStripKeepsAResolutionThatJFIFCannot(t *testing.T) {
+	one := image.Pt(1, 1)
+	for components, want := range map[int]raster.Resolution{4: {X: 300, Y: 150}, 3: {X: 1e6, Y: 1e6}} {
+		exif := ifd.AppendDirectory([]byte(ifd.Header), ResolutionFields(want))
+		f, _ := jpegfile.Parse(testimage.JPEG{Width: 8, Height: 8, Sampling: slices.Repeat([]image.Point{one}, components), Segments: appendSegments(nil, 1, exif, always(ExifPrefix))}.Bytes())
+		stripped, err := jpegfile.Parse(StripJPEG(f))
+		if got, _ := FromJPEG(stripped); err != nil || got.Resolution != want || stripped.Colour != f.Colour {
+			t.Errorf("%d components: %+v, %v", components, got.Resolution, err)
+		}
+	}
+}
+
+func TestAnExtensionOverTheLimitIsNotJoined(t *testing.T) {
+	if _, ok := joinXMP(packet(), append(packet("<a/>"), make([]byte, MaxSize)...)); ok {
+		t.Error("it is joined")
 	}
 }
 

@@ -107,20 +107,24 @@ func findRDF(xmp []byte) (r rdf, ok bool) {
 
 // joinXMP moves the descriptions of JPEG's extended packet into the main one, as other types have no such thing.
 func joinXMP(main, extended []byte) (joined []byte, ok bool) {
+	if len(extended) > MaxSize {
+		return nil, false
+	}
 	into, intoOK := findRDF(main)
 	from, fromOK := findRDF(extended)
 	const mostDeclarations = 64
 	if !intoOK || !fromOK || len(from.declarations) > mostDeclarations {
 		return nil, false
 	}
+	lacking := slices.DeleteFunc(from.declarations, func(d attribute) bool {
+		return slices.ContainsFunc(into.declarations, func(a attribute) bool { return a.name == d.name && a.value == d.value })
+	})
 	joined = slices.Clone(main[:into.content.end])
 	for _, child := range from.children {
 		afterName := child.start + 1 + len(child.name)
 		joined = append(joined, extended[child.start:afterName]...)
-		for _, d := range from.declarations {
-			own := slices.ContainsFunc(child.attributes, func(a attribute) bool { return a.name == d.name })
-			inherited := slices.ContainsFunc(into.declarations, func(a attribute) bool { return a.name == d.name && a.value == d.value })
-			if !own && !inherited {
+		for _, d := range lacking {
+			if !slices.ContainsFunc(child.attributes, func(a attribute) bool { return a.name == d.name }) {
 				joined = append(joined, extended[d.start:d.end]...)
 			}
 		}
