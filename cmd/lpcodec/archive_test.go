@@ -65,6 +65,18 @@ func TestAFolderComesBackFromItsArchive(t *testing.T) {
 	wantWords(t, message, "channels other than colour and alpha are dropped")
 }
 
+func TestFormatAutoLooksInsidePackets(t *testing.T) {
+	withPhoto(t)
+	jpeg := string(testimage.JPEG{Width: 90, Height: 70}.Bytes())
+	putFile(t, "a/photo.jpg", jpeg)
+	putFile(t, "a/counts.tif", fileOf(t, &imagefile.Picture{Samples: counts()}, imagefile.TIFF, 0))
+	command(t, statusDone, "encode --lossless --packets 4 --survive 1 --out-dir archive a", "")
+	command(t, statusDone, "decode --format auto --out-dir back archive", "")
+	if getFile(t, "back/photo.jpg") != jpeg || !reflect.DeepEqual(pictureOf(t, getFile(t, "back/counts.tif")).Samples, counts()) {
+		t.Error("a file came back changed")
+	}
+}
+
 func TestAJPEGNeverGrows(t *testing.T) {
 	jpeg := fileOf(t, &imagefile.Picture{Image: testimage.Photo(160, 120, 3, 8)}, imagefile.JPEG, 30) + "video"
 	exact, _ := command(t, statusDone, "encode --lossless - -", jpeg)

@@ -196,8 +196,11 @@ func (j *job) writeDecoded(d *codec.Decoder, p *imagefile.Picture, o codec.Decod
 // fittingFormat returns the type that holds all of a file, as far as its header tells.
 func (a *app) fittingFormat(name string) imagefile.Format {
 	var header *bitstream.Reader
-	_ = a.readFile(name, func(r io.Reader) (err error) { // decoding will meet the error again
-		header, err = bitstream.NewReader(r)
+	_ = a.readFile(name, func(r io.Reader) error { // decoding will meet the error again
+		d, err := codec.NewDecoder(r) // which looks inside packets that carry a file
+		if err == nil {
+			header = d.Reader
+		}
 		return err
 	})
 	switch {
