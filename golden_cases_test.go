@@ -8,6 +8,7 @@ import (
 	"image/jpeg"
 	"image/png"
 	"maps"
+	"math"
 	"os"
 	"slices"
 	"testing"
@@ -111,19 +112,28 @@ func goldenCases() map[string]func(testing.TB) []byte {
 		"transfer-range": from(func() *raster.Image {
 			return mapped(testimage.Photo(70, 61, 1, 16), func(v float64) float64 { return v / 16 })
 		}, lpcodec.Options{}),
+		"partial-fold": func(t testing.TB) []byte {
+			data := encode(t, drawn(2, 16400, 1, 16, func(x, y, _ int) int { return y/5 + 60*x + scramble(x, y)%8 }), &lpcodec.Options{Quality: 20})
+			return data[:len(data)-5]
+		},
 		"transfer-linear":  from(photo(70, 61, 3, 8), lpcodec.Options{Metadata: linearLight}),
 		"partial-transfer": somePackets(photo(131, 97, 3, 16), lpcodec.Options{Packets: 6, Metadata: linearLight}, 2),
+		"pixel-shape":      from(photo(9, 9, 1, 8), lpcodec.Options{Metadata: goldenPixelShape}),
 		"descriptions":     from(photo(9, 9, 1, 8), lpcodec.Options{Metadata: goldenDescriptions}),
 
-		"samples-int16":         measuring(grayOf(raster.Signed, 16), 2000, -1000, true),
-		"samples-half":          measuring(grayOf(raster.Float, 16), 2, -0.5, true),
-		"samples-int64":         measuring(grayOf(raster.Signed, 64), 1e9, -1e15, true),
-		"samples-float32":       measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Float, Bits: 32}, Channels: 5, Planes: 3, Alpha: 4}, 1, -0.4, true),
-		"samples-float64":       measuring(grayOf(raster.Float, 64), 900, -400, true),
-		"samples-lossy":         measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Signed, Bits: 32}, Channels: 4, Planes: 3, Alpha: 3}, 2e9, 0, false),
-		"samples-premultiplied": measuring(premultiplied, 1, 0, true),
-		"samples-inverted":      measuring(raster.Layout{Type: raster.SampleType{Bits: 32}, Channels: 1, Planes: 1, Inverted: true}, 2340, 210, false),
-		"samples-hdr":           measuring(grayOf(raster.Float, 32), 1, 0, false),
+		"samples-int8":            measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Signed, Bits: 8}, Channels: 3, Planes: 1, Alpha: 2}, 250, -120, true),
+		"samples-uint32":          measuring(raster.Layout{Type: raster.SampleType{Bits: 32}, Channels: 3, Planes: 3}, 4e9, 1000, true),
+		"samples-extremes-half":   extremes(16),
+		"samples-extremes-double": extremes(64),
+		"samples-int16":           measuring(grayOf(raster.Signed, 16), 2000, -1000, true),
+		"samples-half":            measuring(grayOf(raster.Float, 16), 2, -0.5, true),
+		"samples-int64":           measuring(grayOf(raster.Signed, 64), 1e9, -1e15, true),
+		"samples-float32":         measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Float, Bits: 32}, Channels: 5, Planes: 3, Alpha: 4}, 1, -0.4, true),
+		"samples-float64":         measuring(grayOf(raster.Float, 64), 900, -400, true),
+		"samples-lossy":           measuring(raster.Layout{Type: raster.SampleType{Kind: raster.Signed, Bits: 32}, Channels: 4, Planes: 3, Alpha: 3}, 2e9, 0, false),
+		"samples-premultiplied":   measuring(premultiplied, 1, 0, true),
+		"samples-inverted":        measuring(raster.Layout{Type: raster.SampleType{Bits: 32}, Channels: 1, Planes: 1, Inverted: true}, 2340, 210, false),
+		"samples-hdr":             measuring(grayOf(raster.Float, 32), 1, 0, false),
 
 		"jpeg-stored": recompressing(testimage.JPEG{Width: 20, Height: 20, Edit: func(f *jpegfile.Frame) { f.Components[0].Row(0)[0][1] = 5000 }}.Bytes()),
 		"partial-jpeg": func(t testing.TB) []byte {
@@ -143,6 +153,9 @@ func goldenCases() map[string]func(testing.TB) []byte {
 		cases["jpeg-"+name] = recompressing(file)
 	}
 	maps.Copy(cases, cornerCases())
+	for name, file := range rareJPEGs() {
+		cases["jpeg-"+name] = recompressing(file)
+	}
 	return cases
 }
 
@@ -157,6 +170,8 @@ var goldenDescriptions = lpcodec.Metadata{
 	Text: []lpcodec.Text{{Keyword: "Title", Value: "café", Language: "fr", TranslatedKeyword: "Titre"}},
 }
 
+var goldenPixelShape = lpcodec.Metadata{Resolution: lpcodec.Resolution{X: 1, Y: 1.5, Relative: true}}
+
 func measuring(l raster.Layout, gain, offset float64, lossless bool) func(testing.TB) []byte {
 	return func(t testing.TB) []byte {
 		s := measured(24, 18, l, gain, offset)
@@ -167,6 +182,23 @@ func measuring(l raster.Layout, gain, offset float64, lossless bool) func(testin
 			s.SetBits(9, s.Type.Nearest(40)) // a highlight
 		}
 		return encode(t, s, &lpcodec.Options{Lossless: lossless})
+	}
+}
+
+// extremes makes floats round zero, among them subnormal ones, both zeros, infinities and the greatest.
+func extremes(bits int) func(testing.TB) []byte {
+	return func(t testing.TB) []byte {
+		s := raster.NewSamples(24, 18, grayOf(raster.Float, bits))
+		sign, greatest := uint64(1)<<(bits-1), s.Type.Nearest(math.Inf(1))
+		for i := range s.Width * s.Height {
+			s.SetBits(i, uint64(i*i/64+scramble(i)%4)|sign*uint64(i/7%2))
+		}
+		for i, special := range [...]uint64{0, greatest, greatest + 1, greatest + 2} {
+			s.SetBits(100+50*i, special)
+			s.SetBits(110+50*i, special|sign)
+		}
+		s.Window = raster.Window{Black: -s.Type.Value(3000), White: s.Type.Value(3000)}
+		return encode(t, s, &lpcodec.Options{Lossless: true})
 	}
 }
 

@@ -157,20 +157,22 @@ func TestGoldenFilesHoldEveryLosslessMode(t *testing.T) {
 }
 
 func TestGoldenDescriptions(t *testing.T) {
-	data, err := os.ReadFile(filepath.Join(goldenDir, "descriptions.lpc"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	var got lpcodec.Metadata
-	if decodeRaster(t, data, &lpcodec.DecodeOptions{Metadata: &got}); !reflect.DeepEqual(got, goldenDescriptions) {
-		t.Errorf("got %+v", got)
+	for name, want := range map[string]lpcodec.Metadata{"descriptions": goldenDescriptions, "pixel-shape": goldenPixelShape} {
+		data, err := os.ReadFile(filepath.Join(goldenDir, name+".lpc"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got lpcodec.Metadata
+		if decodeRaster(t, data, &lpcodec.DecodeOptions{Metadata: &got}); !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v", name, got)
+		}
 	}
 }
 
 func TestGoldenFilesHoldEveryFeature(t *testing.T) {
 	for name, want := range map[string]string{
 		"fold": "Fold", "fold-lossless": "Fold", "enlarge": "Enlarge", "transfer-range": "Transfer", "transfer-linear": "Transfer",
-		"samples-int64": "Samples", "samples-lossy": "Samples Transfer", "samples-hdr": "Samples Transfer", "jpeg-twice": "JPEG",
+		"samples-int64": "Samples", "samples-lossy": "Samples Transfer", "samples-hdr": "Samples Transfer", "jpeg-twice": "JPEG", "jpeg-twice-colour": "JPEG",
 		"bank2-olp": "Bank2", "overlay": "Overlay", "overlay-gray-alpha": "Overlay", "overlay-layers": "Overlay",
 	} {
 		data, err := os.ReadFile(filepath.Join(goldenDir, name+".lpc"))

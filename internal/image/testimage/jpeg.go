@@ -18,6 +18,8 @@ type JPEG struct {
 	Interval      int             // MCUs between restart markers
 	Segments      []byte          // what follows the start marker
 	Habits        jpegfile.Habits // of every scan
+	// Rewrite, if set, may change the file while its scans are still empty.
+	Rewrite func(skeleton []byte) []byte
 	// Edit, if set, may change the coefficients.
 	Edit func(f *jpegfile.Frame)
 }
@@ -34,7 +36,11 @@ func (j JPEG) Bytes() []byte {
 	if j.Sampling == nil {
 		j.Sampling = []image.Point{{2, 2}, {1, 1}, {1, 1}}
 	}
-	f := must(jpegfile.Parse(j.skeleton()))
+	skeleton := j.skeleton()
+	if j.Rewrite != nil {
+		skeleton = j.Rewrite(skeleton)
+	}
+	f := must(jpegfile.Parse(skeleton))
 	f.UseBlocks(jpegfile.NewBlocks(f.Blocks()))
 	for i := range f.Components {
 		c := &f.Components[i]
