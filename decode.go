@@ -54,7 +54,7 @@ func Decode(r io.Reader) (image.Image, error) {
 // DecodeContext is like Decode, but takes options, and stops with ctx's error
 // soon after ctx is done. The result's bounds start at (0, 0), also for a crop.
 func DecodeContext(ctx context.Context, r io.Reader, o *DecodeOptions) (image.Image, error) {
-	d, err := codec.NewDecoder(r)
+	d, err := codec.NewDecoder(ctx, r)
 	if err != nil {
 		return nil, exported(err)
 	}

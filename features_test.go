@@ -85,7 +85,7 @@ var premultiplied = raster.Layout{Type: raster.SampleType{Kind: raster.Float, Bi
 
 func decodeSamples(t testing.TB, data []byte, o codec.DecodeOptions) *raster.Samples {
 	t.Helper()
-	d, err := codec.NewPartialDecoder(data)
+	d, err := codec.NewPartialDecoder(t.Context(), data)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -123,6 +123,16 @@ func TestMeasurementsKeepTheirType(t *testing.T) {
 		plain := testimage.PSNR(s.Image(), decodeRaster(t, encode(t, s.Image(), nil), nil))
 		if psnr := testimage.PSNR(s.Image(), lossy.Image()); lossy.Type != s.Type || psnr < plain-0.5 {
 			t.Errorf("%v: lossy coding gives %v at %.1f dB over the range, against %.1f for a picture", s.Type, lossy.Type, psnr, plain)
+		}
+	}
+}
+
+func TestConstantMeasurementsSurviveLossyCoding(t *testing.T) {
+	for _, level := range []float64{0, 1, 5, -3, 1e20} {
+		s := measured(20, 12, grayOf(raster.Float, 32), 0, level)
+		got := decodeSamples(t, encode(t, s, &lpcodec.Options{Packets: 2}), codec.DecodeOptions{})
+		if !bytes.Equal(got.Pix, s.Pix) {
+			t.Errorf("%g became %g", level, got.Value(0))
 		}
 	}
 }

@@ -57,7 +57,7 @@ const ErrNoJPEG = FormatError(codec.ErrNoJPEG)
 // RestoreJPEG reads an .lpc file from r, and nothing beyond it, and returns the
 // JPEG file that it holds. The options cannot have a Crop or a Scale.
 func RestoreJPEG(ctx context.Context, r io.Reader, o *DecodeOptions) ([]byte, error) {
-	d, err := codec.NewDecoder(r)
+	d, err := codec.NewDecoder(ctx, r)
 	if err != nil {
 		return nil, exported(err)
 	}

@@ -11,7 +11,7 @@ import (
 // Split returns, in order, the packets of a file that was encoded with
 // Options.Packets. They are copies, so data may be reused.
 func Split(data []byte) ([][]byte, error) {
-	d, err := codec.NewDecoder(bytes.NewReader(data))
+	d, err := codec.NewDecoder(context.Background(), bytes.NewReader(data))
 	if err != nil {
 		return nil, exported(err)
 	}
@@ -43,7 +43,7 @@ type Report struct {
 // ones among them. If those are of several pictures, it decodes the one with the
 // most packets.
 func DecodePartial(ctx context.Context, data []byte, o *DecodeOptions) (image.Image, Report, error) {
-	d, err := codec.NewPartialDecoder(data)
+	d, err := codec.NewPartialDecoder(ctx, data)
 	if err != nil {
 		return nil, Report{}, exported(err)
 	}

@@ -2,6 +2,7 @@ package lpcodec_test
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"image"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/lpcodec/lpcodec"
+	"github.com/lpcodec/lpcodec/internal/codec"
 	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/image/testimage"
 )
@@ -123,6 +125,12 @@ func TestSurviveIsChecked(t *testing.T) {
 	}
 	if _, report, err := lpcodec.DecodePartial(t.Context(), mixed, nil); err != nil || report.Foreign != 1 || report.Concealed != nil {
 		t.Errorf("got %v, %+v", err, report)
+	}
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	parity := slices.Concat(split(t, encode(t, testimage.Photo(30, 30, 3, 8), o))[2:]...)
+	if _, err := codec.NewDecoder(cancelled, bytes.NewReader(parity)); !errors.Is(err, context.Canceled) {
+		t.Errorf("a cancelled recovery gives %v", err)
 	}
 	rest := bytes.NewReader(mixed)
 	if config, err := lpcodec.DecodeConfig(rest); err != nil || config.Width != 30 || rest.Len() < len(mixed)-100 {

@@ -50,7 +50,7 @@ func (c *conversion) runBatch(ctx context.Context, args []string, convert conver
 	for i := range items {
 		item := &items[i]
 		if item.format = format; auto && item.err == nil {
-			item.format = c.app.fittingFormat(item.in)
+			item.format = c.app.fittingFormat(ctx, item.in)
 			item.out = strings.TrimSuffix(item.out, extension) + item.format.Extension()
 		}
 	}

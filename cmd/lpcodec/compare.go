@@ -123,7 +123,7 @@ func (j *job) decodeWhole(ctx context.Context, header *bitstream.Reader, r io.Re
 	a := j.app
 	// The library would round measurements to 16 bits, and packets may carry some.
 	if hasFeature(header, codec.SamplesFeature) || hasFeature(header, packet.SurviveFeature) {
-		d, err := codec.NewDecoder(r)
+		d, err := codec.NewDecoder(ctx, r)
 		if err != nil {
 			return nil, err
 		}

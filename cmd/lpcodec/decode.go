@@ -81,8 +81,8 @@ func parseCrop(s string) (image.Rectangle, error) {
 }
 
 // openCoded reads a header, with advice for those who mixed up their files.
-func openCoded(name string, r io.Reader) (*codec.Decoder, error) {
-	d, err := codec.NewDecoder(r)
+func openCoded(ctx context.Context, name string, r io.Reader) (*codec.Decoder, error) {
+	d, err := codec.NewDecoder(ctx, r)
 	if errors.Is(err, bitstream.ErrForeign) {
 		err = withEncodeHint(name, err)
 	}
@@ -127,7 +127,7 @@ func decode(ctx context.Context, j *job, r io.Reader, o codec.DecodeOptions, par
 			return j.writeBytes(data)
 		}
 	}
-	d, err := openCoded(j.in, r)
+	d, err := openCoded(ctx, j.in, r)
 	if err != nil {
 		return err
 	}
@@ -194,10 +194,10 @@ func (j *job) writeDecoded(d *codec.Decoder, p *imagefile.Picture, o codec.Decod
 }
 
 // fittingFormat returns the type that holds all of a file, as far as its header tells.
-func (a *app) fittingFormat(name string) imagefile.Format {
+func (a *app) fittingFormat(ctx context.Context, name string) imagefile.Format {
 	var header *bitstream.Reader
 	_ = a.readFile(name, func(r io.Reader) error { // decoding will meet the error again
-		d, err := codec.NewDecoder(r) // which looks inside packets that carry a file
+		d, err := codec.NewDecoder(ctx, r) // which looks inside packets that carry a file
 		if err == nil {
 			header = d.Reader
 		}

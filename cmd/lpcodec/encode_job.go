@@ -48,7 +48,7 @@ func (f *encodeFlags) encode(ctx context.Context, j *job, o lpcodec.Options) err
 	if j.inBatch() || j.out == standardStream {
 		return nil
 	}
-	header, err := codec.NewDecoder(bytes.NewReader(result.data))
+	header, err := codec.NewDecoder(ctx, bytes.NewReader(result.data))
 	if err != nil {
 		return err
 	}
@@ -86,7 +86,7 @@ func (f *encodeFlags) encodePixels(ctx context.Context, j *job, r io.Reader, o l
 	if s == nil {
 		return encoding{out.Bytes(), p.Warnings}, nil
 	}
-	d, err := codec.NewDecoder(bytes.NewReader(out.Bytes()))
+	d, err := codec.NewDecoder(ctx, bytes.NewReader(out.Bytes()))
 	if err == nil && (!d.Lossless || !d.HoldsSamples()) {
 		p.Warnings = append(p.Warnings, lossesOf(s)...)
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -56,14 +57,14 @@ func newInfoCommand(a *app) *cobra.Command {
 		Args: cobra.MinimumNArgs(1),
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print one JSON object for each file, on a line of its own")
-	cmd.RunE = func(_ *cobra.Command, args []string) error {
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 1 {
-			return a.printInfo(args[0], *asJSON, "")
+			return a.printInfo(cmd.Context(), args[0], *asJSON, "")
 		}
 		var failed []string
 		gap := ""
 		for _, name := range args {
-			err := a.printInfo(name, *asJSON, gap+"name:     "+escape(name)+"\n")
+			err := a.printInfo(cmd.Context(), name, *asJSON, gap+"name:     "+escape(name)+"\n")
 			if _, output := errors.AsType[outputError](err); output {
 				return err
 			} else if err != nil {
@@ -78,9 +79,9 @@ func newInfoCommand(a *app) *cobra.Command {
 	return cmd
 }
 
-func (a *app) printInfo(name string, asJSON bool, heading string) error {
+func (a *app) printInfo(ctx context.Context, name string, asJSON bool, heading string) error {
 	var info fileInfo
-	if err := a.readFile(name, func(r io.Reader) error { return info.read(name, r) }); err != nil {
+	if err := a.readFile(name, func(r io.Reader) error { return info.read(ctx, name, r) }); err != nil {
 		return inputError(name, err)
 	}
 	return a.writeFile(standardStream, func(w io.Writer) error {
@@ -93,8 +94,8 @@ func (a *app) printInfo(name string, asJSON bool, heading string) error {
 }
 
 // read uses the inner decoder, as the library neither tests checksums without decoding nor describes a file.
-func (f *fileInfo) read(name string, r io.Reader) error {
-	d, err := openCoded(name, r)
+func (f *fileInfo) read(ctx context.Context, name string, r io.Reader) error {
+	d, err := openCoded(ctx, name, r)
 	if err != nil {
 		return err
 	}

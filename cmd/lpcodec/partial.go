@@ -13,7 +13,7 @@ import (
 )
 
 func decodePartial(ctx context.Context, j *job, data []byte, o codec.DecodeOptions) error {
-	d, err := codec.NewPartialDecoder(data)
+	d, err := codec.NewPartialDecoder(ctx, data)
 	if err != nil {
 		return err
 	}

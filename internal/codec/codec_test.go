@@ -37,7 +37,7 @@ func bytesOf(t testing.TB, file *bitstream.File) []byte {
 
 func tryDecode(t testing.TB, file *bitstream.File, o DecodeOptions) (*raster.Image, error) {
 	t.Helper()
-	d, err := NewDecoder(bytes.NewReader(bytesOf(t, file)))
+	d, err := NewDecoder(t.Context(), bytes.NewReader(bytesOf(t, file)))
 	if err != nil {
 		return nil, err
 	}
@@ -148,7 +148,7 @@ func TestCropReadsOnlyItsTiles(t *testing.T) {
 	data := bytesOf(t, encode(t, testimage.Photo(1100, 32, 3, 8), goal(Quality, 50)))
 	data[len(data)-1]++
 	for region, wantErr := range map[image.Rectangle]bool{image.Rect(0, 0, 100, 20): false, image.Rect(1090, 0, 1100, 20): true} {
-		d, err := NewDecoder(bytes.NewReader(data))
+		d, err := NewDecoder(t.Context(), bytes.NewReader(data))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -233,7 +233,7 @@ func TestMetadata(t *testing.T) {
 	o.Metadata = raster.Metadata{ICC: []byte{1}, Exif: []byte("II*\x00"), XMP: bytes.Repeat([]byte("<x/>"), 999), PNGColour: []byte{2}}
 	m := testimage.Photo(4, 4, 1, 8)
 	file := encode(t, m, o)
-	d, err := NewDecoder(bytes.NewBuffer(bytesOf(t, file)))
+	d, err := NewDecoder(t.Context(), bytes.NewBuffer(bytesOf(t, file)))
 	if err != nil {
 		t.Fatal(err)
 	}

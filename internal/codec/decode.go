@@ -50,8 +50,9 @@ type Decoder struct {
 	// Warnings is set by Metadata, and names what a recompressed JPEG has besides pixels and that.
 	Warnings []string
 
-	head    []byte    // the bytes of the header
-	rest    io.Reader // what follows them
+	ctx     context.Context // stops the recovery of a file from its packets
+	head    []byte          // the bytes of the header
+	rest    io.Reader       // what follows them
 	partial bool
 	// rescuing is set for a partial decoder, even if packets have given it a whole file.
 	rescuing bool
@@ -64,13 +65,15 @@ type Decoder struct {
 
 // NewDecoder reads the header, and refuses a file that this version cannot decode.
 // Packets that carry a file are all read at once, since that may be of any kind.
-func NewDecoder(src io.Reader) (*Decoder, error) {
+func NewDecoder(ctx context.Context, src io.Reader) (*Decoder, error) {
 	d, err := newPlainDecoder(src)
-	if err == nil && d.has(packet.SurviveFeature) {
-		_, err = d.Packets()
-	}
 	if err != nil {
 		return nil, err
+	}
+	if d.ctx = ctx; d.has(packet.SurviveFeature) {
+		if _, err := d.Packets(); err != nil {
+			return nil, err
+		}
 	}
 	return d, nil
 }

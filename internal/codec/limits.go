@@ -26,6 +26,7 @@ func (d *Decoder) Work() int64 {
 		bytesPerPixel        = 8   // inflated in the time of a pixel
 		products             = 400 // of a bank's filters, in that time
 		busyPixel            = 64  // of an overlay, in ordinary ones
+		jpegPixel            = 3   // of a recompressed JPEG
 		bitsPerOrdinaryPixel = 64
 	)
 	c := d.coded()
@@ -33,7 +34,7 @@ func (d *Decoder) Work() int64 {
 	work := padded(c.Width) * padded(c.Height)
 	switch {
 	case d.HoldsJPEG():
-		work += float64(d.jpegSummary.Size) / bytesPerPixel
+		work = jpegPixel*work + float64(d.jpegSummary.Size)/bytesPerPixel
 	case d.packets != nil:
 		work *= float64(max(d.packets.Descriptions(), 1))
 	case d.bank != nil:

@@ -92,7 +92,7 @@ func EncodeSamples(ctx context.Context, s *raster.Samples, o Options) (*File, er
 // range, which goes far beyond white, gets them on a logarithmic scale.
 func fitSamples(s *raster.Samples) *transfer {
 	found := s.Survey()
-	if s.Type.Kind != raster.Float || s.Window != (raster.Window{White: 1}) || found.Greatest < 2 || found.Least < -0.125 {
+	if s.Type.Kind != raster.Float || s.Window != (raster.Window{White: 1}) || found.Greatest < 2 || found.Least < -0.125 || found.Least == found.Greatest {
 		return newTransfer(found.Least, found.Greatest, 1, nil)
 	}
 	const segments, knee = 32, 1.0 / 16 // below the knee the scale is about linear

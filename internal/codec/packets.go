@@ -121,12 +121,12 @@ func (d *Decoder) Sections() (entries []bitstream.Entry) {
 	return entries
 }
 
-func newPacketDecoder(data []byte) (*Decoder, error) {
+func newPacketDecoder(ctx context.Context, data []byte) (*Decoder, error) {
 	set, err := scanPackets(data)
 	if err != nil {
 		return nil, err
 	}
-	d := new(Decoder)
+	d := &Decoder{ctx: ctx}
 	return d, d.usePackets(set)
 }
 

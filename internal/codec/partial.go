@@ -27,11 +27,11 @@ type Loss struct {
 
 // NewPartialDecoder returns a Decoder that makes the best of what is left of a
 // file or of its packets. An ordinary file needs its header and its bank.
-func NewPartialDecoder(data []byte) (*Decoder, error) {
+func NewPartialDecoder(ctx context.Context, data []byte) (*Decoder, error) {
 	d, err := newPlainDecoder(bytes.NewReader(data))
 	if err != nil || packet.IsPacket(d.Reader) {
 		var scanErr error
-		if d, scanErr = newPacketDecoder(data); err == nil || !errors.Is(scanErr, packet.ErrNoPacket) {
+		if d, scanErr = newPacketDecoder(ctx, data); err == nil || !errors.Is(scanErr, packet.ErrNoPacket) {
 			err = scanErr
 		}
 	}

@@ -62,7 +62,7 @@ func (o *Options) protect(ctx context.Context, data []byte, limit int64) (*File,
 	if len(data) >= packet.MaxProtected {
 		return nil, bitstream.LimitError("a file in packets must be smaller than 256 MiB")
 	}
-	d, err := NewDecoder(bytes.NewReader(data))
+	d, err := NewDecoder(ctx, bytes.NewReader(data))
 	if err != nil {
 		return nil, err
 	}
@@ -83,9 +83,9 @@ func (o *Options) protect(ctx context.Context, data []byte, limit int64) (*File,
 
 // unpack makes d read the file that its packets carry, if enough of them arrived.
 func (d *Decoder) unpack() error {
-	data := d.packets.File()
+	data := d.packets.File(d.ctx)
 	if data == nil {
-		return nil
+		return d.ctx.Err()
 	}
 	rest := bytes.NewReader(data)
 	inner, err := newPlainDecoder(rest)

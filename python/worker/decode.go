@@ -13,14 +13,14 @@ import (
 // read gives use a decoder for the request's file.
 func (q *request) read(use func(*codec.Decoder) error) error {
 	if q.Options.Partial {
-		d, err := codec.NewPartialDecoder(q.part("data"))
+		d, err := codec.NewPartialDecoder(context.Background(), q.part("data"))
 		if err != nil {
 			return err
 		}
 		return use(d)
 	}
 	source := bytes.NewReader(q.part("data"))
-	d, err := codec.NewDecoder(source)
+	d, err := codec.NewDecoder(context.Background(), source)
 	if err == nil {
 		err = use(d)
 	}

@@ -63,9 +63,9 @@ func (q request) answer(file []byte, r reply) (err error) {
 	source := bytes.NewReader(file)
 	var d *codec.Decoder
 	if q.partial {
-		d, err = codec.NewPartialDecoder(file)
+		d, err = codec.NewPartialDecoder(context.Background(), file)
 	} else {
-		d, err = codec.NewDecoder(source)
+		d, err = codec.NewDecoder(context.Background(), source)
 	}
 	if err != nil {
 		return err

@@ -50,7 +50,7 @@ func (g fec) spread(data []byte) [][]byte {
 		for _, shard := range shards[:g.needed()] {
 			data = data[copy(shard, data):]
 		}
-		fillParity(shards, g.needed())
+		fillParity(nil, shards, g.needed())
 	}
 	return all
 }
@@ -59,7 +59,7 @@ func (g fec) spread(data []byte) [][]byte {
 func (g fec) gather(all [][]byte) (data []byte, ok bool) {
 	for c := 0; c < g.codes() && g.size > 0; c++ {
 		shards := g.shardsOf(c, all)
-		if !recoverData(shards, g.needed()) {
+		if !recoverData(nil, shards, g.needed()) {
 			return nil, false
 		}
 		data = append(data, slices.Concat(shards[:g.needed()]...)...)

@@ -15,15 +15,25 @@ func addParity(f field, dst []byte, data [][]byte, r int) {
 	}
 }
 
-// fillParity computes the shards after the first k, which must be zeros.
-func fillParity(shards [][]byte, k int) {
-	for r := k; r < len(shards); r++ {
+func closed(done <-chan struct{}) bool {
+	select {
+	case <-done:
+		return true
+	default:
+		return false
+	}
+}
+
+// fillParity computes the shards after the first k, which must be zeros. It gives up once done is closed.
+func fillParity(done <-chan struct{}, shards [][]byte, k int) {
+	for r := k; r < len(shards) && !closed(done); r++ {
 		addParity(fieldFor(len(shards)), shards[r], shards[:k], r)
 	}
 }
 
 // recoverData replaces the nil shards among the first k, and reports whether enough others were there.
-func recoverData(shards [][]byte, k int) bool {
+// It gives up once done is closed.
+func recoverData(done <-chan struct{}, shards [][]byte, k int) bool {
 	var lost, parity []int
 	for i, shard := range shards {
 		if i < k && shard == nil {
@@ -44,6 +54,9 @@ func recoverData(shards [][]byte, k int) bool {
 	}
 	equations, sumAt := make([][]byte, len(lost)), len(lost)*size
 	for i, r := range parity {
+		if closed(done) {
+			return false
+		}
 		for _, c := range lost {
 			equations[i] = binary.LittleEndian.AppendUint16(equations[i], uint16(f.inverse(r^c)))[:len(equations[i])+size]
 		}
@@ -52,6 +65,9 @@ func recoverData(shards [][]byte, k int) bool {
 	}
 	// Gauss-Jordan elimination. No minor of a Cauchy matrix is zero, so no pivot is.
 	for i, pivot := range equations {
+		if closed(done) {
+			return false
+		}
 		f.addTimes(pivot, pivot, f.inverse(factor(pivot, i))^1) // x + (a + 1)·x = a·x
 		for j, other := range equations {
 			if j != i {

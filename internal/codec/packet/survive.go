@@ -119,7 +119,7 @@ func (p Protector) Protect(ctx context.Context, file []byte, h bitstream.Header,
 		padded := make([]byte, n*p.Count)
 		copy(padded, contents[i])
 		shards := slices.Collect(slices.Chunk(padded, n))
-		fillParity(shards, t.needed)
+		fillParity(ctx.Done(), shards, t.needed)
 		for number, shard := range shards {
 			bodies[number].number, bodies[number].shard = number, append(bodies[number].shard, shard...)
 		}
@@ -168,8 +168,8 @@ func (p *plan) Survives() int {
 	return p.count - p.tiers[0].needed
 }
 
-// recoverTier returns nil if too few packets arrived.
-func (s *Set) recoverTier(number int) []byte {
+// recoverTier returns nil if too few packets arrived, or ctx is done.
+func (s *Set) recoverTier(ctx context.Context, number int) []byte {
 	start := 0
 	for _, t := range s.tiers[:number] {
 		start += s.tierShardSize(t)
@@ -180,23 +180,26 @@ func (s *Set) recoverTier(number int) []byte {
 			shards[i] = b.shard[start:][:s.tierShardSize(t)]
 		}
 	}
-	if !recoverData(shards, t.needed) {
+	if !recoverData(ctx.Done(), shards, t.needed) {
 		return nil
 	}
 	return slices.Concat(shards[:t.needed]...)[:t.size]
 }
 
-// File returns the file that the packets carry, or nil if they carry none or too few arrived.
-func (s *Set) File() []byte {
+// File returns the file that the packets carry, or nil if they carry none, too few arrived or ctx is done.
+func (s *Set) File(ctx context.Context) []byte {
 	if s.tiers == nil {
 		return nil
 	}
-	return s.recoverTier(0)
+	return s.recoverTier(ctx, 0)
 }
 
 // DecodePreview fills m with the best preview that has arrived, when the File has not.
 func (s *Set) DecodePreview(ctx context.Context, coding plane.Coding, m *raster.Image, threads int) error {
-	r := wire.Reader{Rest: s.recoverTier(slices.IndexFunc(s.tiers, func(t tier) bool { return t.needed <= s.Found }))}
+	r := wire.Reader{Rest: s.recoverTier(ctx, slices.IndexFunc(s.tiers, func(t tier) bool { return t.needed <= s.Found }))}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
 	colour, err := decodePreview(ctx, coding, r.String(), s.size(), s.planes(), threads)
 	if err != nil {
 		return err

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lpcodec/lpcodec/entropy"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn/fixed"
 )
 
@@ -154,13 +155,6 @@ func search(slot uint32, likely int32, start func(coefficient int32) uint32) int
 	return found
 }
 
-func oneIf(b bool) int32 {
-	if b {
-		return 1
-	}
-	return 0
-}
-
 // A nonzero is a distribution from which 0 is taken out, and the rest stretched over all slots.
 type nonzero struct {
 	*distribution
@@ -182,7 +176,7 @@ func (d nonzero) start(value int32) uint32 {
 
 func (d nonzero) decode(r *entropy.Decoder) int32 {
 	slot := r.Slot()
-	value := search(slot, 2*oneIf(slot >= d.start(1))-1, d.start)
+	value := search(slot, 2*int32(simd.OneIf(slot >= d.start(1)))-1, d.start)
 	r.Interval(d.start(value), d.start(value+1))
 	return value
 }

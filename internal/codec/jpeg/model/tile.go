@@ -193,8 +193,8 @@ func (c *Coder) codeEnd(end int) int {
 		} else {
 			c.encoder.FineBit(bit, p)
 		}
-		c.endBias[node] += (oneIf(bit)<<entropy.FineBits - int32(p)) >> biasRate
-		node = 2*node + int(oneIf(bit))
+		c.endBias[node] += (int32(simd.OneIf(bit))<<entropy.FineBits - int32(p)) >> biasRate
+		node = 2*node + simd.OneIf(bit)
 	}
 	return node - 1<<EndBits
 }

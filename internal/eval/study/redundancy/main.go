@@ -150,12 +150,12 @@ func (t *test) encode(o codec.Options) (*codec.Decoder, error) {
 	if err := file.Write(&data); err != nil {
 		return nil, err
 	}
-	return codec.NewDecoder(&data)
+	return codec.NewDecoder(context.Background(), &data)
 }
 
 func (t *test) receive(data []byte, firstOnly bool) (float64, error) {
 	if !firstOnly {
-		d, err := codec.NewPartialDecoder(data)
+		d, err := codec.NewPartialDecoder(context.Background(), data)
 		if err != nil {
 			return 0, err
 		}
