@@ -125,4 +125,3 @@ func (s *blockSample) add(block []float32, width int, least, greatest float32) {
 		s.speckled++
 	}
 }
-
