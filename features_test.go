@@ -130,6 +130,7 @@ func TestMeasurementsKeepTheirType(t *testing.T) {
 func TestConstantMeasurementsSurviveLossyCoding(t *testing.T) {
 	for _, level := range []float64{0, 1, 5, -3, 1e20} {
 		s := measured(20, 12, grayOf(raster.Float, 32), 0, level)
+		s.SetBits(s.Index(1, 0, 0), s.Bits(0)) // in place of the missing one
 		got := decodeSamples(t, encode(t, s, &lpcodec.Options{Packets: 2}), codec.DecodeOptions{})
 		if !bytes.Equal(got.Pix, s.Pix) {
 			t.Errorf("%g became %g", level, got.Value(0))
