@@ -1,5 +1,6 @@
 import pickle
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -49,10 +50,12 @@ def test_colour_of_16_bits_opens_as_8() -> None:
 
 @pytest.mark.parametrize("path", sorted(GOLDEN.glob("samples-*.lpc")), ids=lambda path: path.stem)
 def test_measurements_keep_their_numbers_where_pillow_has_a_mode(command: Callable[..., bytes], path: Path) -> None:
-    with Image.open(path) as image:
+    too_large = path.stem == "samples-extremes-double"
+    with Image.open(path) as image, pytest.warns(RuntimeWarning, match="became infinite") if too_large else nullcontext():
         got, is_wide = np.asarray(image), image.mode in ("I", "F")
     if is_wide:
-        assert_same(got, lpcodec.decode(path.read_bytes()).astype(got.dtype))
+        with np.errstate(over="ignore", invalid="ignore"):  # a signalling NaN stays NaN
+            assert_same(got, lpcodec.decode(path.read_bytes()).astype(got.dtype))
     else:
         shown = lpcodec.decode(command(command(path.read_bytes(), "decode", "--format=png"), "encode", "--lossless"))
         assert error(got, shown) < 0.5

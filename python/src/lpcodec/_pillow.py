@@ -1,6 +1,7 @@
 """The Pillow plugin, under the format name "LPC"."""
 
 import inspect
+import warnings
 from typing import IO, Any
 
 import numpy as np
@@ -76,6 +77,14 @@ class LPCImageFile(ImageFile.ImageFile):  # type: ignore[misc]
             super().verify()
 
 
+def narrowed(picture: Array, sample_type: str) -> Array:
+    with np.errstate(over="ignore", invalid="ignore"):  # a signalling NaN stays NaN
+        result = picture.astype(sample_type, copy=False)
+    if np.any(np.isinf(result) & np.isfinite(picture)):
+        warnings.warn("some values are too large for Pillow's 32-bit floats, and became infinite", RuntimeWarning)
+    return result
+
+
 class LPCDecoder(ImageFile.PyDecoder):  # type: ignore[misc]
     _pulls_fd = True
 
@@ -88,7 +97,7 @@ class LPCDecoder(ImageFile.PyDecoder):  # type: ignore[misc]
         except FILE_ERRORS as error:
             raise OSError(str(error)) from error
         if self.mode in WIDE_TYPES:
-            picture = picture.astype(WIDE_TYPES[self.mode], copy=False)
+            picture = narrowed(picture, WIDE_TYPES[self.mode])
         elif picture.dtype == np.uint16:  # Pillow has no such mode
             picture = ((picture.astype(np.uint32) + 128) // 257).astype(np.uint8)
         self.set_as_raw(picture.tobytes())
