@@ -1,6 +1,7 @@
 package packet
 
 import (
+	"context"
 	"slices"
 
 	"github.com/lpcodec/lpcodec/bitstream"
@@ -50,7 +51,7 @@ func (g fec) spread(data []byte) [][]byte {
 		for _, shard := range shards[:g.needed()] {
 			data = data[copy(shard, data):]
 		}
-		fillParity(nil, shards, g.needed())
+		fillParity(context.Background(), shards, g.needed())
 	}
 	return all
 }
@@ -59,7 +60,7 @@ func (g fec) spread(data []byte) [][]byte {
 func (g fec) gather(all [][]byte) (data []byte, ok bool) {
 	for c := 0; c < g.codes() && g.size > 0; c++ {
 		shards := g.shardsOf(c, all)
-		if !recoverData(nil, shards, g.needed()) {
+		if !recoverData(context.Background(), shards, g.needed()) {
 			return nil, false
 		}
 		data = append(data, slices.Concat(shards[:g.needed()]...)...)

@@ -1,6 +1,7 @@
 package packet
 
 import (
+	"context"
 	"encoding/binary"
 )
 
@@ -15,25 +16,16 @@ func addParity(f field, dst []byte, data [][]byte, r int) {
 	}
 }
 
-func closed(done <-chan struct{}) bool {
-	select {
-	case <-done:
-		return true
-	default:
-		return false
-	}
-}
-
-// fillParity computes the shards after the first k, which must be zeros. It gives up once done is closed.
-func fillParity(done <-chan struct{}, shards [][]byte, k int) {
-	for r := k; r < len(shards) && !closed(done); r++ {
+// fillParity computes the shards after the first k, which must be zeros. It gives up once ctx is done.
+func fillParity(ctx context.Context, shards [][]byte, k int) {
+	for r := k; r < len(shards) && ctx.Err() == nil; r++ {
 		addParity(fieldFor(len(shards)), shards[r], shards[:k], r)
 	}
 }
 
 // recoverData replaces the nil shards among the first k, and reports whether enough others were there.
-// It gives up once done is closed.
-func recoverData(done <-chan struct{}, shards [][]byte, k int) bool {
+// It gives up once ctx is done.
+func recoverData(ctx context.Context, shards [][]byte, k int) bool {
 	var lost, parity []int
 	for i, shard := range shards {
 		if i < k && shard == nil {
@@ -54,7 +46,7 @@ func recoverData(done <-chan struct{}, shards [][]byte, k int) bool {
 	}
 	equations, sumAt := make([][]byte, len(lost)), len(lost)*size
 	for i, r := range parity {
-		if closed(done) {
+		if ctx.Err() != nil {
 			return false
 		}
 		for _, c := range lost {
@@ -65,7 +57,7 @@ func recoverData(done <-chan struct{}, shards [][]byte, k int) bool {
 	}
 	// Gauss-Jordan elimination. No minor of a Cauchy matrix is zero, so no pivot is.
 	for i, pivot := range equations {
-		if closed(done) {
+		if ctx.Err() != nil {
 			return false
 		}
 		f.addTimes(pivot, pivot, f.inverse(factor(pivot, i))^1) // x + (a + 1)·x = a·x

@@ -25,13 +25,13 @@ func TestTheErasureCodeAgreesWithTheLibrary(t *testing.T) {
 			if err := must(reedsolomon.New(k, count-k, reedsolomon.WithCauchyMatrix())).Encode(want); err != nil {
 				t.Fatal(err)
 			}
-			if fillParity(nil, got, k); !slices.EqualFunc(got, want, bytes.Equal) {
+			if fillParity(t.Context(), got, k); !slices.EqualFunc(got, want, bytes.Equal) {
 				t.Errorf("%d shards of %d give other parity", k, count)
 			}
 			for _, i := range rng.Perm(count)[k:] {
 				got[i] = nil
 			}
-			if !recoverData(nil, got, k) || !slices.EqualFunc(got[:k], want[:k], bytes.Equal) {
+			if !recoverData(t.Context(), got, k) || !slices.EqualFunc(got[:k], want[:k], bytes.Equal) {
 				t.Errorf("%d shards of %d do not give the data back", k, count)
 			}
 		}
@@ -44,6 +44,6 @@ func BenchmarkFourParityShardsOfSixteen(b *testing.B) {
 	must(rand.NewChaCha8([32]byte{}).Read(shards[0]))
 	b.SetBytes(k * size)
 	for b.Loop() {
-		fillParity(nil, shards, k)
+		fillParity(b.Context(), shards, k)
 	}
 }

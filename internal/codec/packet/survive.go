@@ -119,7 +119,7 @@ func (p Protector) Protect(ctx context.Context, file []byte, h bitstream.Header,
 		padded := make([]byte, n*p.Count)
 		copy(padded, contents[i])
 		shards := slices.Collect(slices.Chunk(padded, n))
-		fillParity(ctx.Done(), shards, t.needed)
+		fillParity(ctx, shards, t.needed)
 		for number, shard := range shards {
 			bodies[number].number, bodies[number].shard = number, append(bodies[number].shard, shard...)
 		}
@@ -180,7 +180,7 @@ func (s *Set) recoverTier(ctx context.Context, number int) []byte {
 			shards[i] = b.shard[start:][:s.tierShardSize(t)]
 		}
 	}
-	if !recoverData(ctx.Done(), shards, t.needed) {
+	if !recoverData(ctx, shards, t.needed) {
 		return nil
 	}
 	return slices.Concat(shards[:t.needed]...)[:t.size]
