@@ -105,30 +105,26 @@ func (d *Decoder) RestoreJPEG(ctx context.Context, o DecodeOptions) ([]byte, err
 // decodeJPEG fills a view with a recompressed JPEG's pixels.
 func (d *Decoder) decodeJPEG(ctx context.Context, v *view, progress *meter) error {
 	// A hole is concealed from what is round it, and a crop should not change that.
-	region, full := v.region, v.picture
+	region := v.region
 	if d.partial {
 		region = d.Bounds()
 	}
-	if region != v.region || v.scale > 1 {
-		full = raster.New(region.Dx(), region.Dy(), d.Channels, d.Depth)
-	}
-	var mu sync.Mutex
-	var lost []image.Rectangle
-	err := d.jpeg.Pixels(ctx, full, jpeg.Request{Region: region, Threads: v.threads, Stage: progress.lastStage, Failed: func(tile image.Rectangle, err error) error {
-		if d.tolerate(&err) {
-			mu.Lock()
-			defer mu.Unlock()
-			lost = append(lost, tile)
+	return v.through(region, 1, func(full *view) error {
+		var mu sync.Mutex
+		var lost []image.Rectangle
+		err := d.jpeg.Pixels(ctx, full.picture, jpeg.Request{Region: region, Threads: v.threads, Stage: progress.lastStage, Failed: func(tile image.Rectangle, err error) error {
+			if d.tolerate(&err) {
+				mu.Lock()
+				defer mu.Unlock()
+				lost = append(lost, tile)
+			}
+			return err
+		}})
+		if err == nil && len(lost) > 0 {
+			err = d.concealJPEG(ctx, full.picture, lost, v.threads)
 		}
 		return err
-	}})
-	if err == nil && len(lost) > 0 {
-		err = d.concealJPEG(ctx, full, lost, v.threads)
-	}
-	if err == nil && full != v.picture {
-		reduce(v.picture, full.Crop(v.region.Sub(region.Min)), v.scale, 0)
-	}
-	return err
+	})
 }
 
 func (d *Decoder) concealJPEG(ctx context.Context, m *raster.Image, lost []image.Rectangle, threads int) error {

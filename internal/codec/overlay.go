@@ -9,7 +9,6 @@ import (
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec/overlay"
 	"github.com/lpcodec/lpcodec/internal/codec/plane"
-	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/internal/parallel"
 	"github.com/lpcodec/lpcodec/internal/wire"
 )
@@ -65,27 +64,24 @@ const minLayerSide = 512
 
 // decodeOverlaid decodes the view's region at full size, and reduces that.
 func (d *Decoder) decodeOverlaid(ctx context.Context, v *view, progress *meter) error {
-	full := &view{region: v.region, scale: 1, threads: v.threads, picture: v.picture}
+	region := v.region
 	if d.partial { // a hole is concealed from what is round it
-		full.region = d.Bounds()
+		region = d.Bounds()
 	}
-	if v.scale > 1 || full.region != v.region {
-		full.picture = raster.New(full.region.Dx(), full.region.Dy(), d.Channels, d.Depth)
-	}
-	layers, err := d.decodeLayers(ctx, full, progress.stage(0.7, d.layering.count()))
-	if err != nil {
-		return err
-	}
-	step := progress.lastStage(len(d.TilesIn(full.region)) * d.chunksPerTile())
-	if d.partial {
-		err = d.rescueUnder(ctx, full, layers, step)
-	} else if err = d.layering.decodeUnder(ctx, full, layers, layoutOf(&d.Header), d.Params, d.colourChunk, step); err == nil && hasAlpha(&d.Header) {
-		err = d.decodeExact(ctx, full, d.Channels-1, step, d.exactChunk, func(_ int, err error) error { return err })
-	}
-	if err == nil && full.picture != v.picture {
-		reduce(v.picture, full.picture.Crop(full.place(v.region)), v.scale, 0)
-	}
-	return err
+	return v.through(region, 1, func(full *view) error {
+		layers, err := d.decodeLayers(ctx, full, progress.stage(0.7, d.layering.count()))
+		if err != nil {
+			return err
+		}
+		step := progress.lastStage(len(d.TilesIn(region)) * d.chunksPerTile())
+		if d.partial {
+			return d.rescueUnder(ctx, full, layers, step)
+		}
+		if err := d.layering.decodeUnder(ctx, full, layers, layoutOf(&d.Header), d.Params, d.colourChunk, step); err != nil || !hasAlpha(&d.Header) {
+			return err
+		}
+		return d.decodeExact(ctx, full, d.Channels-1, step, d.exactChunk, func(_ int, err error) error { return err })
+	})
 }
 
 // decodeLayers leaves nil those that v does not need, and those that a partial decoder has lost.

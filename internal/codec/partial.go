@@ -10,7 +10,6 @@ import (
 	"github.com/lpcodec/lpcodec/bitstream"
 	"github.com/lpcodec/lpcodec/internal/codec/conceal"
 	"github.com/lpcodec/lpcodec/internal/codec/packet"
-	"github.com/lpcodec/lpcodec/internal/image/raster"
 	"github.com/lpcodec/lpcodec/transform/lapped"
 )
 
@@ -66,24 +65,11 @@ func (d *Decoder) tolerate(err *error) bool {
 
 // decodeWhole serves a view from the whole picture, as a hole is concealed from
 // what is round it, and a crop should not change that.
-func (d *Decoder) decodeWhole(ctx context.Context, v *view, progress *meter) (err error) {
-	whole := &view{region: d.Bounds(), scale: v.scale, threads: v.threads, picture: v.picture}
+func (d *Decoder) decodeWhole(ctx context.Context, v *view, progress *meter) error {
 	if d.packets != nil {
-		whole.scale = 1
+		return v.through(d.Bounds(), 1, func(whole *view) error { return d.decodePackets(ctx, whole.picture, v.threads, progress) })
 	}
-	if whole.region != v.region || whole.scale != v.scale {
-		size := whole.place(whole.region).Size()
-		whole.picture = raster.New(size.X, size.Y, d.Channels, d.Depth)
-	}
-	if d.packets != nil {
-		err = d.decodePackets(ctx, whole.picture, v.threads, progress)
-	} else {
-		err = d.rescue(ctx, whole, progress.stage(0.9, d.Chunks()))
-	}
-	if err == nil && whole.picture != v.picture {
-		reduce(v.picture, whole.picture.Crop(whole.place(v.region)), v.scale/whole.scale, 0)
-	}
-	return err
+	return v.through(d.Bounds(), v.scale, func(whole *view) error { return d.rescue(ctx, whole, progress.stage(0.9, d.Chunks())) })
 }
 
 // rescue decodes the good tiles of an ordinary file and conceals the others.
