@@ -4,8 +4,6 @@ import (
 	"image"
 	"math"
 	"math/rand/v2"
-
-	"golang.org/x/image/draw"
 )
 
 // Pattern draws a repeating structure, such as cloth, brickwork or a facade, bent
@@ -13,9 +11,7 @@ import (
 func Pattern(rng *rand.Rand, photographs []*image.RGBA, size int) *image.RGBA {
 	side := size * 3 / 2
 	canvas := image.NewRGBA(image.Rect(0, 0, side, side))
-	piece := RandomPatch(rng, photographs, int(leastSide*math.Pow(0.2, rng.Float64())))
-	ground := image.NewRGBA(canvas.Rect)
-	draw.ApproxBiLinear.Scale(ground, ground.Rect, piece.Picture, image.Rect(piece.X, piece.Y, piece.X+piece.Size, piece.Y+piece.Size), draw.Src, nil)
+	ground := enlargedPiece(rng, photographs, side)
 	motif, bend := randomMotif(rng), randomBend(rng, side)
 	depth := 10 * math.Pow(7, rng.Float64())
 	tint := [3]float64{1 + 0.2*rng.NormFloat64(), 1, 1 + 0.2*rng.NormFloat64()}

@@ -30,7 +30,7 @@ func (g *Generator) photograph(clean Picture) Picture {
 	toYCbCr(noise)
 	g.smoothInCamera(noise, seen)
 	if g.chance(0.6) {
-		g.sharpen(noise[0])
+		g.sharpenLuma(noise)
 	}
 	fromYCbCr(noise)
 	if zoom != 1 {
@@ -57,17 +57,14 @@ func (g *Generator) render(m Picture) {
 		multiply(m[2], saturation)
 	}
 	if g.chance(0.3) {
-		g.sharpen(m[0])
+		g.sharpenLuma(m)
 	}
 	fromYCbCr(m)
 	m.clip()
 }
 
-// sharpen applies an unsharp mask.
-func (g *Generator) sharpen(p frame.Plane) {
-	amount, soft := uniform(g.rng, 0.2, 1.8), blurred(p, logUniform(g.rng, 0.6, 1.6))
-	multiply(p, 1+amount)
-	add(p, soft, -amount)
+func (g *Generator) sharpenLuma(m Picture) {
+	sharpen(m[:1], uniform(g.rng, 0.2, 1.8), logUniform(g.rng, 0.6, 1.6))
 }
 
 // A toneCurve gives, for each level of the picture, the light that it stands for

@@ -21,6 +21,7 @@ const (
 	Pattern
 	Page
 	Stars
+	Surface
 	subjects
 )
 
@@ -45,6 +46,8 @@ func (g *Generator) source(subject Subject) *image.RGBA {
 		m = corpus.Leaves(rng, g.photographs, drawnSide)
 	case Pattern:
 		m = corpus.Pattern(rng, g.photographs, drawnSide)
+	case Surface:
+		m = corpus.Surface(rng, g.photographs, drawnSide)
 	case Page:
 		m = corpus.Page(rng, drawnSide)
 	default:
@@ -58,7 +61,7 @@ func (g *Generator) pick(subject Subject) Subject {
 	if subject != Any {
 		return subject
 	}
-	return Subject(choose(g.rng, []float64{Photograph: 82, Leaves: 7, Pattern: 6, Page: 3.5, Stars: 1.5}))
+	return Subject(choose(g.rng, []float64{Photograph: 76, Leaves: 7, Pattern: 6, Page: 3.5, Stars: 1.5, Surface: 6}))
 }
 
 // choose returns an index with a chance in proportion to its weight.
@@ -82,7 +85,7 @@ func (g *Generator) sharp(subject Subject, side, planes int) Picture {
 		m := g.source(subject)
 		fits := min(m.Rect.Dx(), m.Rect.Dy(), side)
 		patch = corpus.RandomPatch(rng, []*image.RGBA{m}, fits)
-		if subject != Photograph || fits >= min(side, drawnSide) && rng.Float64() < 0.15+patch.Detail()/9 {
+		if subject != Photograph || 2*fits >= side && rng.Float64() < 0.08+patch.Detail()/16 {
 			break
 		}
 	}
@@ -103,8 +106,12 @@ func (g *Generator) sharp(subject Subject, side, planes int) Picture {
 	return m
 }
 
-// retouch changes saturation, contrast and brightness a little.
+// retouch changes saturation, contrast and brightness a little, and at times makes
+// a picture as crisp as those that were reduced and then sharpened for the web.
 func (g *Generator) retouch(m Picture) {
+	if g.chance(0.3) {
+		sharpen(m, uniform(g.rng, 0.2, 1.2), logUniform(g.rng, 0.5, 1))
+	}
 	if len(m) == 3 {
 		saturation := float32(logUniform(g.rng, 0.55, 1.3))
 		if g.chance(0.02) {

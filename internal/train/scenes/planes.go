@@ -181,6 +181,15 @@ func blurred(src frame.Plane, width float64) frame.Plane {
 	return filtered(src, taps...)
 }
 
+// sharpen applies an unsharp mask.
+func sharpen(m Picture, amount float32, width float64) {
+	for _, p := range m {
+		soft := blurred(p, width)
+		multiply(p, 1+amount)
+		add(p, soft, -amount)
+	}
+}
+
 // zoomed returns the top left square of a picture that has been enlarged by a
 // factor, under Keys's cubic. Its sharpness is ½ for Catmull-Rom.
 func (m Picture) zoomed(side int, zoom, sharpness float64) Picture {

@@ -77,7 +77,8 @@ func (g *Generator) Make(r Recipe) Scene {
 	}
 	var s Scene
 	softness := [Kinds]float64{White: 0.04, Uneven: 0.1, Sensor: 0.2, Camera: 0.65, NoisyCompressed: 0.15, Compressed: 0.15, Clean: 0.15}
-	if g.chance(softness[r.Kind]) {
+	soft := g.chance(softness[r.Kind])
+	if soft {
 		s.Clean = g.soft(r.Subject, r.Side, planes)
 	} else {
 		s.Clean = g.sharp(r.Subject, r.Side, planes)
@@ -96,7 +97,7 @@ func (g *Generator) Make(r Recipe) Scene {
 	}
 	compression := [Kinds]float64{Uneven: 0.1, Sensor: 0.15, Camera: 0.8, NoisyCompressed: 1, Compressed: 1}
 	if g.chance(compression[r.Kind]) {
-		g.publish(&s, r.Kind == Camera)
+		g.publish(&s, soft || r.Kind == Camera)
 	} else if r.Kind != Clean && g.chance(r.Defects) {
 		g.addDefects(s.Noisy)
 	}
@@ -158,8 +159,8 @@ func (g *Generator) frame(s *Scene) {
 // publish compresses a scene. At times it is then resized, or compressed again.
 //
 // A camera records no finer colour than its files hold, however many shots it
-// takes. Guessing at more would be no part of denoising, so its clean picture is
-// subsampled too.
+// takes. Guessing at more would be no part of denoising, so the clean picture of a
+// scene with a camera's look is subsampled too.
 func (g *Generator) publish(s *Scene, camera bool) {
 	compress := func() {
 		c := g.codec()
