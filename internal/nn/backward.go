@@ -38,6 +38,17 @@ func (n *Network) BeginStep() {
 	}
 }
 
+// Hasten has the passes of one step use 16-bit products as Freeze does, forwards and
+// backwards. It follows every BeginStep or none.
+func (n *Network) Hasten() {
+	n.Freeze()
+	for _, p := range n.Params {
+		if !p.PerChannel {
+			p.quantisedTransposed = quantise(simd.Mat{Data: p.transposed, Stride: p.Rows}, p.Cols, p.Rows)
+		}
+	}
+}
+
 // Backward adds to the network's gradients those of the latest Forward.
 // lossGrad fills in the gradient of the loss with respect to one row of results;
 // it is called for all rows of a level before those of the next coarser one.
@@ -109,5 +120,9 @@ func (p *Param) accumulate(in, outGrad simd.Mat, n int) {
 // backward is accumulate, and sets inGrad to init plus the gradient of in.
 func (p *Param) backward(inGrad, init, in, outGrad simd.Mat, n int) {
 	p.accumulate(in, outGrad, n)
+	if p.quantisedTransposed != nil {
+		p.quantisedTransposed.Gemm(inGrad, init, outGrad, n)
+		return
+	}
 	simd.Gemm(inGrad, init, outGrad, simd.Mat{Data: p.transposed, Stride: p.Rows}, n, p.Cols, p.Rows)
 }

@@ -36,7 +36,8 @@ type Param struct {
 
 	scale      float64   // of the initial weights
 	transposed []float32 // what the backward pass multiplies by
-	quantised  *simd.Quantised
+	// These two in 16 bits, where that is faster:
+	quantised, quantisedTransposed *simd.Quantised
 }
 
 func (p *Param) mat() simd.Mat { return simd.Mat{Data: p.Weights, Stride: p.Cols} }
@@ -127,12 +128,16 @@ func (n *Network) Inherit(from *Network) {
 // Freeze prepares a network whose weights will not change again. Where 16-bit
 // products are faster than those of floats, its passes then use them.
 func (n *Network) Freeze() {
-	if !simd.Enabled || runtime.GOARCH != "amd64" {
-		return
-	}
 	for _, p := range n.Params {
-		p.quantised = simd.Quantise(p.mat(), p.Rows, p.Cols)
+		p.quantised = quantise(p.mat(), p.Rows, p.Cols)
 	}
+}
+
+func quantise(m simd.Mat, rows, cols int) *simd.Quantised {
+	if !simd.Enabled || runtime.GOARCH != "amd64" {
+		return nil
+	}
+	return simd.Quantise(m, rows, cols)
 }
 
 // Weights are stored as 16-bit integers times a step for each matrix.

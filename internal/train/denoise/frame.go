@@ -48,6 +48,7 @@ func newFrameTask(net *nn.Network, noiseWeights string, training, validation *st
 	if err != nil {
 		return nil, fmt.Errorf("-noise: %w", err)
 	}
+	mapper.Freeze()
 	t := &frameTask{
 		studio: training, analyser: noisenet.NewAnalyser(planes), mapper: noisenet.New(mapper.NewPass(), planes),
 		periodic: periodic.New(), estimator: framenet.New(net.NewTrainingPass()), patch: frameExample{noise: make([]frame.Plane, planes)},

@@ -68,7 +68,7 @@ type studio struct {
 }
 
 func newStudio(set settings, heldOut bool, seed uint64) (*studio, error) {
-	photographs, err := corpus.LoadSome(set.images, func(path string) bool { return corpus.HeldOut(path) == heldOut }, 1, 0.7, 0.5)
+	photographs, err := corpus.LoadSome(set.images, func(path string) bool { return corpus.HeldOut(path) == heldOut }, 1, 0.7, 0.5, 0.35)
 	rng := rand.New(rand.NewPCG(seed, 1))
 	return &studio{scenes.NewGenerator(rng, photographs), rng, set.planes}, err
 }
@@ -101,6 +101,7 @@ func train(set settings) error {
 	defer stop()
 	for last := r.step >= set.steps; !last; {
 		r.net.BeginStep()
+		r.net.Hasten()
 		work.learn()
 		r.advance()
 		last = r.step == set.steps || interrupted.Err() != nil
