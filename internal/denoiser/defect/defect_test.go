@@ -72,6 +72,17 @@ func TestStuckPixelsInCalmAreasBetrayThoseInBusyOnes(t *testing.T) {
 	}
 }
 
+func TestStuckPairsGoWhereManyAreStuck(t *testing.T) {
+	g, pair, line := noisy(3), 200*width+30, 220*width+30
+	for i := range 15 {
+		g[(10*i+5)*width+20] = 255
+	}
+	g[pair], g[pair+width], g[line], g[line+1], g[line+2] = 255, 255, 255, 255, 255
+	if _, changed := changes(t, g); len(changed) != 17 || math.Abs(float64(changed[pair]+changed[pair+width]-200)) > 10 {
+		t.Errorf("%d samples changed, and the pair to %g and %g", len(changed), changed[pair], changed[pair+width])
+	}
+}
+
 func TestStarsLinesAndDotsStay(t *testing.T) {
 	g, rng := noisy(2), rand.New(rand.NewPCG(3, 4))
 	for y := 6; y < 200; y += 9 {

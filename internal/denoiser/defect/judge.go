@@ -44,6 +44,11 @@ func (w *window) judge(x int, stuck bool) (value float32, defective bool) {
 	for i, at := range innerRing {
 		inner[i] = level(at)
 	}
+	// Among many stuck samples, two are side by side now and then. The other is
+	// passed over, unless a line goes on through it.
+	if i := slices.Index(inner[:], centre); stuck && i >= 0 && level(outerRing[2*i]) != centre {
+		inner[i] = inner[(i+4)%len(inner)]
+	}
 	edges := [4]float32{inner[0], inner[2], inner[4], inner[6]}
 	nearest := max(edges[0], edges[1], edges[2], edges[3])
 	// One corner may be another defect, unless a line goes on through it.
