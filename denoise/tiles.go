@@ -28,7 +28,7 @@ type tile struct {
 	framenet.Picture // the noisy one
 	clean            []frame.Plane
 	origin           image.Point     // of the planes, in the picture
-	inside, wanted   image.Rectangle // in the planes: all but the mirrored part, and that without the halo
+	wanted           image.Rectangle // in the planes: Inside without the halo
 	line             []float32
 }
 
@@ -111,7 +111,7 @@ func split(width, height, side int) []image.Rectangle {
 // read fills in the noisy planes, which are at least so large.
 func (t *tile) read(s *survey, area image.Rectangle, halo, least int) {
 	r := area.Inset(-halo).Intersect(image.Rect(0, 0, s.width, s.height))
-	t.origin, t.inside, t.wanted, t.Scale = r.Min, r.Sub(r.Min), area.Sub(r.Min), s.scale
+	t.origin, t.Inside, t.wanted, t.Scale = r.Min, r.Sub(r.Min), area.Sub(r.Min), s.scale
 	width, height := max(roundUp(r.Dx(), framenet.Align), least), max(roundUp(r.Dy(), framenet.Align), least)
 	if t.Planes == nil {
 		t.Planes, t.clean = make([]frame.Plane, s.planes), make([]frame.Plane, s.planes)
@@ -145,9 +145,9 @@ func (t *tile) prepare(m *noise.Map) {
 	t.Noise.Given = m.Given
 	t.Noise.Resize(width/cell, height/cell)
 	for y := range t.Noise.Height {
-		top := t.origin.Y + extend.Reflect(y*cell, t.inside.Dy())
+		top := t.origin.Y + extend.Reflect(y*cell, t.Inside.Dy())
 		for x := range t.Noise.Width {
-			*t.Noise.Cell(x, y) = *m.At(t.origin.X+extend.Reflect(x*cell, t.inside.Dx()), top)
+			*t.Noise.Cell(x, y) = *m.At(t.origin.X+extend.Reflect(x*cell, t.Inside.Dx()), top)
 		}
 	}
 }

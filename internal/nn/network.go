@@ -95,36 +95,6 @@ func (n *Network) Randomise(rng *rand.Rand) {
 	}
 }
 
-// Inherit makes a randomised network compute what a shallower one of the same
-// channels does. Its further blocks add nothing until they are trained.
-func (n *Network) Inherit(from *Network) {
-	take := func(to, from *Param) {
-		if to != nil {
-			copy(to.Weights, from.Weights)
-		}
-	}
-	for i, l := range n.levels {
-		old := from.levels[i]
-		take(l.in, old.in)
-		take(l.out, old.out)
-		for r := range 2 {
-			take(l.down[r], old.down[r])
-			take(l.up[r], old.up[r])
-		}
-		for _, b := range l.blocks {
-			clear(b.project.Weights)
-		}
-		for k, b := range old.blocks {
-			if k >= old.Before {
-				k += l.Before - old.Before
-			}
-			take(l.blocks[k].expand, b.expand)
-			take(l.blocks[k].filter, b.filter)
-			take(l.blocks[k].project, b.project)
-		}
-	}
-}
-
 // Freeze prepares a network whose weights will not change again. Where 16-bit
 // products are faster than those of floats, its passes then use them.
 func (n *Network) Freeze() {

@@ -9,6 +9,7 @@
 package framenet
 
 import (
+	"image"
 	"math"
 	"math/bits"
 
@@ -32,29 +33,29 @@ const (
 
 // A position's features are the bands of each plane, those of the aperiodic plane,
 // and hints. A low band is the next level's business, so its slot tells how much
-// was clipped instead. The results are a gain and a correction for each band of
-// each plane, and a gain for each aperiodic band.
+// was clipped instead, and the aperiodic plane's how much is mirrored. The results
+// are a gain and a correction for each band of each plane, and a gain for each
+// aperiodic band.
 func aperiodicIn(planes int) int  { return planes * bands }
 func hintsIn(planes int) int      { return aperiodicIn(planes) + bands }
 func aperiodicOut(planes int) int { return 2 * planes * bands }
 
 // Shape returns the shape of the network for one plane or three. The large one
-// has about twice the blocks.
+// takes about twice the time.
 func Shape(planes int, large bool) []nn.Level {
-	fine, more := 48, 0
-	if planes == 3 {
-		fine = 64
+	level := func(channels, before, after int) nn.Level {
+		return nn.Level{
+			In: hintsIn(planes) + hintCount(planes), Out: aperiodicOut(planes) + bands,
+			Channels: channels, Before: before, After: after,
+		}
 	}
-	if large {
-		more = 1
+	switch {
+	case large:
+		return []nn.Level{level(64, 3, 5), level(96, 3, 4), level(80, 2, 3), level(48, 1, 1)}
+	case planes == 1:
+		return []nn.Level{level(48, 3, 4), level(64, 3, 4), level(64, 2, 3), level(48, 1, 1)}
 	}
-	in, out := hintsIn(planes)+hintCount(planes), aperiodicOut(planes)+bands
-	return []nn.Level{
-		{In: in, Out: out, Channels: fine, Before: 1 + 2*more, After: 2 + 2*more},
-		{In: in, Out: out, Channels: 64, Before: 1 + 2*more, After: 2 + 2*more},
-		{In: in, Out: out, Channels: 64, Before: 1 + more, After: 1 + 2*more},
-		{In: in, Out: out, Channels: 48, Before: more, After: 1},
-	}
+	return []nn.Level{level(64, 1, 2), level(64, 2, 3), level(64, 2, 2), level(48, 1, 1)}
 }
 
 // A Picture is what an Estimator works from.
@@ -66,6 +67,9 @@ type Picture struct {
 	Noise noise.Map
 	// Aperiodic is the first plane without its regular texture, from package periodic.
 	Aperiodic frame.Plane
+	// Inside is all but the margins that mirror it. Their noise repeats its own, and
+	// would pass for structure.
+	Inside image.Rectangle
 }
 
 // A tier is one level of the pyramids.
@@ -155,9 +159,11 @@ func (e *Estimator) Input(level, y int, features simd.Mat) {
 			describe(t.hints[x*n:], m.Cell(x, t.hintsRow), m.Given, level, e.planes)
 		}
 	}
+	inside := e.picture.Inside
+	down := overlap(y, level, inside.Min.Y, inside.Max.Y)
 	for x := range width {
 		row := features.Row(x, features.Stride)
-		row[aperiodicIn(e.planes)] = 0
+		row[aperiodicIn(e.planes)] = 1 - down*overlap(x, level, inside.Min.X, inside.Max.X)
 		copy(row[hintsIn(e.planes):], t.hints[cellOf(x)*n:])
 	}
 	e.limit(features.Data[:width*features.Stride])

@@ -23,7 +23,7 @@ func randomCase(planes, width, height int) (*nn.Network, *Picture) {
 		}
 		return p
 	}
-	picture := &Picture{Aperiodic: plane(), Scale: noise.Scale{Gain: 1, Least: 70, Greatest: 130}}
+	picture := &Picture{Aperiodic: plane(), Scale: noise.Scale{Gain: 1, Least: 70, Greatest: 130}, Inside: image.Rect(0, 0, width-5, height)}
 	for range planes {
 		picture.Planes = append(picture.Planes, plane())
 	}
@@ -35,15 +35,27 @@ func randomCase(planes, width, height int) (*nn.Network, *Picture) {
 }
 
 func TestALargeNetworkInheritsWhatTheSmallOneDoes(t *testing.T) {
-	small, picture := randomCase(1, 32, 48)
-	large := nn.New(Shape(1, true))
-	large.Randomise(rand.New(rand.NewPCG(3, 4)))
-	large.Inherit(small)
-	a, b := New(small.NewPass()), New(large.NewPass())
-	a.Run(picture)
-	b.Run(picture)
-	if !slices.Equal(a.Noise(0).Pix, b.Noise(0).Pix) {
-		t.Error("the networks differ")
+	for _, planes := range []int{1, 3} {
+		small, picture := randomCase(planes, 32, 48)
+		large := nn.New(Shape(planes, true))
+		large.Randomise(rand.New(rand.NewPCG(3, 4)))
+		large.Inherit(small)
+		a, b := New(small.NewPass()), New(large.NewPass())
+		a.Run(picture)
+		b.Run(picture)
+		if !slices.Equal(a.Noise(0).Pix, b.Noise(0).Pix) {
+			t.Errorf("the networks for %d planes differ", planes)
+		}
+	}
+}
+
+func TestAViewKnowsWhatIsMirrored(t *testing.T) {
+	_, picture := randomCase(1, 48, 32) // whose last five columns are
+	for turn, want := range map[int]image.Rectangle{0: image.Rect(2, 3, 45, 35), 1: image.Rect(7, 3, 50, 35), 7: image.Rect(3, 7, 35, 50)} {
+		var seen Picture
+		if NewView(image.Rect(0, 0, 48, 32), 48, turn, image.Pt(2, 3)).Picture(&seen, picture); seen.Inside != want {
+			t.Errorf("turn %d: %v is inside, want %v", turn, seen.Inside, want)
+		}
 	}
 }
 

@@ -62,6 +62,12 @@ func describe(hints []float32, c *noise.Cell, given bool, level, planes int) {
 	hints[hintPlanes+hintStrength] = clamp(noise.Log(luma/midDeviation), 4) * 0.7
 }
 
+// overlap returns the share of a position's pixels, in one direction, that lie in a range.
+func overlap(position, level, first, end int) float32 {
+	pixels := 2 << level
+	return float32(max(min(end, (position+1)*pixels)-max(first, position*pixels), 0)) / float32(pixels)
+}
+
 // spread sets a plane with a sample for each of a level's positions to the
 // deviation there, interpolated between the centres of the cells.
 func (e *Estimator) spread(dst frame.Plane, m *noise.Map, level, plane int) {

@@ -17,6 +17,7 @@ type View struct{ across, down axis }
 type axis struct {
 	offsets     []int
 	first, last int
+	stride      int
 }
 
 // NewView returns a view of an area of planes of the given width, with margins
@@ -31,7 +32,7 @@ func NewView(area image.Rectangle, width, turn int, margin image.Point) View {
 }
 
 func newAxis(start, length, margin, stride int, flip bool) axis {
-	a := axis{make([]int, (length+margin+Align-1)/Align*Align), margin, margin + length}
+	a := axis{make([]int, (length+margin+Align-1)/Align*Align), margin, margin + length, stride}
 	for i := range a.offsets {
 		at := extend.Reflect(i-margin, length)
 		if flip {
@@ -40,6 +41,21 @@ func newAxis(start, length, margin, stride int, flip bool) axis {
 		a.offsets[i] = (start + at) * stride
 	}
 	return a
+}
+
+// shows returns the places, outside the margins, that show a part of the plane.
+func (a axis) shows(part image.Rectangle) (first, end int) {
+	low, high := part.Min.X, part.Max.X
+	if a.stride != 1 {
+		low, high = part.Min.Y*a.stride, part.Max.Y*a.stride
+	}
+	first = a.last
+	for i := a.first; i < a.last; i++ {
+		if a.offsets[i] >= low && a.offsets[i] < high {
+			first, end = min(first, i), i+1
+		}
+	}
+	return first, end
 }
 
 // Plane sets dst to the view of src.
@@ -62,6 +78,8 @@ func (v View) Picture(dst, src *Picture) {
 		v.Plane(&dst.Planes[p], plane)
 	}
 	v.Plane(&dst.Aperiodic, src.Aperiodic)
+	dst.Inside.Min.X, dst.Inside.Max.X = v.across.shows(src.Inside)
+	dst.Inside.Min.Y, dst.Inside.Max.Y = v.down.shows(src.Inside)
 	dst.Scale, dst.Noise.Given = src.Scale, src.Noise.Given
 	dst.Noise.Resize(dst.Aperiodic.Width/noise.CellSide, dst.Aperiodic.Height/noise.CellSide)
 	for y := range dst.Noise.Height {

@@ -9173,7 +9173,7 @@ TEXT ·affineVector(SB), NOSPLIT, $0-64
 TEXT ·affineVectorWide(SB), NOSPLIT, $0-64
 	RET
 
-TEXT ·quantisedVector(SB), 0, $1968-84
+TEXT ·quantisedVector(SB), 0, $2736-84
 	MOVD a+16(FP), R0
 	MOVD dst+0(FP), R1
 	MOVD init+8(FP), R2
@@ -9283,13 +9283,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	V128Const $2178868142770283784, $2178868142770283784; Set V7
 	Get V6; Get V7; F32x4Add; Set V6
 	Get V6; F32x4Sqrt; Set V6
-	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1536
-	Get SP; F32Load $1536; F32x4Splat; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $2304
+	Get SP; F32Load $2304; F32x4Splat; Set V6
 	V128Const $4035300188473017380, $4035300188473017380; Set V7
 	Get V6; Get V7; F32x4Mul; Set V6
 	F32Load step+80(FP); F32x4Splat; Set V7
 	Get V6; Get V7; F32x4Mul; Set V7
-	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1536
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $2304
 	V128Const $4575657222473777152, $4575657222473777152; Set V7
 	Get V7; Get V6; F32x4Div; Set V0
 	Get V1; Get V1; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
@@ -9300,13 +9300,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	V128Const $2178868142770283784, $2178868142770283784; Set V7
 	Get V6; Get V7; F32x4Add; Set V6
 	Get V6; F32x4Sqrt; Set V6
-	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1540
-	Get SP; F32Load $1540; F32x4Splat; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $2308
+	Get SP; F32Load $2308; F32x4Splat; Set V6
 	V128Const $4035300188473017380, $4035300188473017380; Set V7
 	Get V6; Get V7; F32x4Mul; Set V6
 	F32Load step+80(FP); F32x4Splat; Set V7
 	Get V6; Get V7; F32x4Mul; Set V7
-	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1540
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $2308
 	V128Const $4575657222473777152, $4575657222473777152; Set V7
 	Get V7; Get V6; F32x4Div; Set V1
 	Get V2; Get V2; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
@@ -9317,13 +9317,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	V128Const $2178868142770283784, $2178868142770283784; Set V7
 	Get V6; Get V7; F32x4Add; Set V6
 	Get V6; F32x4Sqrt; Set V6
-	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1544
-	Get SP; F32Load $1544; F32x4Splat; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $2312
+	Get SP; F32Load $2312; F32x4Splat; Set V6
 	V128Const $4035300188473017380, $4035300188473017380; Set V7
 	Get V6; Get V7; F32x4Mul; Set V6
 	F32Load step+80(FP); F32x4Splat; Set V7
 	Get V6; Get V7; F32x4Mul; Set V7
-	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1544
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $2312
 	V128Const $4575657222473777152, $4575657222473777152; Set V7
 	Get V7; Get V6; F32x4Div; Set V2
 	Get V3; Get V3; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
@@ -9334,13 +9334,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	V128Const $2178868142770283784, $2178868142770283784; Set V7
 	Get V6; Get V7; F32x4Add; Set V6
 	Get V6; F32x4Sqrt; Set V6
-	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1548
-	Get SP; F32Load $1548; F32x4Splat; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $2316
+	Get SP; F32Load $2316; F32x4Splat; Set V6
 	V128Const $4035300188473017380, $4035300188473017380; Set V7
 	Get V6; Get V7; F32x4Mul; Set V6
 	F32Load step+80(FP); F32x4Splat; Set V7
 	Get V6; Get V7; F32x4Mul; Set V7
-	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1548
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $2316
 	V128Const $4575657222473777152, $4575657222473777152; Set V7
 	Get V7; Get V6; F32x4Div; Set V3
 	Get V4; Get V4; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
@@ -9351,13 +9351,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	V128Const $2178868142770283784, $2178868142770283784; Set V7
 	Get V6; Get V7; F32x4Add; Set V6
 	Get V6; F32x4Sqrt; Set V6
-	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1552
-	Get SP; F32Load $1552; F32x4Splat; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $2320
+	Get SP; F32Load $2320; F32x4Splat; Set V6
 	V128Const $4035300188473017380, $4035300188473017380; Set V7
 	Get V6; Get V7; F32x4Mul; Set V6
 	F32Load step+80(FP); F32x4Splat; Set V7
 	Get V6; Get V7; F32x4Mul; Set V7
-	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1552
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $2320
 	V128Const $4575657222473777152, $4575657222473777152; Set V7
 	Get V7; Get V6; F32x4Div; Set V4
 	Get V5; Get V5; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V6
@@ -9368,13 +9368,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	V128Const $2178868142770283784, $2178868142770283784; Set V7
 	Get V6; Get V7; F32x4Add; Set V6
 	Get V6; F32x4Sqrt; Set V6
-	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $1556
-	Get SP; F32Load $1556; F32x4Splat; Set V6
+	Get SP; Get V6; F32x4ExtractLane $0, $0; F32Store $2324
+	Get SP; F32Load $2324; F32x4Splat; Set V6
 	V128Const $4035300188473017380, $4035300188473017380; Set V7
 	Get V6; Get V7; F32x4Mul; Set V6
 	F32Load step+80(FP); F32x4Splat; Set V7
 	Get V6; Get V7; F32x4Mul; Set V7
-	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $1556
+	Get SP; Get V7; F32x4ExtractLane $0, $0; F32Store $2324
 	V128Const $4575657222473777152, $4575657222473777152; Set V7
 	Get V7; Get V6; F32x4Div; Set V5
 	Get SP; I64ExtendI32U; I64Const $0; I64Add; Set R4
@@ -9418,13 +9418,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get V7; Get V1; F32x4Mul; Set V7
 	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
 	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
-	Get R8; I32WrapI64; Get V6; V128Store $0, $256
+	Get R8; I32WrapI64; Get V6; V128Store $0, $384
 	Get V8; Get V1; F32x4Mul; Set V8
 	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
 	Get V9; Get V1; F32x4Mul; Set V9
 	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
 	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
-	Get R8; I32WrapI64; Get V8; V128Store $0, $272
+	Get R8; I32WrapI64; Get V8; V128Store $0, $400
 	Get R11; I32WrapI64; V128Load $0; Set V6
 	Get R11; I32WrapI64; V128Load $16; Set V7
 	Get R11; I32WrapI64; V128Load $32; Set V8
@@ -9435,13 +9435,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
 	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
 	Get R4; Get R7; I64Const $1; I64Shl; I64Add; Set R8
-	Get R8; I32WrapI64; Get V6; V128Store $0, $512
+	Get R8; I32WrapI64; Get V6; V128Store $0, $768
 	Get V8; Get V2; F32x4Mul; Set V8
 	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
 	Get V9; Get V2; F32x4Mul; Set V9
 	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
 	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
-	Get R8; I32WrapI64; Get V8; V128Store $0, $528
+	Get R8; I32WrapI64; Get V8; V128Store $0, $784
 	Get R12; I32WrapI64; V128Load $0; Set V6
 	Get R12; I32WrapI64; V128Load $16; Set V7
 	Get R12; I32WrapI64; V128Load $32; Set V8
@@ -9451,13 +9451,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get V7; Get V3; F32x4Mul; Set V7
 	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
 	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
-	Get R8; I32WrapI64; Get V6; V128Store $0, $768
+	Get R8; I32WrapI64; Get V6; V128Store $0, $1152
 	Get V8; Get V3; F32x4Mul; Set V8
 	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
 	Get V9; Get V3; F32x4Mul; Set V9
 	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
 	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
-	Get R8; I32WrapI64; Get V8; V128Store $0, $784
+	Get R8; I32WrapI64; Get V8; V128Store $0, $1168
 	Get R13; I32WrapI64; V128Load $0; Set V6
 	Get R13; I32WrapI64; V128Load $16; Set V7
 	Get R13; I32WrapI64; V128Load $32; Set V8
@@ -9468,13 +9468,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
 	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
 	Get R4; Get R7; I64Const $1; I64Shl; I64Add; Set R7
-	Get R7; I32WrapI64; Get V6; V128Store $0, $1024
+	Get R7; I32WrapI64; Get V6; V128Store $0, $1536
 	Get V8; Get V4; F32x4Mul; Set V8
 	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
 	Get V9; Get V4; F32x4Mul; Set V9
 	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
 	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
-	Get R7; I32WrapI64; Get V8; V128Store $0, $1040
+	Get R7; I32WrapI64; Get V8; V128Store $0, $1552
 	Get R9; I32WrapI64; V128Load $0; Set V6
 	Get R9; I32WrapI64; V128Load $16; Set V7
 	Get R9; I32WrapI64; V128Load $32; Set V8
@@ -9484,13 +9484,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get V7; Get V5; F32x4Mul; Set V7
 	Get V7; F32x4Nearest; I32x4TruncSatF32x4S; Set V7
 	Get V6; Get V7; I16x8NarrowI32x4S; Set V6
-	Get R7; I32WrapI64; Get V6; V128Store $0, $1280
+	Get R7; I32WrapI64; Get V6; V128Store $0, $1920
 	Get V8; Get V5; F32x4Mul; Set V8
 	Get V8; F32x4Nearest; I32x4TruncSatF32x4S; Set V8
 	Get V9; Get V5; F32x4Mul; Set V9
 	Get V9; F32x4Nearest; I32x4TruncSatF32x4S; Set V9
 	Get V8; Get V9; I16x8NarrowI32x4S; Set V8
-	Get R7; I32WrapI64; Get V8; V128Store $0, $1296
+	Get R7; I32WrapI64; Get V8; V128Store $0, $1936
 	Get R5; I64Const $16; I64Add; Set R5
 	MOVD k+64(FP), R7
 	Get R5; Get R7; I64LtS; BrIf $0; End
@@ -9509,35 +9509,35 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	V128Const $0, $0; Set V7
 	V128Const $0, $0; Set V8
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1792
+	Get SP; Get V9; V128Store $0, $2560
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1776
+	Get SP; Get V9; V128Store $0, $2544
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1760
+	Get SP; Get V9; V128Store $0, $2528
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1744
+	Get SP; Get V9; V128Store $0, $2512
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1728
+	Get SP; Get V9; V128Store $0, $2496
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1712
+	Get SP; Get V9; V128Store $0, $2480
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1584
+	Get SP; Get V9; V128Store $0, $2352
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1568
+	Get SP; Get V9; V128Store $0, $2336
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1616
+	Get SP; Get V9; V128Store $0, $2384
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1600
+	Get SP; Get V9; V128Store $0, $2368
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1648
+	Get SP; Get V9; V128Store $0, $2416
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1632
+	Get SP; Get V9; V128Store $0, $2400
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1680
+	Get SP; Get V9; V128Store $0, $2448
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1664
+	Get SP; Get V9; V128Store $0, $2432
 	V128Const $0, $0; Set V9
-	Get SP; Get V9; V128Store $0, $1696
+	Get SP; Get V9; V128Store $0, $2464
 	Get SP; I64ExtendI32U; I64Const $0; I64Add; Set R6
 	MOVD k+64(FP), R7
 	MOVD b+24(FP), R8
@@ -9560,7 +9560,7 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get V2; Get V14; I32x4Add; Set V2
 	Get V13; Get V12; I32x4DotI16x8S; Set V13
 	Get V3; Get V13; I32x4Add; Set V3
-	Get R6; I32WrapI64; F32Load $256; F32x4Splat; Set V13
+	Get R6; I32WrapI64; F32Load $384; F32x4Splat; Set V13
 	Get V13; Get V9; I32x4DotI16x8S; Set V14
 	Get V4; Get V14; I32x4Add; Set V4
 	Get V13; Get V10; I32x4DotI16x8S; Set V14
@@ -9569,153 +9569,153 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get V6; Get V14; I32x4Add; Set V6
 	Get V13; Get V12; I32x4DotI16x8S; Set V13
 	Get V7; Get V13; I32x4Add; Set V7
-	Get R6; I32WrapI64; F32Load $512; F32x4Splat; Set V13
+	Get R6; I32WrapI64; F32Load $768; F32x4Splat; Set V13
 	Get V13; Get V9; I32x4DotI16x8S; Set V14
 	Get V8; Get V14; I32x4Add; Set V8
 	Get V13; Get V10; I32x4DotI16x8S; Set V14
-	Get SP; V128Load $1792; Set V15
+	Get SP; V128Load $2560; Set V15
 	Get V15; Get V14; I32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1792
+	Get SP; Get V15; V128Store $0, $2560
 	Get V13; Get V11; I32x4DotI16x8S; Set V14
-	Get SP; V128Load $1776; Set V15
+	Get SP; V128Load $2544; Set V15
 	Get V15; Get V14; I32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1776
+	Get SP; Get V15; V128Store $0, $2544
 	Get V13; Get V12; I32x4DotI16x8S; Set V13
-	Get SP; V128Load $1760; Set V14
+	Get SP; V128Load $2528; Set V14
 	Get V14; Get V13; I32x4Add; Set V14
-	Get SP; Get V14; V128Store $0, $1760
-	Get R6; I32WrapI64; F32Load $768; F32x4Splat; Set V13
+	Get SP; Get V14; V128Store $0, $2528
+	Get R6; I32WrapI64; F32Load $1152; F32x4Splat; Set V13
 	Get V13; Get V9; I32x4DotI16x8S; Set V14
-	Get SP; V128Load $1744; Set V15
+	Get SP; V128Load $2512; Set V15
 	Get V15; Get V14; I32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1744
+	Get SP; Get V15; V128Store $0, $2512
 	Get V13; Get V10; I32x4DotI16x8S; Set V14
-	Get SP; V128Load $1728; Set V15
+	Get SP; V128Load $2496; Set V15
 	Get V15; Get V14; I32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1728
+	Get SP; Get V15; V128Store $0, $2496
 	Get V13; Get V11; I32x4DotI16x8S; Set V14
-	Get SP; V128Load $1712; Set V15
+	Get SP; V128Load $2480; Set V15
 	Get V15; Get V14; I32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1712
+	Get SP; Get V15; V128Store $0, $2480
 	Get V13; Get V12; I32x4DotI16x8S; Set V13
-	Get SP; V128Load $1584; Set V14
+	Get SP; V128Load $2352; Set V14
 	Get V14; Get V13; I32x4Add; Set V14
-	Get SP; Get V14; V128Store $0, $1584
-	Get R6; I32WrapI64; F32Load $1024; F32x4Splat; Set V13
+	Get SP; Get V14; V128Store $0, $2352
+	Get R6; I32WrapI64; F32Load $1536; F32x4Splat; Set V13
 	Get V13; Get V9; I32x4DotI16x8S; Set V14
-	Get SP; V128Load $1568; Set V15
+	Get SP; V128Load $2336; Set V15
 	Get V15; Get V14; I32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1568
+	Get SP; Get V15; V128Store $0, $2336
 	Get V13; Get V10; I32x4DotI16x8S; Set V14
-	Get SP; V128Load $1616; Set V15
+	Get SP; V128Load $2384; Set V15
 	Get V15; Get V14; I32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1616
+	Get SP; Get V15; V128Store $0, $2384
 	Get V13; Get V11; I32x4DotI16x8S; Set V14
-	Get SP; V128Load $1600; Set V15
+	Get SP; V128Load $2368; Set V15
 	Get V15; Get V14; I32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1600
+	Get SP; Get V15; V128Store $0, $2368
 	Get V13; Get V12; I32x4DotI16x8S; Set V13
-	Get SP; V128Load $1648; Set V14
+	Get SP; V128Load $2416; Set V14
 	Get V14; Get V13; I32x4Add; Set V14
-	Get SP; Get V14; V128Store $0, $1648
-	Get R6; I32WrapI64; F32Load $1280; F32x4Splat; Set V13
+	Get SP; Get V14; V128Store $0, $2416
+	Get R6; I32WrapI64; F32Load $1920; F32x4Splat; Set V13
 	Get V13; Get V9; I32x4DotI16x8S; Set V9
-	Get SP; V128Load $1632; Set V14
+	Get SP; V128Load $2400; Set V14
 	Get V14; Get V9; I32x4Add; Set V14
-	Get SP; Get V14; V128Store $0, $1632
+	Get SP; Get V14; V128Store $0, $2400
 	Get V13; Get V10; I32x4DotI16x8S; Set V9
-	Get SP; V128Load $1680; Set V10
+	Get SP; V128Load $2448; Set V10
 	Get V10; Get V9; I32x4Add; Set V10
-	Get SP; Get V10; V128Store $0, $1680
+	Get SP; Get V10; V128Store $0, $2448
 	Get V13; Get V11; I32x4DotI16x8S; Set V9
-	Get SP; V128Load $1664; Set V10
+	Get SP; V128Load $2432; Set V10
 	Get V10; Get V9; I32x4Add; Set V10
-	Get SP; Get V10; V128Store $0, $1664
+	Get SP; Get V10; V128Store $0, $2432
 	Get V13; Get V12; I32x4DotI16x8S; Set V13
-	Get SP; V128Load $1696; Set V9
+	Get SP; V128Load $2464; Set V9
 	Get V9; Get V13; I32x4Add; Set V9
-	Get SP; Get V9; V128Store $0, $1696
+	Get SP; Get V9; V128Store $0, $2464
 	Get R6; I64Const $4; I64Add; Set R6
 	Get R7; I64Const $-2; I64Add; Set R7
 	Get R7; I64Const $1; I64GtS; BrIf $0; End
 	End
-	Get SP; F32Load $1536; F32x4Splat; Set V9
+	Get SP; F32Load $2304; F32x4Splat; Set V9
 	Get V0; F32x4ConvertI32x4S; Set V0
 	Get V0; Get V9; F32x4Mul; Set V0
-	Get SP; Get V0; V128Store $0, $1808
+	Get SP; Get V0; V128Store $0, $2576
 	Get V1; F32x4ConvertI32x4S; Set V1
 	Get V1; Get V9; F32x4Mul; Set V1
-	Get SP; Get V1; V128Store $0, $1824
+	Get SP; Get V1; V128Store $0, $2592
 	Get V2; F32x4ConvertI32x4S; Set V2
 	Get V2; Get V9; F32x4Mul; Set V2
-	Get SP; Get V2; V128Store $0, $1840
+	Get SP; Get V2; V128Store $0, $2608
 	Get V3; F32x4ConvertI32x4S; Set V3
 	Get V3; Get V9; F32x4Mul; Set V3
-	Get SP; Get V3; V128Store $0, $1856
-	Get SP; F32Load $1540; F32x4Splat; Set V0
+	Get SP; Get V3; V128Store $0, $2624
+	Get SP; F32Load $2308; F32x4Splat; Set V0
 	Get V4; F32x4ConvertI32x4S; Set V4
 	Get V4; Get V0; F32x4Mul; Set V4
-	Get SP; Get V4; V128Store $0, $1872
+	Get SP; Get V4; V128Store $0, $2640
 	Get V5; F32x4ConvertI32x4S; Set V5
 	Get V5; Get V0; F32x4Mul; Set V5
-	Get SP; Get V5; V128Store $0, $1888
+	Get SP; Get V5; V128Store $0, $2656
 	Get V6; F32x4ConvertI32x4S; Set V6
 	Get V6; Get V0; F32x4Mul; Set V6
-	Get SP; Get V6; V128Store $0, $1904
+	Get SP; Get V6; V128Store $0, $2672
 	Get V7; F32x4ConvertI32x4S; Set V7
 	Get V7; Get V0; F32x4Mul; Set V7
-	Get SP; Get V7; V128Store $0, $1920
-	Get SP; F32Load $1544; F32x4Splat; Set V0
+	Get SP; Get V7; V128Store $0, $2688
+	Get SP; F32Load $2312; F32x4Splat; Set V0
 	Get V8; F32x4ConvertI32x4S; Set V8
 	Get V8; Get V0; F32x4Mul; Set V8
-	Get SP; Get V8; V128Store $0, $1936
-	Get SP; V128Load $1792; Set V1
+	Get SP; Get V8; V128Store $0, $2704
+	Get SP; V128Load $2560; Set V1
 	Get V1; F32x4ConvertI32x4S; Set V1
 	Get V1; Get V0; F32x4Mul; Set V1
-	Get SP; Get V1; V128Store $0, $1952
-	Get SP; V128Load $1776; Set V1
+	Get SP; Get V1; V128Store $0, $2720
+	Get SP; V128Load $2544; Set V1
 	Get V1; F32x4ConvertI32x4S; Set V1
 	Get V1; Get V0; F32x4Mul; Set V1
-	Get SP; V128Load $1760; Set V2
+	Get SP; V128Load $2528; Set V2
 	Get V2; F32x4ConvertI32x4S; Set V2
 	Get V2; Get V0; F32x4Mul; Set V2
-	Get SP; F32Load $1548; F32x4Splat; Set V0
-	Get SP; V128Load $1744; Set V3
+	Get SP; F32Load $2316; F32x4Splat; Set V0
+	Get SP; V128Load $2512; Set V3
 	Get V3; F32x4ConvertI32x4S; Set V3
 	Get V3; Get V0; F32x4Mul; Set V3
-	Get SP; V128Load $1728; Set V4
+	Get SP; V128Load $2496; Set V4
 	Get V4; F32x4ConvertI32x4S; Set V4
 	Get V4; Get V0; F32x4Mul; Set V4
-	Get SP; V128Load $1712; Set V5
+	Get SP; V128Load $2480; Set V5
 	Get V5; F32x4ConvertI32x4S; Set V5
 	Get V5; Get V0; F32x4Mul; Set V5
-	Get SP; V128Load $1584; Set V6
+	Get SP; V128Load $2352; Set V6
 	Get V6; F32x4ConvertI32x4S; Set V6
 	Get V6; Get V0; F32x4Mul; Set V6
-	Get SP; F32Load $1552; F32x4Splat; Set V0
-	Get SP; V128Load $1568; Set V7
+	Get SP; F32Load $2320; F32x4Splat; Set V0
+	Get SP; V128Load $2336; Set V7
 	Get V7; F32x4ConvertI32x4S; Set V7
 	Get V7; Get V0; F32x4Mul; Set V7
-	Get SP; V128Load $1616; Set V8
+	Get SP; V128Load $2384; Set V8
 	Get V8; F32x4ConvertI32x4S; Set V8
 	Get V8; Get V0; F32x4Mul; Set V8
-	Get SP; V128Load $1600; Set V9
+	Get SP; V128Load $2368; Set V9
 	Get V9; F32x4ConvertI32x4S; Set V9
 	Get V9; Get V0; F32x4Mul; Set V9
-	Get SP; V128Load $1648; Set V10
+	Get SP; V128Load $2416; Set V10
 	Get V10; F32x4ConvertI32x4S; Set V10
 	Get V10; Get V0; F32x4Mul; Set V10
-	Get SP; F32Load $1556; F32x4Splat; Set V0
-	Get SP; V128Load $1632; Set V11
+	Get SP; F32Load $2324; F32x4Splat; Set V0
+	Get SP; V128Load $2400; Set V11
 	Get V11; F32x4ConvertI32x4S; Set V11
 	Get V11; Get V0; F32x4Mul; Set V11
-	Get SP; V128Load $1680; Set V12
+	Get SP; V128Load $2448; Set V12
 	Get V12; F32x4ConvertI32x4S; Set V12
 	Get V12; Get V0; F32x4Mul; Set V12
-	Get SP; V128Load $1664; Set V13
+	Get SP; V128Load $2432; Set V13
 	Get V13; F32x4ConvertI32x4S; Set V13
 	Get V13; Get V0; F32x4Mul; Set V13
-	Get SP; V128Load $1696; Set V14
+	Get SP; V128Load $2464; Set V14
 	Get V14; F32x4ConvertI32x4S; Set V14
 	Get V14; Get V0; F32x4Mul; Set V14
 	MOVD init+8(FP), R6
@@ -9729,45 +9729,45 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get R10; Get R6; I64Add; Set R11
 	Get R11; Get R6; I64Add; Set R6
 	Get R7; I32WrapI64; V128Load $0; Set V0
-	Get SP; V128Load $1808; Set V15
+	Get SP; V128Load $2576; Set V15
 	Get V15; Get V0; F32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1808
+	Get SP; Get V15; V128Store $0, $2576
 	Get R7; I32WrapI64; V128Load $16; Set V0
-	Get SP; V128Load $1824; Set V15
+	Get SP; V128Load $2592; Set V15
 	Get V15; Get V0; F32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1824
+	Get SP; Get V15; V128Store $0, $2592
 	Get R7; I32WrapI64; V128Load $32; Set V0
-	Get SP; V128Load $1840; Set V15
+	Get SP; V128Load $2608; Set V15
 	Get V15; Get V0; F32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1840
+	Get SP; Get V15; V128Store $0, $2608
 	Get R7; I32WrapI64; V128Load $48; Set V0
-	Get SP; V128Load $1856; Set V15
+	Get SP; V128Load $2624; Set V15
 	Get V15; Get V0; F32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1856
+	Get SP; Get V15; V128Store $0, $2624
 	Get R8; I32WrapI64; V128Load $0; Set V0
-	Get SP; V128Load $1872; Set V15
+	Get SP; V128Load $2640; Set V15
 	Get V15; Get V0; F32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1872
+	Get SP; Get V15; V128Store $0, $2640
 	Get R8; I32WrapI64; V128Load $16; Set V0
-	Get SP; V128Load $1888; Set V15
+	Get SP; V128Load $2656; Set V15
 	Get V15; Get V0; F32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1888
+	Get SP; Get V15; V128Store $0, $2656
 	Get R8; I32WrapI64; V128Load $32; Set V0
-	Get SP; V128Load $1904; Set V15
+	Get SP; V128Load $2672; Set V15
 	Get V15; Get V0; F32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1904
+	Get SP; Get V15; V128Store $0, $2672
 	Get R8; I32WrapI64; V128Load $48; Set V0
-	Get SP; V128Load $1920; Set V15
+	Get SP; V128Load $2688; Set V15
 	Get V15; Get V0; F32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1920
+	Get SP; Get V15; V128Store $0, $2688
 	Get R9; I32WrapI64; V128Load $0; Set V0
-	Get SP; V128Load $1936; Set V15
+	Get SP; V128Load $2704; Set V15
 	Get V15; Get V0; F32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1936
+	Get SP; Get V15; V128Store $0, $2704
 	Get R9; I32WrapI64; V128Load $16; Set V0
-	Get SP; V128Load $1952; Set V15
+	Get SP; V128Load $2720; Set V15
 	Get V15; Get V0; F32x4Add; Set V15
-	Get SP; Get V15; V128Store $0, $1952
+	Get SP; Get V15; V128Store $0, $2720
 	Get R9; I32WrapI64; V128Load $32; Set V0
 	Get V1; Get V0; F32x4Add; Set V1
 	Get R9; I32WrapI64; V128Load $48; Set V0
@@ -9805,25 +9805,25 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get R9; Get R6; I64Add; Set R10
 	Get R10; Get R6; I64Add; Set R11
 	Get R11; Get R6; I64Add; Set R6
-	Get SP; V128Load $1808; Set V0
+	Get SP; V128Load $2576; Set V0
 	Get R7; I32WrapI64; Get V0; V128Store $0, $0
-	Get SP; V128Load $1824; Set V0
+	Get SP; V128Load $2592; Set V0
 	Get R7; I32WrapI64; Get V0; V128Store $0, $16
-	Get SP; V128Load $1840; Set V0
+	Get SP; V128Load $2608; Set V0
 	Get R7; I32WrapI64; Get V0; V128Store $0, $32
-	Get SP; V128Load $1856; Set V0
+	Get SP; V128Load $2624; Set V0
 	Get R7; I32WrapI64; Get V0; V128Store $0, $48
-	Get SP; V128Load $1872; Set V0
+	Get SP; V128Load $2640; Set V0
 	Get R8; I32WrapI64; Get V0; V128Store $0, $0
-	Get SP; V128Load $1888; Set V0
+	Get SP; V128Load $2656; Set V0
 	Get R8; I32WrapI64; Get V0; V128Store $0, $16
-	Get SP; V128Load $1904; Set V0
+	Get SP; V128Load $2672; Set V0
 	Get R8; I32WrapI64; Get V0; V128Store $0, $32
-	Get SP; V128Load $1920; Set V0
+	Get SP; V128Load $2688; Set V0
 	Get R8; I32WrapI64; Get V0; V128Store $0, $48
-	Get SP; V128Load $1936; Set V0
+	Get SP; V128Load $2704; Set V0
 	Get R9; I32WrapI64; Get V0; V128Store $0, $0
-	Get SP; V128Load $1952; Set V0
+	Get SP; V128Load $2720; Set V0
 	Get R9; I32WrapI64; Get V0; V128Store $0, $16
 	Get R9; I32WrapI64; Get V1; V128Store $0, $32
 	Get R9; I32WrapI64; Get V2; V128Store $0, $48
@@ -9907,13 +9907,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	V128Const $2178868142770283784, $2178868142770283784; Set V3
 	Get V2; Get V3; F32x4Add; Set V2
 	Get V2; F32x4Sqrt; Set V2
-	Get SP; Get V2; F32x4ExtractLane $0, $0; F32Store $1536
-	Get SP; F32Load $1536; F32x4Splat; Set V2
+	Get SP; Get V2; F32x4ExtractLane $0, $0; F32Store $2304
+	Get SP; F32Load $2304; F32x4Splat; Set V2
 	V128Const $4035300188473017380, $4035300188473017380; Set V3
 	Get V2; Get V3; F32x4Mul; Set V2
 	F32Load step+80(FP); F32x4Splat; Set V3
 	Get V2; Get V3; F32x4Mul; Set V3
-	Get SP; Get V3; F32x4ExtractLane $0, $0; F32Store $1536
+	Get SP; Get V3; F32x4ExtractLane $0, $0; F32Store $2304
 	V128Const $4575657222473777152, $4575657222473777152; Set V3
 	Get V3; Get V2; F32x4Div; Set V0
 	Get V1; Get V1; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V2
@@ -9924,13 +9924,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	V128Const $2178868142770283784, $2178868142770283784; Set V3
 	Get V2; Get V3; F32x4Add; Set V2
 	Get V2; F32x4Sqrt; Set V2
-	Get SP; Get V2; F32x4ExtractLane $0, $0; F32Store $1540
-	Get SP; F32Load $1540; F32x4Splat; Set V2
+	Get SP; Get V2; F32x4ExtractLane $0, $0; F32Store $2308
+	Get SP; F32Load $2308; F32x4Splat; Set V2
 	V128Const $4035300188473017380, $4035300188473017380; Set V3
 	Get V2; Get V3; F32x4Mul; Set V2
 	F32Load step+80(FP); F32x4Splat; Set V3
 	Get V2; Get V3; F32x4Mul; Set V3
-	Get SP; Get V3; F32x4ExtractLane $0, $0; F32Store $1540
+	Get SP; Get V3; F32x4ExtractLane $0, $0; F32Store $2308
 	V128Const $4575657222473777152, $4575657222473777152; Set V3
 	Get V3; Get V2; F32x4Div; Set V1
 	Get SP; I64ExtendI32U; I64Const $0; I64Add; Set R4
@@ -9970,13 +9970,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get V3; Get V1; F32x4Mul; Set V3
 	Get V3; F32x4Nearest; I32x4TruncSatF32x4S; Set V3
 	Get V2; Get V3; I16x8NarrowI32x4S; Set V2
-	Get R7; I32WrapI64; Get V2; V128Store $0, $256
+	Get R7; I32WrapI64; Get V2; V128Store $0, $384
 	Get V4; Get V1; F32x4Mul; Set V4
 	Get V4; F32x4Nearest; I32x4TruncSatF32x4S; Set V4
 	Get V5; Get V1; F32x4Mul; Set V5
 	Get V5; F32x4Nearest; I32x4TruncSatF32x4S; Set V5
 	Get V4; Get V5; I16x8NarrowI32x4S; Set V4
-	Get R7; I32WrapI64; Get V4; V128Store $0, $272
+	Get R7; I32WrapI64; Get V4; V128Store $0, $400
 	Get R5; I64Const $16; I64Add; Set R5
 	MOVD k+64(FP), R7
 	Get R5; Get R7; I64LtS; BrIf $0; End
@@ -10015,7 +10015,7 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get V2; Get V13; I32x4Add; Set V2
 	Get V12; Get V11; I32x4DotI16x8S; Set V12
 	Get V3; Get V12; I32x4Add; Set V3
-	Get R6; I32WrapI64; F32Load $256; F32x4Splat; Set V12
+	Get R6; I32WrapI64; F32Load $384; F32x4Splat; Set V12
 	Get V12; Get V8; I32x4DotI16x8S; Set V8
 	Get V4; Get V8; I32x4Add; Set V4
 	Get V12; Get V9; I32x4DotI16x8S; Set V8
@@ -10028,7 +10028,7 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get R7; I64Const $-2; I64Add; Set R7
 	Get R7; I64Const $1; I64GtS; BrIf $0; End
 	End
-	Get SP; F32Load $1536; F32x4Splat; Set V8
+	Get SP; F32Load $2304; F32x4Splat; Set V8
 	Get V0; F32x4ConvertI32x4S; Set V0
 	Get V0; Get V8; F32x4Mul; Set V0
 	Get V1; F32x4ConvertI32x4S; Set V1
@@ -10037,7 +10037,7 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get V2; Get V8; F32x4Mul; Set V2
 	Get V3; F32x4ConvertI32x4S; Set V3
 	Get V3; Get V8; F32x4Mul; Set V3
-	Get SP; F32Load $1540; F32x4Splat; Set V8
+	Get SP; F32Load $2308; F32x4Splat; Set V8
 	Get V4; F32x4ConvertI32x4S; Set V4
 	Get V4; Get V8; F32x4Mul; Set V4
 	Get V5; F32x4ConvertI32x4S; Set V5
@@ -10133,13 +10133,13 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	V128Const $2178868142770283784, $2178868142770283784; Set V2
 	Get V1; Get V2; F32x4Add; Set V1
 	Get V1; F32x4Sqrt; Set V1
-	Get SP; Get V1; F32x4ExtractLane $0, $0; F32Store $1536
-	Get SP; F32Load $1536; F32x4Splat; Set V1
+	Get SP; Get V1; F32x4ExtractLane $0, $0; F32Store $2304
+	Get SP; F32Load $2304; F32x4Splat; Set V1
 	V128Const $4035300188473017380, $4035300188473017380; Set V2
 	Get V1; Get V2; F32x4Mul; Set V1
 	F32Load step+80(FP); F32x4Splat; Set V2
 	Get V1; Get V2; F32x4Mul; Set V2
-	Get SP; Get V2; F32x4ExtractLane $0, $0; F32Store $1536
+	Get SP; Get V2; F32x4ExtractLane $0, $0; F32Store $2304
 	V128Const $4575657222473777152, $4575657222473777152; Set V2
 	Get V2; Get V1; F32x4Div; Set V0
 	Get SP; I64ExtendI32U; I64Const $0; I64Add; Set R4
@@ -10205,7 +10205,7 @@ TEXT ·quantisedVector(SB), 0, $1968-84
 	Get R7; I64Const $-2; I64Add; Set R7
 	Get R7; I64Const $1; I64GtS; BrIf $0; End
 	End
-	Get SP; F32Load $1536; F32x4Splat; Set V4
+	Get SP; F32Load $2304; F32x4Splat; Set V4
 	Get V0; F32x4ConvertI32x4S; Set V0
 	Get V0; Get V4; F32x4Mul; Set V0
 	Get V1; F32x4ConvertI32x4S; Set V1

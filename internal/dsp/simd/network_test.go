@@ -53,7 +53,7 @@ func TestGemmMatchesTwin(t *testing.T) {
 func TestQuantisedAgreesWithItsTwin(t *testing.T) {
 	rng := rand.New(rand.NewPCG(7, 8))
 	for range 60 {
-		m, k, n := 1+rng.IntN(20), 16+2*rng.IntN(57), 16*(1+rng.IntN(8))
+		m, k, n := 1+rng.IntN(20), 16+2*rng.IntN(mostQuantisedRows/2-7), 16*(1+rng.IntN(8))
 		a, b := Mat{normals(rng, m*(k+3)), k + 3}, Mat{normals(rng, k*(n+1)), n + 1}
 		for l := range k { // the largest sum that there can be
 			a.Data[l] = b.Data[l*b.Stride]

@@ -3,7 +3,7 @@ package simd
 import "math"
 
 const (
-	mostQuantisedRows = 128
+	mostQuantisedRows = 192
 	// quantisedLength is the Euclidean length of a rounded row of a, and at most that
 	// of a column of b. So no element leaves 16 bits, and no sum 32.
 	quantisedLength = 32700
@@ -18,7 +18,7 @@ type Quantised struct {
 	words WordMatrix
 }
 
-// Quantise rounds a k×n matrix. It returns nil unless k is even and from 16 to 128,
+// Quantise rounds a k×n matrix. It returns nil unless k is even and from 16 to 192,
 // and n is a positive multiple of 16.
 func Quantise(b Mat, k, n int) *Quantised {
 	if k%2 != 0 || k < 16 || k > mostQuantisedRows || n <= 0 || n%16 != 0 {

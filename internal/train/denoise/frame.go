@@ -71,7 +71,7 @@ func newFrameTask(net *nn.Network, noiseWeights string, training, validation *st
 
 // example maps a shot's noise, unless that is white and is to be given.
 func (t *frameTask) example(s shot, given bool) *frameExample {
-	e := &frameExample{Picture: framenet.Picture{Planes: s.Noisy, Scale: s.scale}}
+	e := &frameExample{Picture: framenet.Picture{Planes: s.Noisy, Scale: s.scale, Inside: image.Rect(0, 0, s.Noisy[0].Width, s.Noisy[0].Height)}}
 	m, white := &e.Noise, noise.White(s.Sigma*s.scale.Gain)
 	m.Resize(s.Noisy[0].Width/noise.CellSide, s.Noisy[0].Height/noise.CellSide)
 	if m.Given = given && s.Sigma > 0; !m.Given {
@@ -124,11 +124,16 @@ func (t *frameTask) learn() {
 // cut sets t.patch to a random part of an example, in a random orientation.
 func (t *frameTask) cut(e *frameExample, side int) {
 	// A picture is mirrored at its edges to fill whole lattices, noise and all.
-	size, margin := image.Pt(side, side), image.Point{}
-	if t.rng.IntN(6) == 0 {
-		size.X -= t.rng.IntN(framenet.Align)
-		margin.X = t.rng.IntN(2) * (side - size.X)
+	mirrored := func() (length, margin int) {
+		if t.rng.IntN(7) > 0 {
+			return side, 0
+		}
+		length = side - t.rng.IntN(framenet.Align)
+		return length, t.rng.IntN(side-length+1) * t.rng.IntN(2)
 	}
+	var size, margin image.Point
+	size.X, margin.X = mirrored()
+	size.Y, margin.Y = mirrored()
 	place := func() int { return t.rng.IntN((sceneSide-side)/framenet.Align+1) * framenet.Align }
 	area := image.Rectangle{Max: size}.Add(image.Pt(place(), place()))
 	view := framenet.NewView(area, sceneSide, t.rng.IntN(8), margin)
