@@ -10,9 +10,33 @@ import (
 // and seen at an angle, over a piece of one of the photographs.
 func Pattern(rng *rand.Rand, photographs []*image.RGBA, size int) *image.RGBA {
 	side := size * 3 / 2
-	canvas := image.NewRGBA(image.Rect(0, 0, side, side))
 	ground := enlargedPiece(rng, photographs, side)
-	motif, bend := randomMotif(rng), randomBend(rng, side)
+	return resize(weave(rng, ground, randomMotif(rng), randomBend(rng, side)), size, size)
+}
+
+// Tiling is like Pattern, with a motif of any shape that is sharp to the pixel and
+// often repeats exactly, as in halftones, prints and drawn backgrounds.
+func Tiling(rng *rand.Rand, photographs []*image.RGBA, size int) *image.RGBA {
+	across, down, cell := 2+rng.IntN(rng.IntN(8)+1), 2+rng.IntN(rng.IntN(8)+1), 1+rng.IntN(3)
+	levels := make([]float64, across*down)
+	for i := range levels {
+		levels[i] = 0.6 * rng.NormFloat64()
+	}
+	motif := func(u, v float64) float64 {
+		return levels[int((v-math.Floor(v))*float64(down))%down*across+int((u-math.Floor(u))*float64(across))%across]
+	}
+	if rng.IntN(3) == 0 {
+		ground := enlargedPiece(rng, photographs, 2*size)
+		return resize(weave(rng, ground, motif, randomBend(rng, 2*size)), size, size)
+	}
+	return weave(rng, enlargedPiece(rng, photographs, size), motif, func(x, y float64) (u, v float64) {
+		return (x + 0.5) / float64(across*cell), (y + 0.5) / float64(down*cell)
+	})
+}
+
+// weave lays a motif over a square ground.
+func weave(rng *rand.Rand, ground *image.RGBA, motif func(u, v float64) float64, bend func(x, y float64) (u, v float64)) *image.RGBA {
+	canvas, side := image.NewRGBA(ground.Rect), ground.Rect.Dx()
 	depth := 10 * math.Pow(7, rng.Float64())
 	tint := [3]float64{1 + 0.2*rng.NormFloat64(), 1, 1 + 0.2*rng.NormFloat64()}
 	grain := 3 * rng.Float64()
@@ -25,7 +49,7 @@ func Pattern(rng *rand.Rand, photographs []*image.RGBA, size int) *image.RGBA {
 			canvas.Pix[i+3] = 255
 		}
 	}
-	return resize(canvas, size, size)
+	return canvas
 }
 
 // randomBend maps pixels to coordinates in which the motif's period is 1.

@@ -19,6 +19,7 @@ const (
 	Photograph
 	Leaves
 	Pattern
+	Tiling
 	Page
 	Stars
 	Surface
@@ -46,6 +47,8 @@ func (g *Generator) source(subject Subject) *image.RGBA {
 		m = corpus.Leaves(rng, g.photographs, drawnSide)
 	case Pattern:
 		m = corpus.Pattern(rng, g.photographs, drawnSide)
+	case Tiling:
+		m = corpus.Tiling(rng, g.photographs, drawnSide)
 	case Surface:
 		m = corpus.Surface(rng, g.photographs, drawnSide)
 	case Page:
@@ -61,7 +64,7 @@ func (g *Generator) pick(subject Subject) Subject {
 	if subject != Any {
 		return subject
 	}
-	return Subject(choose(g.rng, []float64{Photograph: 76, Leaves: 7, Pattern: 6, Page: 3.5, Stars: 1.5, Surface: 6}))
+	return Subject(choose(g.rng, []float64{Photograph: 74.5, Leaves: 7, Pattern: 5.5, Tiling: 2, Page: 3.5, Stars: 1.5, Surface: 6}))
 }
 
 // choose returns an index with a chance in proportion to its weight.
