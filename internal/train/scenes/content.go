@@ -2,7 +2,6 @@ package scenes
 
 import (
 	"image"
-	"math"
 	"math/rand/v2"
 
 	"github.com/lpcodec/lpcodec/extend"
@@ -23,6 +22,7 @@ const (
 	Page
 	Stars
 	Surface
+	Computed
 	subjects
 )
 
@@ -64,7 +64,7 @@ func (g *Generator) pick(subject Subject) Subject {
 	if subject != Any {
 		return subject
 	}
-	return Subject(choose(g.rng, []float64{Photograph: 74.5, Leaves: 7, Pattern: 5.5, Tiling: 2, Page: 3.5, Stars: 1.5, Surface: 6}))
+	return Subject(choose(g.rng, []float64{Photograph: 72.5, Leaves: 7, Pattern: 5.5, Tiling: 2, Page: 3.5, Stars: 1.5, Surface: 6, Computed: 2}))
 }
 
 // choose returns an index with a chance in proportion to its weight.
@@ -83,6 +83,9 @@ func choose(rng *rand.Rand, weights []float64) int {
 // busy ones.
 func (g *Generator) sharp(subject Subject, side, planes int) Picture {
 	rng, subject := g.rng, g.pick(subject)
+	if subject == Computed {
+		return g.computed(side, planes)
+	}
 	var patch corpus.Patch
 	for {
 		m := g.source(subject)
@@ -171,22 +174,6 @@ func (g *Generator) soft(subject Subject, side, planes int) Picture {
 	return m
 }
 
-// ramp returns a plane that has a level at its centre and rises by up to so much
-// across it, in a random direction.
-func (g *Generator) ramp(side int, level, rise float32) frame.Plane {
-	sin, cos := math.Sincos(2 * math.Pi * g.rng.Float64())
-	if g.chance(0.5) {
-		sin, cos = math.Round(sin), math.Round(cos)
-	}
-	p, slope := frame.NewPlane(side, side), rise*g.rng.Float32()/float32(side)
-	for y := range side {
-		for x := range side {
-			p.Pix[y*side+x] = level + slope*(float32(cos)*float32(x-side/2)+float32(sin)*float32(y-side/2))
-		}
-	}
-	return p
-}
-
 // backdrop returns what may surround a photograph: a plain colour, a gradient, a
 // blurred copy or, unless it must be smooth, a page or another picture.
 func (g *Generator) backdrop(photograph Picture, smooth bool) Picture {
@@ -197,11 +184,7 @@ func (g *Generator) backdrop(photograph Picture, smooth bool) Picture {
 	}
 	switch kind {
 	case 0, 1:
-		plane, tint := g.ramp(side, uniform(g.rng, -40, 295), float32(kind)*200), float64(g.rng.IntN(2))*60
-		for p := range m {
-			m[p] = g.ramp(side, uniform(g.rng, -tint, tint), float32(kind)*float32(tint))
-			add(m[p], plane, 1)
-		}
+		m = g.gradient(side, planes, uniform(g.rng, -40, 295), float32(kind)*255)
 	case 2:
 		width := logUniform(g.rng, 3, 14)
 		for p := range m {
@@ -212,7 +195,9 @@ func (g *Generator) backdrop(photograph Picture, smooth bool) Picture {
 	default:
 		m = g.sharp(Any, side, planes)
 	}
-	m.round()
+	if m.clip(); g.chance(0.6) {
+		m.round()
+	}
 	return m
 }
 

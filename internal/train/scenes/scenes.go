@@ -138,7 +138,7 @@ func (g *Generator) addNoise(s *Scene, kind Kind) {
 		s.Noisy.setRMS(logUniform(g.rng, 1.8, 22))
 		s.Noisy.Add(s.Clean, 1)
 	default:
-		s.Noisy = s.Clean.Clone()
+		s.Noisy, s.Rounded = s.Clean.Clone(), kind != Clean || g.chance(0.6)
 	}
 }
 
