@@ -14,7 +14,9 @@ const (
 	// A patch needs this much variance, against the noise's, to be worth a search,
 	// and its group this much trust to be worth filtering. Otherwise it votes for no
 	// correction, with the weight of an ordinary group.
-	leastDetail, leastTrust, idleWeight = 0.06, 0.25, 0.01
+	leastDetail, leastTrust, idleWeight = 0.05, 0.15, 0.007
+	// A patch whose correction had this much variance is matched a second time.
+	leastMoved = 0.02
 )
 
 // A matcher is the stage that recovers repeating structure, which no local
@@ -30,10 +32,13 @@ type matcher struct {
 	filters *patchFilters
 	window  simd.Patch
 
-	guide        []byte
-	corrections  [3]frame.Plane
-	weights      frame.Plane
-	noisy, pilot simd.Group
+	guide       []byte
+	corrections [3]frame.Plane
+	weights     frame.Plane
+	// In the second pass, moved holds the first one's corrections to luma.
+	second bool
+	moved  frame.Plane
+	stacks
 }
 
 func newMatcher(e effort) *matcher {
@@ -46,7 +51,19 @@ func newMatcher(e effort) *matcher {
 	return m
 }
 
+// run goes a second time over what the network had far wrong. Only the corrected
+// pilot finds the best matches there.
 func (m *matcher) run(t *tile, step func() error) error {
+	m.second = false
+	m.pass(t)
+	if m.wary {
+		m.second, m.moved, m.corrections[0] = true, m.corrections[0], m.moved
+		m.pass(t)
+	}
+	return step()
+}
+
+func (m *matcher) pass(t *tile) {
 	width, height := t.Planes[0].Width, t.Planes[0].Height
 	m.prepare(t)
 	// Patches lie on one grid over the whole picture, and those too far outside
@@ -65,7 +82,6 @@ func (m *matcher) run(t *tile, step func() error) error {
 		simd.Mul(m.corrections[p].Pix, m.corrections[p].Pix, m.weights.Pix)
 		simd.AddScaled(clean.Pix, clean.Pix, m.corrections[p].Pix, 1.0/float32(groupSize))
 	}
-	return step()
 }
 
 // prepare clears the sums and makes the guide: the picture's brightness in bytes.
@@ -106,67 +122,39 @@ func (m *matcher) gather(at image.Point, width, height int) (members [groupSize]
 	return members
 }
 
-// analyse transforms a stack of patches in all three directions.
-func (m *matcher) analyse(dst *simd.Group, p frame.Plane, members *[groupSize]image.Point) {
-	for k, q := range members {
-		simd.PatchTransform(&dst[k], patchAt(p, q.X, q.Y), &m.filters.analysis)
-	}
-	simd.Hadamard(dst)
-}
-
-// detail returns the energy of a patch's coefficients, apart from its mean.
-func detail(p *simd.Patch) float32 {
-	mean := p[0]
-	p[0] = 0
-	energy := simd.Dot(p[:], p[:])
-	p[0] = mean
-	return energy
-}
-
-// trust returns how much of a group's correction to apply: more the more its
-// patches have in common, and less the more they differ. The constants follow the
-// best factors for such groups on training pictures.
-func (m *matcher) trust(variance float32) float32 {
-	if !m.wary {
-		return 1
-	}
-	common := detail(&m.pilot[0])
-	var differing float32
-	for k := 1; k < groupSize; k++ {
-		differing += simd.Dot(m.pilot[k][:], m.pilot[k][:])
-	}
-	unit := variance * float32(groupSize*groupSize*patchSide*patchSide)
-	common, differing = common/unit, differing/unit
-	return 0.85 * (common + 0.005) / (common + differing*(1.5+4*differing) + 0.04)
-}
-
 // filter adds the corrections from the group of one patch.
 func (m *matcher) filter(t *tile, at image.Point) {
 	var variances simd.Patch
 	cell := t.Noise.At(at.X+patchSide/2, at.Y+patchSide/2)
 	m.filters.variances(&variances, cell, 0, 0)
-	variance, weight := variances[2*patchSide+2], float32(idleWeight)
-	simd.PatchTransform(&m.pilot[0], patchAt(t.clean[0], at.X, at.Y), &m.filters.analysis)
-	if m.wary && detail(&m.pilot[0]) < leastDetail*patchSide*patchSide*variance {
-		simd.PatchAdd(patchAt(m.weights, at.X, at.Y), &m.window, weight*float32(groupSize))
+	if m.wary && !m.promising(t, at, typical(&variances)) {
+		simd.PatchAdd(patchAt(m.weights, at.X, at.Y), &m.window, idleWeight*float32(groupSize))
 		return
 	}
-	members := m.gather(at, m.weights.Width, m.weights.Height)
+	members, weight := m.gather(at, m.weights.Width, m.weights.Height), float32(idleWeight)
 	m.analyse(&m.pilot, t.clean[0], &members)
-	trust := m.trust(variance)
-	for p := 0; p < len(t.Planes) && trust > leastTrust; p++ {
+	verdict := blindTrust
+	if m.wary {
+		verdict = m.judge(&variances, func() { m.analyse(&m.noisy, t.Planes[0], &members) })
+		if !t.Noise.Given { // a map of the noise is less sure than a single figure
+			verdict.trust *= 0.6
+		}
+	}
+	for p := 0; p < len(t.Planes) && verdict.trust > leastTrust; p++ {
 		if p > 0 {
 			m.analyse(&m.pilot, t.clean[p], &members)
 			m.filters.variances(&variances, cell, p, 0)
 		}
-		m.analyse(&m.noisy, t.Planes[p], &members)
-		kept := simd.Wiener(&m.noisy, &m.pilot, &variances, float32(groupSize), trust)
+		if p > 0 || !m.wary {
+			m.analyse(&m.noisy, t.Planes[p], &members)
+		}
+		kept := m.correct(&variances, verdict)
 		if m.wary { // the network has undone the shift that clipping gives the noisy mean
 			m.noisy[0][0] = 0
 		}
 		simd.Hadamard(&m.noisy)
 		if p == 0 { // a busy group lets much noise through, and so counts for less
-			weight = 1 / (kept + 10)
+			weight = 1 / (kept + verdict.busy)
 		}
 		for k, q := range members {
 			simd.PatchTransformAdd(patchAt(m.corrections[p], q.X, q.Y), &m.noisy[k], &m.filters.synthesis, weight)
@@ -175,4 +163,24 @@ func (m *matcher) filter(t *tile, at image.Point) {
 	for _, q := range members {
 		simd.PatchAdd(patchAt(m.weights, q.X, q.Y), &m.window, weight)
 	}
+}
+
+// promising tells whether a patch is worth a search.
+func (m *matcher) promising(t *tile, at image.Point, variance float32) bool {
+	spread := func(p frame.Plane) float32 {
+		simd.PatchTransform(&m.pilot[0], patchAt(p, at.X, at.Y), &m.filters.analysis)
+		return detail(&m.pilot[0]) / (patchSide * patchSide * variance)
+	}
+	if m.second {
+		return spread(m.moved) > leastMoved*float32(groupSize*groupSize)
+	}
+	return spread(t.clean[0]) > leastDetail
+}
+
+// analyse transforms a stack of patches in all three directions.
+func (m *matcher) analyse(dst *simd.Group, p frame.Plane, members *[groupSize]image.Point) {
+	for k, q := range members {
+		simd.PatchTransform(&dst[k], patchAt(p, q.X, q.Y), &m.filters.analysis)
+	}
+	simd.Hadamard(dst)
 }
