@@ -162,7 +162,8 @@ func (a *Analyser) describeCell(out []float32, variances *noise.Cell, x, y int) 
 	tilt, skew := fine[1]-fine[4], 2*a.skew[x*bands+1]
 	out[inCoherence] = float32(math.Sqrt(float64(tilt*tilt+skew*skew))) / (fine[1] + fine[4] + leastEnergy)
 	for i, pair := range [...][2]float32{{fine[1], fine[4]}, {fine[2], fine[8]}, {fine[3], fine[12]}, {next[1], next[4]}} {
-		out[inAnisotropy+i] = logEnergy(pair[0]) - logEnergy(pair[1])
+		// A drawn gradient has no bounds here, and would upset the network far around.
+		out[inAnisotropy+i] = min(max(logEnergy(pair[0])-logEnergy(pair[1]), -1), 1)
 	}
 	a.blocks.describe(out[inBlock:], a.signals[0][0], x*noise.CellSide, y*noise.CellSide, level)
 	octaves := &variances.Spectra
