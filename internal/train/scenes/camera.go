@@ -42,11 +42,48 @@ func (g *Generator) photograph(clean Picture) Picture {
 	return noise
 }
 
-// render gives a clean picture a camera's look. That is often vivid and sharpened,
-// and a mosaic of filters does not resolve chroma as finely as the reduced
-// photographs have it.
+// shoot returns one shot of a picture by a random camera, and turns the picture
+// into the mean of many.
+func (g *Generator) shoot(m Picture) Picture {
+	g.render(m)
+	noise := g.photograph(m)
+	noise.setRMS(logUniform(g.rng, 1.8, 22))
+	shot := m.Clone()
+	shot.Add(noise, 1)
+	shot.clip()
+	for p := range m {
+		clipOnAverage(m[p], noise[p])
+	}
+	return shot
+}
+
+// clipOnAverage gives a plane the mean that it has once noise like this is added and
+// clipped. A camera clips several times on the way to its file, so the shift cannot
+// be undone from there, and trying tints every colour that is at the edge of the gamut.
+func clipOnAverage(p, noise frame.Plane) {
+	simd.Mul(noise.Pix, noise.Pix, noise.Pix)
+	for i, variance := range blurred(noise, 2).Pix {
+		v, shift := p.Pix[i], float32(0)
+		if distance := min(simd.Abs(v), simd.Abs(255-v)); distance*distance < 9*variance {
+			deviation := math.Sqrt(float64(variance))
+			z := float64(distance) / deviation
+			shift = float32(deviation * (math.Exp(-z*z/2)/math.Sqrt(2*math.Pi) - z*math.Erfc(z/math.Sqrt2)/2))
+		}
+		if v > 128 {
+			shift = -shift
+		}
+		p.Pix[i] = clip(v) + shift
+	}
+}
+
+// render gives a clean picture a camera's look. That is often vivid, tinted and
+// sharpened, and a mosaic of filters does not resolve chroma as finely as the reduced
+// photographs have it. Colours may leave the gamut.
 func (g *Generator) render(m Picture) {
 	toYCbCr(m)
+	if g.chance(0.3) {
+		g.tint(m)
+	}
 	if g.chance(0.75) {
 		width := logUniform(g.rng, 0.7, 1.8)
 		m[1], m[2] = blurred(m[1], width), blurred(m[2], width)
@@ -60,7 +97,18 @@ func (g *Generator) render(m Picture) {
 		g.sharpenLuma(m)
 	}
 	fromYCbCr(m)
-	m.clip()
+}
+
+// tint adds the cast of a light that the white balance missed: mostly a lamp's orange.
+func (g *Generator) tint(m Picture) {
+	hue := uniform(g.rng, 0, 2*math.Pi)
+	if g.chance(0.6) {
+		hue = uniform(g.rng, 0.7*math.Pi, 0.95*math.Pi)
+	}
+	red, blue := math.Sincos(float64(hue))
+	depth := logUniform(g.rng, 0.06, 0.6)
+	add(m[1], m[0], float32(depth*blue))
+	add(m[2], m[0], float32(depth*red))
 }
 
 func (g *Generator) sharpenLuma(m Picture) {

@@ -137,13 +137,13 @@ func (g *Generator) retouch(m Picture) {
 	}
 }
 
-// blow raises contrast until wide areas are pure black or white.
+// blow raises contrast until wide areas are beyond black or white.
 func (g *Generator) blow(m Picture) {
 	contrast, pivot := uniform(g.rng, 1.6, 4), m[0].Pix[g.rng.IntN(len(m[0].Pix))]
 	level := uniform(g.rng, 20, 255)
 	for _, p := range m {
 		for i, v := range p.Pix {
-			p.Pix[i] = clip((v-pivot)*contrast + level)
+			p.Pix[i] = (v-pivot)*contrast + level
 		}
 	}
 }

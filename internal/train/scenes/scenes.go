@@ -87,6 +87,9 @@ func (g *Generator) Make(r Recipe) Scene {
 	if blown {
 		g.blow(s.Clean)
 	}
+	if r.Kind != Camera { // whose noise is clipped away where the light is far too much
+		s.Clean.clip()
+	}
 	g.addNoise(&s, r.Kind)
 	s.Rounded = s.Rounded || blown
 	s.Clean, s.Noisy = s.Clean.withPlanes(r.Planes), s.Noisy.withPlanes(r.Planes)
@@ -133,10 +136,7 @@ func (g *Generator) addNoise(s *Scene, kind Kind) {
 	case Sensor:
 		s.Noisy = g.expose(s.Clean, g.grain(planes, side))
 	case Camera:
-		g.render(s.Clean)
-		s.Noisy = g.photograph(s.Clean)
-		s.Noisy.setRMS(logUniform(g.rng, 1.8, 22))
-		s.Noisy.Add(s.Clean, 1)
+		s.Noisy = g.shoot(s.Clean)
 	default:
 		s.Noisy, s.Rounded = s.Clean.Clone(), kind != Clean || g.chance(0.6)
 	}

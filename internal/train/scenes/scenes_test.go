@@ -27,3 +27,26 @@ func TestEveryKindSpoilsItsPictureWithinReason(t *testing.T) {
 		}
 	}
 }
+
+func TestClipOnAverageGivesTheMeanOfClippedShots(t *testing.T) {
+	const side, sigma = 128, 10
+	g := NewGenerator(rand.New(rand.NewPCG(1, 2)), nil)
+	for _, level := range []float32{-40, -6, 0, 9, 128, 250, 262} {
+		noise, m := g.white(1, side), newPicture(1, side)
+		noise.setRMS(sigma)
+		for i := range m[0].Pix {
+			m[0].Pix[i] = level
+		}
+		shot := m.Clone()
+		shot.Add(noise, 1)
+		shot.clip()
+		clipOnAverage(m[0], noise[0])
+		shift := float32(0)
+		for i, v := range shot[0].Pix {
+			shift += (v - m[0].Pix[i]) / (side * side)
+		}
+		if !(shift > -0.3 && shift < 0.3) { // plain clipping is off by 4 at black
+			t.Errorf("at level %g a shot's mean is off by %.2f", level, shift)
+		}
+	}
+}
