@@ -1,6 +1,9 @@
 package simd
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	mostQuantisedRows = 192
@@ -24,17 +27,17 @@ func Quantise(b Mat, k, n int) *Quantised {
 	if k%2 != 0 || k < 16 || k > mostQuantisedRows || n <= 0 || n%16 != 0 {
 		return nil
 	}
-	squares, longest := make([]float32, n), float32(1e-20)
+	squares := make([]float32, n)
 	for l := range k {
 		for j, v := range b.Row(l, n) {
 			squares[j] += v * v
-			longest = max(longest, squares[j])
 		}
 	}
+	longest := max(slices.Max(squares), 1e-20)
 	q := &Quantised{k, n, float32(math.Sqrt(float64(longest))) / quantisedLength, WordMatrix{Words: make([]byte, 2*k*n), Cols: n}}
 	for l := range k {
 		for j, v := range b.Row(l, n) {
-			q.words.Set(l, j, int16(math.Round(float64(v/q.step))))
+			q.words.Set(l, j, int16(math.RoundToEven(float64(v/q.step))))
 		}
 	}
 	return q
