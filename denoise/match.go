@@ -3,6 +3,7 @@ package denoise
 import (
 	"image"
 	"math"
+	"slices"
 
 	"github.com/lpcodec/lpcodec/internal/dsp/frame"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
@@ -14,7 +15,7 @@ const (
 	// A patch needs this much variance, against the noise's, to be worth a search,
 	// and its group this much trust to be worth filtering. Otherwise it votes for no
 	// correction, with the weight of an ordinary group.
-	leastDetail, leastTrust, idleWeight = 0.05, 0.15, 0.007
+	leastDetail, leastTrust, idleWeight = 0.05, 0.05, 0.007
 	// A patch whose correction had this much variance is matched a second time.
 	leastMoved = 0.02
 )
@@ -105,19 +106,23 @@ func (m *matcher) prepare(t *tile) {
 	clear(m.weights.Pix)
 }
 
-// gather returns a patch and those most like it.
+// gather returns a patch and those most like it. They come in reading order, which
+// a rounding in the guide does not shuffle as it would their ranks.
 func (m *matcher) gather(at image.Point, width, height int) (members [groupSize]image.Point) {
 	left := min(max(at.X-simd.MatchWidth/2, 0), width-patchSide+1-simd.MatchWidth)
 	top := min(max(at.Y-m.rows/2, 0), height-patchSide+1-m.rows)
 	var sorted [32]uint32
 	simd.Match(&sorted, m.guide, width, at.Y*width+at.X, top*width+left, m.rows)
-	members[0] = at
+	places := [groupSize]int{(at.Y-top)*simd.MatchWidth + at.X - left}
 	for i, n := 0, 1; n < groupSize; i++ {
-		place := int(sorted[i] & 0xffff)
-		if other := image.Pt(left+place%simd.MatchWidth, top+place/simd.MatchWidth); other != at {
-			members[n] = other
+		if place := int(sorted[i] & 0xffff); place != places[0] {
+			places[n] = place
 			n++
 		}
+	}
+	slices.Sort(places[:])
+	for i, place := range places {
+		members[i] = image.Pt(left+place%simd.MatchWidth, top+place/simd.MatchWidth)
 	}
 	return members
 }
@@ -132,37 +137,45 @@ func (m *matcher) filter(t *tile, at image.Point) {
 		return
 	}
 	members, weight := m.gather(at, m.weights.Width, m.weights.Height), float32(idleWeight)
-	m.analyse(&m.pilot, t.clean[0], &members)
-	verdict := blindTrust
-	if m.wary {
-		verdict = m.judge(&variances, func() { m.analyse(&m.noisy, t.Planes[0], &members) })
-		if !t.Noise.Given { // a map of the noise is less sure than a single figure
-			verdict.trust *= 0.6
+	addCorrections := func(plane int) {
+		for k, q := range members {
+			simd.PatchTransformAdd(patchAt(m.corrections[plane], q.X, q.Y), &m.noisy[k], &m.filters.synthesis, weight)
 		}
 	}
-	for p := 0; p < len(t.Planes) && verdict.trust > leastTrust; p++ {
-		if p > 0 {
-			m.analyse(&m.pilot, t.clean[p], &members)
+	if kept, trusted := m.filterPlane(t, 0, &members, &variances); trusted {
+		weight = 1 / kept // a busy group lets much noise through, and so counts for less
+		addCorrections(0)
+		for p := 1; p < len(t.Planes); p++ {
 			m.filters.variances(&variances, cell, p, 0)
-		}
-		if p > 0 || !m.wary {
-			m.analyse(&m.noisy, t.Planes[p], &members)
-		}
-		kept := m.correct(&variances, verdict)
-		if m.wary { // the network has undone the shift that clipping gives the noisy mean
-			m.noisy[0][0] = 0
-		}
-		simd.Hadamard(&m.noisy)
-		if p == 0 { // a busy group lets much noise through, and so counts for less
-			weight = 1 / (kept + verdict.busy)
-		}
-		for k, q := range members {
-			simd.PatchTransformAdd(patchAt(m.corrections[p], q.X, q.Y), &m.noisy[k], &m.filters.synthesis, weight)
+			if _, trusted := m.filterPlane(t, p, &members, &variances); trusted {
+				addCorrections(p)
+			}
 		}
 	}
 	for _, q := range members {
 		simd.PatchAdd(patchAt(m.weights, q.X, q.Y), &m.window, weight)
 	}
+}
+
+// filterPlane leaves a group's corrections to one plane in m.noisy, if it is trusted
+// there: patches that are alike in brightness need not be so in colour.
+func (m *matcher) filterPlane(t *tile, plane int, members *[groupSize]image.Point, variances *simd.Patch) (kept float32, trusted bool) {
+	m.analyse(&m.pilot, t.clean[plane], members)
+	verdict, fetchNoisy := blindTrust, func() { m.analyse(&m.noisy, t.Planes[plane], members) }
+	if !m.wary {
+		fetchNoisy()
+	} else if verdict = m.judge(variances, fetchNoisy); !t.Noise.Given {
+		verdict.trust *= 0.7 // a map of the noise is less sure than a single figure
+	}
+	if verdict.trust < leastTrust {
+		return 0, false
+	}
+	kept = m.correct(variances, verdict) + verdict.busy
+	if m.wary { // the network has undone the shift that clipping gives the noisy mean
+		m.noisy[0][0] = 0
+	}
+	simd.Hadamard(&m.noisy)
+	return kept, true
 }
 
 // promising tells whether a patch is worth a search.

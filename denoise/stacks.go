@@ -47,13 +47,13 @@ func differences(g *simd.Group) (energy float32) {
 // far as the noisy patches differ by more than their noise. The noisy stack is
 // fetched only if the pilot's is fit. The constants are the best on training pictures.
 func (s *stacks) judge(variances *simd.Patch, fetchNoisy func()) verdict {
-	const boost = 2.3
+	const leastLikeness, mostTrust = 0.18, 2.0 / 3
 	unit := typical(variances) * float32(groupSize*groupSize*patchSide*patchSide)
 	common, differing := detail(&s.pilot[0])/unit, differences(&s.pilot)/unit
-	trust := func(differing float32) float32 {
-		return 0.83 * (common + 0.01) / (common + differing*(2+9*differing) + 0.095)
+	likeness := func(differing float32) float32 {
+		return (common + 0.007) / (common + differing*(2.5+13.5*differing) + 0.095)
 	}
-	if trust(differing) <= leastTrust {
+	if likeness(differing) <= leastLikeness {
 		return verdict{}
 	}
 	fetchNoisy()
@@ -61,8 +61,22 @@ func (s *stacks) judge(variances *simd.Patch, fetchNoisy func()) verdict {
 	for _, v := range variances {
 		seen -= v * float32(groupSize*(groupSize-1))
 	}
-	believed := min((max(seen/unit, 0)+0.02)/(differing+0.45), 1)
-	return verdict{trust: trust(believed * differing), common: boost, differing: boost * believed, busy: 100}
+	believed := min((max(seen/unit, 0)+0.045)/(differing+0.95), 1)
+	missed := max(s.missed(variances)-0.32, 0)
+	trust := 1.5 * likeness(believed*differing) * missed / (missed + 0.6)
+	return verdict{trust: min(trust, mostTrust), common: 12, differing: believed, busy: 200}
+}
+
+// missed returns how far the pilot is from what the noisy patches have in common, as
+// a ratio of powers to the noise, over the frequencies at which it has anything.
+func (s *stacks) missed(variances *simd.Patch) float32 {
+	sum, weights := float32(0), float32(1)
+	for i := 1; i < len(variances); i++ {
+		variance, pilot := variances[i]*float32(groupSize), s.pilot[0][i]
+		weight, miss := pilot*pilot/(pilot*pilot+variance), s.noisy[0][i]-pilot
+		sum, weights = sum+weight*miss*miss/variance, weights+weight
+	}
+	return sum / weights
 }
 
 // correct turns the noisy stack into a correction to the pilot, which it spoils. It
