@@ -26,7 +26,7 @@ type Noise struct {
 	// nearer 1 the coarser the grain.
 	Correlation float64
 	// Clipped tells whether noise was cut off at black or white. The shift in
-	// brightness that this causes is undone.
+	// brightness that this causes is undone, unless a camera has processed the noise.
 	Clipped bool
 }
 

@@ -78,3 +78,31 @@ func TestHotPixelsGoAndStarsStay(t *testing.T) {
 		}
 	}
 }
+
+func TestCountsOfFewPhotonsKeepTheirMean(t *testing.T) {
+	const width, height = 128, 96
+	rng := rand.New(rand.NewPCG(7, 8))
+	for _, photon := range []float64{30, 100, 250} { // in levels
+		for _, planes := range []int{1, 3} {
+			clean := scene(width, height, planes)
+			noisy := paint(width, height, planes, func(x, y float64, p int) (level float64) {
+				for light := float64(clean[p][int(y)*width+int(x)]) / photon; ; level += photon {
+					if light -= rng.ExpFloat64(); light < 0 {
+						return level
+					}
+				}
+			})
+			for _, effort := range []int{MinEffort, DefaultEffort} {
+				out, found := mustDenoise(t, noisy, width, Options{Effort: effort})
+				shift := 0.0
+				for i, v := range out[0] {
+					shift += float64(v-noisy[0][i]) / (width * height)
+				}
+				// Taken for clipping, the zeros would cost half of the level or more.
+				if left := rms(out, clean) / rms(noisy, clean); !(math.Abs(shift) < 4) || !(left < 0.35) || found.Clipped {
+					t.Errorf("photons of %g in %d planes, effort %d: the mean moved by %.1f, and %.2f is left of %v", photon, planes, effort, shift, left, found)
+				}
+			}
+		}
+	}
+}

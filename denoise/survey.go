@@ -83,7 +83,7 @@ func (s *survey) mapNoise(ctx context.Context, tiles []tile, side int) error {
 		}
 		return nil
 	})
-	if err == nil {
+	if err == nil && !s.scale.Counted { // such noise is not Gaussian, however even
 		s.noise.Even(s.planes, detail)
 	}
 	return err

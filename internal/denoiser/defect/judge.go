@@ -80,7 +80,8 @@ func (w *window) judge(x int, stuck bool) (value float32, defective bool) {
 
 // typicalStep returns the mean difference between neighbours along the rings,
 // without the largest few, which may be other defects or an edge. It is zero if
-// most neighbours are equal.
+// most neighbours are equal, and otherwise at least their least difference: where
+// levels are as coarse as counts of photons, a step of one or two proves nothing.
 func typicalStep(inner *[len(innerRing)]float32, outer *[len(outerRing)]float32) float32 {
 	const ignored = 4
 	var steps [len(inner) + len(outer)]float32
@@ -98,7 +99,7 @@ func typicalStep(inner *[len(innerRing)]float32, outer *[len(outerRing)]float32)
 	for _, s := range steps[:len(steps)-ignored] {
 		sum += s / float32(len(steps)-ignored)
 	}
-	return sum
+	return max(sum, steps[slices.IndexFunc(steps[:], func(s float32) bool { return s > 0 })])
 }
 
 // median sorts an even number of values and returns their median.

@@ -8,6 +8,26 @@ import (
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
+// areCounts tells whether samples lie at their least level about as often as at the
+// next two that are common, where clipping would pile them up. Of those three
+// frequencies, the outer ones multiply to half the square of the middle one under any
+// Poisson distribution, and to a little more under a mixture. It sorts the samples.
+func areCounts(samples []float32, least float32) bool {
+	const mostRatio = 2
+	slices.Sort(samples)
+	common := max(len(samples)/500, 8)
+	var runs []float64
+	for start, end := 0, 0; end < len(samples) && len(runs) < 3; start = end {
+		for end < len(samples) && samples[end] == samples[start] {
+			end++
+		}
+		if end-start >= common {
+			runs = append(runs, float64(end-start))
+		}
+	}
+	return len(runs) == 3 && samples[common-1] == least && runs[0]*runs[2] < mostRatio*runs[1]*runs[1]
+}
+
 // MarkClipped sets planes of half the size to the share of each 2×2 samples that
 // are the picture's least, minus the share that are its greatest. Both the picture
 // and the marks are gray or opponent, and its width is a multiple of 8.
@@ -37,7 +57,7 @@ func (s Scale) MarkClipped(marks, picture []frame.Plane) {
 			rows[c] = marks[c].Row(y / 2)
 			for i, set := range far {
 				for ; set != 0; set &= set - 1 {
-					if x := 8*i + bits.TrailingZeros8(set); line[x] <= floor {
+					if x := 8*i + bits.TrailingZeros8(set); line[x] <= floor && !s.Counted {
 						rows[c][x/2] += 0.25
 					} else if line[x] >= ceiling {
 						rows[c][x/2] -= 0.25

@@ -22,6 +22,9 @@ type Scale struct {
 	Least, Greatest float32
 	// Clipped tells that parts of the picture are speckled with those extremes.
 	Clipped bool
+	// Counted tells that Least is instead where a count of photons begins. It cut
+	// nothing off, and the mean of such noise is the true level.
+	Counted bool
 }
 
 // Normalised returns a sample's place on the scale.
@@ -48,7 +51,10 @@ func MeasureScale(src raster.Source, width, height, planes int, least, greatest 
 	}
 	blocks := sampleBlocks(src, width, height, planes, least, greatest)
 	means, roughness := blocks.means, blocks.roughness
-	s.Clipped = blocks.speckled > len(means)/200
+	if blocks.speckled > len(means)/200 {
+		s.Counted = areCounts(blocks.specks, least)
+		s.Clipped = !s.Counted
+	}
 	span := whole
 	if len(roughness) > 0 {
 		s.Black = quantile(means, 0.02)
@@ -70,6 +76,7 @@ type blockSample struct {
 	means     []float64 // sorted
 	roughness []float64 // the mean difference between neighbours, if not zero; sorted
 	speckled  int       // blocks that meet an extreme more often than an edge would
+	specks    []float32 // some of their samples
 }
 
 func sampleBlocks(src raster.Source, width, height, planes int, least, greatest float32) (s blockSample) {
@@ -122,6 +129,8 @@ func (s *blockSample) add(block []float32, width int, least, greatest float32) {
 		s.roughness = append(s.roughness, differences/float64(pairs))
 	}
 	if crossings > pairs/4 {
+		// The first blocks give all their samples, and later ones ever fewer.
+		s.specks = append(s.specks, block[:max(len(block)*100/(100+s.speckled), 1)]...)
 		s.speckled++
 	}
 }

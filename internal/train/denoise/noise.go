@@ -62,7 +62,7 @@ func (t *noiseTask) example(s shot) *noiseExample {
 
 func (t *noiseTask) learn() {
 	const batch, fresh, kept = 10, 3, 1500
-	mixture := [scenes.Kinds]float64{scenes.White: 22, scenes.Uneven: 7, scenes.Sensor: 13, scenes.Camera: 27, scenes.NoisyCompressed: 11, scenes.Compressed: 9, scenes.Clean: 11}
+	mixture := [scenes.Kinds]float64{scenes.White: 22, scenes.Uneven: 7, scenes.Sensor: 13, scenes.Skewed: 6, scenes.Camera: 27, scenes.NoisyCompressed: 11, scenes.Compressed: 9, scenes.Clean: 11}
 	for n := 0; n < fresh || len(t.pool) < 100; n++ {
 		// Small scenes teach what to do near edges, and large ones what to do far from them.
 		side := [...]int{64, 128, 128, 192, 192, 192, 256, 256, 256, 384}[t.rng.IntN(10)]

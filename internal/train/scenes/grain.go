@@ -62,6 +62,14 @@ func (g *Generator) grain(planes, side int) Picture {
 	return m
 }
 
+// whiteOrGrain is mostly the first.
+func (g *Generator) whiteOrGrain(planes, side int) Picture {
+	if g.chance(0.25) {
+		return g.grain(planes, side)
+	}
+	return g.white(planes, side)
+}
+
 func (m Picture) setRMS(want float64) {
 	factor := float32(want / (rms(m...) + 1e-9))
 	for _, p := range m {

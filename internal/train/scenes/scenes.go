@@ -15,6 +15,7 @@ const (
 	White           Kind = iota // Gaussian noise, mostly unclipped
 	Uneven                      // noise whose strength changes across the picture
 	Sensor                      // shot and read noise of any grain and colour
+	Skewed                      // counts of few photons, or speckle
 	Camera                      // a whole pipeline, mostly ending in compression
 	NoisyCompressed             // white noise or grain, then JPEG or WebP
 	Compressed                  // JPEG or WebP alone
@@ -23,7 +24,7 @@ const (
 )
 
 func (k Kind) String() string {
-	return [Kinds]string{"white", "uneven", "sensor", "camera", "grain-compressed", "compressed", "untouched"}[k]
+	return [Kinds]string{"white", "uneven", "sensor", "skewed", "camera", "grain-compressed", "compressed", "untouched"}[k]
 }
 
 // A Scene is a clean picture and what became of it.
@@ -76,7 +77,7 @@ func (g *Generator) Make(r Recipe) Scene {
 		planes = 3
 	}
 	var s Scene
-	softness := [Kinds]float64{White: 0.04, Uneven: 0.1, Sensor: 0.2, Camera: 0.65, NoisyCompressed: 0.15, Compressed: 0.15, Clean: 0.15}
+	softness := [Kinds]float64{White: 0.04, Uneven: 0.1, Sensor: 0.2, Skewed: 0.4, Camera: 0.65, NoisyCompressed: 0.15, Compressed: 0.15, Clean: 0.15}
 	soft := g.chance(softness[r.Kind])
 	if soft {
 		s.Clean = g.soft(r.Subject, r.Side, planes)
@@ -91,7 +92,7 @@ func (g *Generator) Make(r Recipe) Scene {
 		s.Clean.clip()
 	}
 	g.addNoise(&s, r.Kind)
-	s.Rounded = s.Rounded || blown
+	s.Rounded = s.Rounded || blown && r.Kind != Skewed
 	s.Clean, s.Noisy = s.Clean.withPlanes(r.Planes), s.Noisy.withPlanes(r.Planes)
 	framed := g.chance(r.Frames)
 	if framed && g.chance(0.5) {
@@ -125,9 +126,7 @@ func (g *Generator) addNoise(s *Scene, kind Kind) {
 		s.Noisy, s.Rounded = s.Clean.Clone(), g.chance(0.3)
 		s.Noisy.Add(g.white(planes, side), float32(s.Sigma))
 	case Uneven, NoisyCompressed:
-		if s.Noisy = g.white(planes, side); g.chance(0.25) {
-			s.Noisy = g.grain(planes, side)
-		}
+		s.Noisy = g.whiteOrGrain(planes, side)
 		s.Noisy.setRMS(logUniform(g.rng, 4, 35))
 		if kind == Uneven {
 			g.shade(s.Noisy)
@@ -135,6 +134,12 @@ func (g *Generator) addNoise(s *Scene, kind Kind) {
 		s.Noisy.Add(s.Clean, 1)
 	case Sensor:
 		s.Noisy = g.expose(s.Clean, g.grain(planes, side))
+	case Skewed:
+		if looks := logUniform(g.rng, 1, 150); g.chance(0.45) {
+			s.Noisy, s.Rounded = g.speckle(s.Clean, looks), looks > 8 && g.chance(0.5)
+		} else {
+			s.Noisy, s.Rounded = g.count(s.Clean), false
+		}
 	case Camera:
 		s.Noisy = g.shoot(s.Clean)
 	default:

@@ -4,6 +4,7 @@ import (
 	"image"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"golang.org/x/image/draw"
@@ -19,8 +20,12 @@ func TestEveryKindSpoilsItsPictureWithinReason(t *testing.T) {
 		r := Recipe{Kind: Kind(i) % Kinds, Subject: Photograph, Side: 48, Planes: 1 + i%2*2}
 		s := g.Make(r)
 		s.Noisy.Add(s.Clean, -1)
+		most := 100.0
+		if r.Kind == Skewed { // a photon may be brighter than white
+			most = 320
+		}
 		switch fault := rms(s.Noisy...); {
-		case len(s.Noisy) != r.Planes || !(fault < 100) || r.Kind == Clean && fault > 0.5 || r.Kind != Clean && fault < 0.3:
+		case len(s.Noisy) != r.Planes || !(fault < most) || r.Kind == Clean && fault > 0.5 || r.Kind != Clean && fault < 0.3:
 			t.Errorf("%+v: %d planes are off by %g", r, len(s.Noisy), fault)
 		case s.Sigma > 0 && !s.Rounded && math.Abs(fault/s.Sigma-1) > 0.05:
 			t.Errorf("noise of %g has a deviation of %g", s.Sigma, fault)
@@ -47,6 +52,21 @@ func TestClipOnAverageGivesTheMeanOfClippedShots(t *testing.T) {
 		}
 		if !(shift > -0.3 && shift < 0.3) { // plain clipping is off by 4 at black
 			t.Errorf("at level %g a shot's mean is off by %.2f", level, shift)
+		}
+	}
+}
+
+func TestSkewedNoiseKeepsTheMean(t *testing.T) {
+	const side, level = 256, 100
+	g := NewGenerator(rand.New(rand.NewPCG(1, 2)), nil)
+	clean := Picture{{Pix: slices.Repeat([]float32{level}, side*side), Width: side, Height: side}}
+	for i, m := range []Picture{g.count(clean), g.count(clean), g.count(clean), g.speckle(clean, 1), g.speckle(clean, 20)} {
+		mean := float32(0)
+		for _, v := range m[0].Pix {
+			mean += v / (side * side)
+		}
+		if m.Add(clean, -1); !(math.Abs(float64(mean-level)) < 0.03*rms(m...)) {
+			t.Errorf("picture %d has a mean of %.1f and a deviation of %.1f", i, mean, rms(m...))
 		}
 	}
 }
