@@ -93,7 +93,7 @@ func TestAveragingViewsHelps(t *testing.T) {
 	clean := scene(side, side, 1)
 	noisy := withNoise(clean, 25)
 	left := func(views int) float64 {
-		p := plan{side: side, floats: 1, stages: func() []stage { return []stage{newViewer(frameNetworks[1](), views).run} }}
+		p := plan{side: side, floats: 1, stages: func() []stage { return []stage{newViewer(views).run} }}
 		out := scene(side, side, 1)
 		if _, err := p.run(t.Context(), picture{floats{noisy, side}, floats{out, side}, side, side, 1}, Options{Sigma: 25, Strength: 1}); err != nil {
 			t.Fatal(err)
@@ -162,7 +162,7 @@ func TestTilesLeaveNoSeams(t *testing.T) {
 	}
 	noisy := withNoise(scene(width, height, 1), 25)
 	for _, o := range []Options{{Effort: 1}, {Effort: 5}, {Effort: 2, Bank: bank}} {
-		p, err := newPlan(o, 1)
+		p, err := newPlan(o)
 		if err != nil {
 			t.Fatal(err)
 		}

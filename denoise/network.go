@@ -23,8 +23,12 @@ type family map[int]func() *nn.Network
 
 var (
 	noiseNetworks = newFamily("noise", noisenet.Shape)
-	frameNetworks = newFamily("frame", func(planes int) []nn.Level { return framenet.Shape(planes, false) })
+	// A network small enough to be fast does better with one kind of work: maps that
+	// are Given, or all others.
+	whiteNetworks, mappedNetworks = newFamily("white", smallShape), newFamily("mapped", smallShape)
 )
+
+func smallShape(planes int) []nn.Level { return framenet.Shape(planes, false) }
 
 func newFamily(name string, shape func(planes int) []nn.Level) family {
 	f := family{}
@@ -61,11 +65,16 @@ type viewer struct {
 	seen      framenet.Picture
 }
 
-func newViewer(net *nn.Network, views int) *viewer {
-	return &viewer{estimator: framenet.New(net.NewPass()), periodic: periodic.New(), views: views}
-}
+func newViewer(views int) *viewer { return &viewer{periodic: periodic.New(), views: views} }
 
 func (v *viewer) run(t *tile, step func() error) error {
+	if v.estimator == nil {
+		networks := mappedNetworks
+		if t.Noise.Given {
+			networks = whiteNetworks
+		}
+		v.estimator = framenet.New(networks[len(t.Planes)]().NewPass())
+	}
 	share := 1 / float32(v.views)
 	v.periodic.Remove(&t.Aperiodic, t.Planes[0], &t.Noise)
 	v.estimator.Run(&t.Picture)

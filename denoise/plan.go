@@ -31,7 +31,7 @@ func effortFor(level int) effort {
 	}[level-MinEffort]
 }
 
-func newPlan(o Options, planes int) (*plan, error) {
+func newPlan(o Options) (*plan, error) {
 	e := effortFor(o.Effort)
 	if o.Bank != nil {
 		return bankPlan(o.Bank, e.shifts)
@@ -47,7 +47,7 @@ func newPlan(o Options, planes int) (*plan, error) {
 		if e.views == 0 {
 			return append(withMatching(newPyramid(newCosineShrinker(), 2).run, e), new(unclipper).run)
 		}
-		return withMatching(newViewer(frameNetworks[planes](), e.views).run, e)
+		return withMatching(newViewer(e.views).run, e)
 	}
 	return p, nil
 }

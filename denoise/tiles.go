@@ -40,7 +40,7 @@ type stage func(t *tile, step func() error) error
 const leastTile = 48
 
 func run(ctx context.Context, pic picture, o Options) (Noise, error) {
-	plan, err := newPlan(o, pic.planes)
+	plan, err := newPlan(o)
 	if err != nil {
 		return Noise{}, err
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"math"
+	"slices"
 
 	"github.com/lpcodec/lpcodec/internal/denoiser/framenet"
 	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
@@ -32,6 +33,7 @@ type namedExamples struct {
 // A frameTask trains a denoiser on patches of the latest scenes.
 type frameTask struct {
 	*studio
+	white      bool // the network is the one for maps that are Given
 	analyser   *noisenet.Analyser
 	mapper     *noisenet.Estimator
 	features   noisenet.Features
@@ -42,48 +44,69 @@ type frameTask struct {
 	validation []namedExamples
 }
 
-func newFrameTask(net *nn.Network, noiseWeights string, training, validation *studio) (*frameTask, error) {
+func newFrameTask(net *nn.Network, set settings, training, validation *studio) (*frameTask, error) {
 	planes := training.planes
-	mapper, err := load(noisenet.Shape(planes), noiseWeights)
+	mapper, err := load(noisenet.Shape(planes), set.noise)
 	if err != nil {
 		return nil, fmt.Errorf("-noise: %w", err)
 	}
 	mapper.Freeze()
 	t := &frameTask{
-		studio: training, analyser: noisenet.NewAnalyser(planes), mapper: noisenet.New(mapper.NewPass(), planes),
+		studio: training, white: set.network == "white",
+		analyser: noisenet.NewAnalyser(planes), mapper: noisenet.New(mapper.NewPass(), planes),
 		periodic: periodic.New(), estimator: framenet.New(net.NewTrainingPass()), patch: frameExample{noise: make([]frame.Plane, planes)},
 	}
-	add := func(name string, kind scenes.Kind, subject scenes.Subject, given bool) {
+	add := func(name string, kind scenes.Kind, subject scenes.Subject) {
 		set := namedExamples{name: name}
-		for range 20 {
+		for range 40 {
 			scene := validation.Make(scenes.Recipe{Kind: kind, Subject: subject, Side: 192, Planes: planes})
-			set.examples = append(set.examples, t.example(validation.develop(scene), given))
+			set.examples = append(set.examples, t.example(validation.develop(scene)))
 		}
 		t.validation = append(t.validation, set)
 	}
-	add("given", scenes.White, scenes.Photograph, true)
-	add("pattern", scenes.White, scenes.Pattern, true)
-	for kind := range scenes.Kinds {
-		add(kind.String(), kind, scenes.Photograph, false)
+	for kind, weight := range t.mixture() {
+		if weight > 0 {
+			add(scenes.Kind(kind).String(), scenes.Kind(kind), scenes.Photograph)
+		}
 	}
+	add("pattern", scenes.White, scenes.Pattern)
 	return t, nil
 }
 
-// example maps a shot's noise, unless that is white and is to be given.
-func (t *frameTask) example(s shot, given bool) *frameExample {
-	e := &frameExample{Picture: framenet.Picture{Planes: s.Noisy, Scale: s.scale, Inside: image.Rect(0, 0, s.Noisy[0].Width, s.Noisy[0].Height)}}
-	m, white := &e.Noise, noise.White(s.Sigma*s.scale.Gain)
+// mixture says how often the network meets each kind of scene. White noise is left
+// to a map where the picture's texture hides how even it is.
+func (t *frameTask) mixture() [scenes.Kinds]float64 {
+	switch {
+	case t.white:
+		return [scenes.Kinds]float64{scenes.White: 1}
+	case t.planes == 1: // few cameras are gray
+		return [scenes.Kinds]float64{scenes.White: 18, scenes.Uneven: 8, scenes.Sensor: 21, scenes.Skewed: 11, scenes.Camera: 19, scenes.NoisyCompressed: 12, scenes.Compressed: 12, scenes.Clean: 8}
+	}
+	return [scenes.Kinds]float64{scenes.White: 7, scenes.Uneven: 5, scenes.Sensor: 13, scenes.Skewed: 3, scenes.Camera: 43, scenes.NoisyCompressed: 13, scenes.Compressed: 12, scenes.Clean: 7}
+}
+
+// mapNoise sets m to the map that the network would be given for a shot.
+func (t *frameTask) mapNoise(m *noise.Map, s shot) {
 	m.Resize(s.Noisy[0].Width/noise.CellSide, s.Noisy[0].Height/noise.CellSide)
-	if m.Given = given && s.Sigma > 0; !m.Given {
-		t.analyser.Describe(&t.features, s.Noisy, s.scale)
-		t.mapper.Run(&t.features)
+	if m.Given = t.white && s.Sigma > 0; m.Given {
+		m.Cells = slices.Repeat(noise.White(s.Sigma*s.scale.Gain).Cells, len(m.Cells))
+		return
 	}
+	t.analyser.Describe(&t.features, s.Noisy, s.scale)
+	t.mapper.Run(&t.features)
+	detail := make([]float32, len(m.Cells))
 	for i := range m.Cells {
-		if m.Cells[i] = white.Cells[0]; !m.Given {
-			m.Cells[i] = t.mapper.Cell(i%m.Width, i/m.Width)
-		}
+		m.Cells[i], detail[i] = t.mapper.Cell(i%m.Width, i/m.Width), t.features.Detail(i%m.Width, i/m.Width)
 	}
-	t.periodic.Remove(&e.Aperiodic, s.Noisy[0], m)
+	if t.white { // inside a clean frame
+		m.Even(t.planes, detail)
+	}
+}
+
+func (t *frameTask) example(s shot) *frameExample {
+	e := &frameExample{Picture: framenet.Picture{Planes: s.Noisy, Scale: s.scale, Inside: image.Rect(0, 0, s.Noisy[0].Width, s.Noisy[0].Height)}}
+	t.mapNoise(&e.Noise, s)
+	t.periodic.Remove(&e.Aperiodic, s.Noisy[0], &e.Noise)
 	fault := s.Noisy.Clone()
 	fault.Add(s.Clean, -1)
 	e.noise = fault
@@ -92,16 +115,19 @@ func (t *frameTask) example(s shot, given bool) *frameExample {
 
 func (t *frameTask) learn() {
 	const kept = 100
-	mixture := [scenes.Kinds]float64{scenes.White: 45, scenes.Uneven: 3, scenes.Sensor: 9, scenes.Camera: 21, scenes.NoisyCompressed: 8, scenes.Compressed: 9, scenes.Clean: 5}
-	if t.planes == 1 { // few cameras are gray
-		mixture[scenes.White], mixture[scenes.Sensor], mixture[scenes.Camera] = 120, 10, 11
-	}
-	for fresh := true; fresh || len(t.pool) < kept; fresh = false {
-		t.pool = append(t.pool[len(t.pool)/kept:], t.example(t.shoot(t.Choose(mixture), sceneSide), t.rng.IntN(3) < 2))
+	for fresh := false; !fresh || len(t.pool) < kept; {
+		e := t.example(t.shoot(t.Choose(t.mixture()), sceneSide))
+		if fresh = e.Noise.Given == t.white; fresh {
+			t.pool = append(t.pool[len(t.pool)/kept:], e)
+		}
 	}
 	// Small patches are more varied; large ones teach the coarse levels what lies
-	// away from an edge.
-	for _, side := range [...]int{64, 64, 64, 64, 64, 64, 64, 64, 64, 64, 112} {
+	// away from an edge. White noise leaves those levels little to do.
+	sides := []int{64, 64, 64, 64, 64, 96, 96, 128}
+	if t.white {
+		sides = []int{64, 64, 64, 64, 64, 64, 64, 64, 64, 64, 112}
+	}
+	for _, side := range sides {
 		t.cut(t.pool[t.rng.IntN(len(t.pool))], side)
 		before, after := miss(t.estimator, &t.patch)
 		// The loss is the logarithm of the squared error plus what is usual after so

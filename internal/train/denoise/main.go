@@ -25,19 +25,21 @@ type settings struct {
 	network, images, out, checkpoint string
 	noise, from                      string
 	planes, steps                    int
+	large                            bool
 	rate, decay, weightDecay         float64
 	every                            time.Duration
 }
 
 func main() {
 	var s settings
-	flag.StringVar(&s.network, "network", "", "`noise` for the map of noise, or `frame` or `large` for a denoiser")
+	flag.StringVar(&s.network, "network", "", "`noise` for the map of noise; `white` or `mapped` for the denoiser of white noise or of any other")
+	flag.BoolVar(&s.large, "large", false, "train a denoiser in its large shape")
 	flag.IntVar(&s.planes, "planes", 1, "1 for gray, 3 for colour")
 	flag.StringVar(&s.images, "images", "", "folder of clean PNG photographs; about a ninth are held out for the scores")
 	flag.StringVar(&s.out, "out", "", "file for the weights, rewritten as training goes")
 	flag.StringVar(&s.checkpoint, "checkpoint", "", "file from which an interrupted run goes on")
 	flag.StringVar(&s.noise, "noise", "", "weights of the noise network, whose maps a denoiser learns to work from")
-	flag.StringVar(&s.from, "from", "", "weights to start from instead of random ones; those of a frame network can start a large one")
+	flag.StringVar(&s.from, "from", "", "weights to start from instead of random ones; those of a small denoiser can start a large one")
 	flag.IntVar(&s.steps, "steps", 20000, "steps in all")
 	flag.Float64Var(&s.rate, "rate", 1.5e-3, "peak learning rate")
 	flag.Float64Var(&s.decay, "decay", 0.6, "share of the steps, at the end, over which the rate falls to zero")
@@ -93,7 +95,7 @@ func train(set settings) error {
 	var work task
 	if set.network == "noise" {
 		work = newNoiseTask(r.net, training, validation)
-	} else if work, err = newFrameTask(r.net, set.noise, training, validation); err != nil {
+	} else if work, err = newFrameTask(r.net, set, training, validation); err != nil {
 		return err
 	}
 	clock, saved := optim.Clock(), time.Duration(0)

@@ -41,16 +41,16 @@ func newRun(set settings) (*run, error) {
 	switch set.network {
 	case "noise":
 		shape = noisenet.Shape(set.planes)
-	case "frame", "large":
-		shape = framenet.Shape(set.planes, set.network == "large")
+	case "white", "mapped":
+		shape = framenet.Shape(set.planes, set.large)
 	default:
-		return nil, fmt.Errorf("-network is %q, not noise, frame or large", set.network)
+		return nil, fmt.Errorf("-network is %q, not noise, white or mapped", set.network)
 	}
 	r := &run{settings: set, net: nn.New(shape), average: nn.New(shape)}
 	r.net.Randomise(rand.New(rand.NewPCG(1, 0)))
 	if set.from != "" {
 		start, err := load(shape, set.from)
-		if err != nil && set.network == "large" {
+		if err != nil && set.large {
 			start, err = load(framenet.Shape(set.planes, false), set.from)
 		}
 		if err != nil {
