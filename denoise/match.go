@@ -33,7 +33,8 @@ type matcher struct {
 	filters *patchFilters
 	window  simd.Patch
 
-	guide       []byte
+	guide       frame.Plane
+	rounded     []byte // the guide, for the search
 	corrections [3]frame.Plane
 	weights     frame.Plane
 	// In the second pass, moved holds the first one's corrections to luma.
@@ -85,7 +86,7 @@ func (m *matcher) pass(t *tile) {
 	}
 }
 
-// prepare clears the sums and makes the guide: the picture's brightness in bytes.
+// prepare clears the sums and makes the guide: the picture's brightness.
 func (m *matcher) prepare(t *tile) {
 	luma := t.clean[0]
 	for p := range t.clean {
@@ -93,26 +94,33 @@ func (m *matcher) prepare(t *tile) {
 		clear(m.corrections[p].Pix)
 	}
 	m.weights.Resize(luma.Width, luma.Height)
-	if cap(m.guide) < len(luma.Pix) {
-		m.guide = make([]byte, len(luma.Pix))
-	}
-	m.guide = m.guide[:len(luma.Pix)]
+	clear(m.weights.Pix)
+	m.guide.Resize(luma.Width, luma.Height)
+	m.rounded = slices.Grow(m.rounded[:0], len(luma.Pix))[:len(luma.Pix)]
 	// A little of the noisy picture brings back detail that the pilot has lost.
 	const noisyShare = 0.2
 	scale := 1 / float32(math.Sqrt(float64(len(t.clean))))
-	simd.AddScaled(m.weights.Pix, m.corrections[0].Pix, luma.Pix, scale*(1-noisyShare))
-	simd.AddScaled(m.weights.Pix, m.weights.Pix, t.Planes[0].Pix, scale*noisyShare)
-	simd.FloatsToGray(m.guide, m.weights.Pix)
-	clear(m.weights.Pix)
+	simd.AddScaled(m.guide.Pix, m.weights.Pix, luma.Pix, scale*(1-noisyShare))
+	simd.AddScaled(m.guide.Pix, m.guide.Pix, t.Planes[0].Pix, scale*noisyShare)
+	simd.FloatsToGray(m.rounded, m.guide.Pix)
 }
 
 // gather returns a patch and those most like it. They come in reading order, which
 // a rounding in the guide does not shuffle as it would their ranks.
-func (m *matcher) gather(at image.Point, width, height int) (members [groupSize]image.Point) {
+func (m *matcher) gather(at image.Point) (members [groupSize]image.Point) {
+	width, height := m.guide.Width, m.guide.Height
 	left := min(max(at.X-simd.MatchWidth/2, 0), width-patchSide+1-simd.MatchWidth)
 	top := min(max(at.Y-m.rows/2, 0), height-patchSide+1-m.rows)
 	var sorted [32]uint32
-	simd.Match(&sorted, m.guide, width, at.Y*width+at.X, top*width+left, m.rows)
+	simd.Match(&sorted, m.rounded, width, at.Y*width+at.X, top*width+left, m.rows)
+	point := func(place int) image.Point { return image.Pt(left+place%simd.MatchWidth, top+place/simd.MatchWidth) }
+	// Bytes often tie for the last places, so the guide itself fills those.
+	const doubtful, fineness = 5, 16
+	contenders := sorted[groupSize-doubtful : groupSize+doubtful]
+	for i, c := range contenders {
+		contenders[i] = uint32(min(fineness*m.distance(at, point(int(c&0xffff))), 0xffff))<<16 | c&0xffff
+	}
+	slices.Sort(contenders)
 	places := [groupSize]int{(at.Y-top)*simd.MatchWidth + at.X - left}
 	for i, n := 0, 1; n < groupSize; i++ {
 		if place := int(sorted[i] & 0xffff); place != places[0] {
@@ -122,9 +130,20 @@ func (m *matcher) gather(at image.Point, width, height int) (members [groupSize]
 	}
 	slices.Sort(places[:])
 	for i, place := range places {
-		members[i] = image.Pt(left+place%simd.MatchWidth, top+place/simd.MatchWidth)
+		members[i] = point(place)
 	}
 	return members
+}
+
+// distance returns the sum of absolute differences between two patches of the guide.
+func (m *matcher) distance(a, b image.Point) (sum float32) {
+	for y := range patchSide {
+		rowA, rowB := (*[patchSide]float32)(m.guide.Row(a.Y + y)[a.X:]), (*[patchSide]float32)(m.guide.Row(b.Y + y)[b.X:])
+		for x, v := range rowA {
+			sum += simd.Abs(v - rowB[x])
+		}
+	}
+	return sum
 }
 
 // filter adds the corrections from the group of one patch.
@@ -136,7 +155,7 @@ func (m *matcher) filter(t *tile, at image.Point) {
 		simd.PatchAdd(patchAt(m.weights, at.X, at.Y), &m.window, idleWeight*float32(groupSize))
 		return
 	}
-	members, weight := m.gather(at, m.weights.Width, m.weights.Height), float32(idleWeight)
+	members, weight := m.gather(at), float32(idleWeight)
 	addCorrections := func(plane int) {
 		for k, q := range members {
 			simd.PatchTransformAdd(patchAt(m.corrections[plane], q.X, q.Y), &m.noisy[k], &m.filters.synthesis, weight)
