@@ -2,8 +2,9 @@
 //
 // A defect is one sample that stands far above or below all its neighbours and
 // leaves no trace in them. Light that came through a lens always does, so stars
-// and glints stay. Each plane is judged alone, and only by ratios of differences,
-// so the samples' units do not matter.
+// and glints stay. So do the dots of small print, which have strokes beside them.
+// Each plane is judged alone, and only by ratios of differences, so the samples'
+// units do not matter.
 package defect
 
 import (
@@ -20,8 +21,10 @@ import (
 )
 
 const (
-	reach = 2 // of the window in which a sample is judged
+	reach = 4 // of the window in which a sample is judged
 	side  = 2*reach + 1
+	// leastSide is that of the smallest picture that holds the rings round a sample.
+	leastSide = 5
 	// run is the length of row over which roughness is averaged, to pick the
 	// samples that are worth judging.
 	run = 32
@@ -118,7 +121,9 @@ func (r *Repaired) scan(width, planes, top, bottom int) (least, greatest float32
 	for y := top - 2*reach; y < bottom; y++ {
 		for p := range windows {
 			w := &windows[p]
-			*w = window{w[1], w[2], w[3], w[4], w[0]}
+			oldest := w[0]
+			copy(w[:], w[1:])
+			w[side-1] = oldest
 			rows[p] = w[side-1][reach:][:width]
 		}
 		r.src.ReadRow(rows, 0, mirror(y+reach, len(r.repairs)))
@@ -135,7 +140,7 @@ func (r *Repaired) scan(width, planes, top, bottom int) (least, greatest float32
 		}
 		for p := range windows {
 			from := len(r.repairs[y])
-			if min(width, len(r.repairs)) >= side {
+			if min(width, len(r.repairs)) >= leastSide {
 				r.repairs[y] = windows[p].find(r.repairs[y], uint8(p), width, roughness, r.stuck)
 			}
 			// A repair lies between its neighbours, so only the rest can be extreme.

@@ -98,11 +98,29 @@ func TestStarsLinesAndDotsStay(t *testing.T) {
 		g[(210+i)*width+5+i], g[(210+i)*width+30], g[215*width+40+i] = 255, 0, 255
 	}
 	g[230*width+9], g[230*width+10] = 255, 255
+	g[230*width+29], g[230*width+30] = 255, 145
 	for i := 250 * width; i < len(g); i++ {
 		g[i] = 240
 	}
 	g[270*width+20] = 0 // a full stop on a page
 	if _, changed := changes(t, g); len(changed) > 0 {
 		t.Errorf("changed %v", changed)
+	}
+}
+
+func TestTheDotsOfNoisyPrintStay(t *testing.T) {
+	for _, ink := range []float32{0, 30, 255} {
+		g := noisy(2)
+		for y := 10; y < height-20; y += 14 {
+			for i := 2; i < 8; i++ {
+				g[(y+i)*width+20], g[(y+i)*width+40] = ink, ink
+			}
+			g[y*width+20], g[(y+7)*width+43] = ink, ink // over an i, and after an l
+		}
+		alone := 50*width + 60
+		g[alone] = ink
+		if _, changed := changes(t, g); len(changed) != 1 || math.Abs(float64(changed[alone]-100)) > 10 {
+			t.Errorf("in ink of %g, %v changed", ink, changed)
+		}
 	}
 }

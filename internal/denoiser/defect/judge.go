@@ -16,6 +16,8 @@ const (
 	// mostShoulder is the share of a defect's height by which its four neighbours
 	// may be raised. Those of a star 1.2 pixels wide at half height are raised by 0.14.
 	mostShoulder = 0.07
+	// leastInk is the share of a dot's height that a stroke in the same ink reaches.
+	leastInk = 0.65
 )
 
 type offset struct{ x, y int }
@@ -72,10 +74,32 @@ func (w *window) judge(x int, stuck bool) (value float32, defective bool) {
 	if step == 0 || !(gap > least*step) {
 		return 0, false
 	}
-	if ground := median(outer[:]); median(edges[:])-ground > mostShoulder*(centre-ground)+step {
+	ground := median(outer[:])
+	if median(edges[:])-ground > mostShoulder*(centre-ground)+step {
+		return 0, false
+	}
+	// A dot that lies between two pixels raises one neighbour alone.
+	spilt := nearest-ground > 2*mostShoulder*(centre-ground)+3*step
+	if !stuck && (spilt || w.hasStroke(x, sign, ground+leastInk*(centre-ground))) {
 		return 0, false
 	}
 	return sign * median(inner[:]), true
+}
+
+// hasStroke tells whether more samples beyond a level touch each other than
+// defects do by chance.
+func (w *window) hasStroke(x int, sign, level float32) bool {
+	const leastPairs = 2
+	ink := func(x, y int) bool { return sign*w[y][x] > level }
+	pairs := 0
+	for y := range side {
+		for i := x - reach; i <= x+reach; i++ {
+			if ink(i, y) && (y > 0 && ink(i, y-1) || i > x-reach && ink(i-1, y)) {
+				pairs++
+			}
+		}
+	}
+	return pairs >= leastPairs
 }
 
 // typicalStep returns the mean difference between neighbours along the rings,
