@@ -2,9 +2,9 @@
 //
 // A defect is one sample that stands far above or below all its neighbours and
 // leaves no trace in them. Light that came through a lens always does, so stars
-// and glints stay. So do the dots of small print, which have strokes beside them.
-// Each plane is judged alone, and only by ratios of differences, so the samples'
-// units do not matter.
+// and glints stay. So do the dots of small print and halftones, which have more
+// ink beside them. Each plane is judged alone, and only by ratios of differences,
+// so the samples' units do not matter.
 package defect
 
 import (

@@ -124,3 +124,15 @@ func TestTheDotsOfNoisyPrintStay(t *testing.T) {
 		}
 	}
 }
+
+func TestAHalftoneStays(t *testing.T) {
+	g := noisy(2)
+	for y := 100; y < 140; y += 4 {
+		for x := 12; x < 60; x += 4 {
+			g[y*width+x] -= 80
+		}
+	}
+	if _, changed := changes(t, g); len(changed) > 0 {
+		t.Errorf("changed %v", changed)
+	}
+}

@@ -16,7 +16,7 @@ const (
 	// mostShoulder is the share of a defect's height by which its four neighbours
 	// may be raised. Those of a star 1.2 pixels wide at half height are raised by 0.14.
 	mostShoulder = 0.07
-	// leastInk is the share of a dot's height that a stroke in the same ink reaches.
+	// leastInk is the share of a dot's height that marks in the same ink reach.
 	leastInk = 0.65
 )
 
@@ -80,26 +80,25 @@ func (w *window) judge(x int, stuck bool) (value float32, defective bool) {
 	}
 	// A dot that lies between two pixels raises one neighbour alone.
 	spilt := nearest-ground > 2*mostShoulder*(centre-ground)+3*step
-	if !stuck && (spilt || w.hasStroke(x, sign, ground+leastInk*(centre-ground))) {
+	if !stuck && (spilt || w.inked(x, sign, ground+leastInk*(centre-ground))) {
 		return 0, false
 	}
 	return sign * median(inner[:]), true
 }
 
-// hasStroke tells whether more samples beyond a level touch each other than
-// defects do by chance.
-func (w *window) hasStroke(x int, sign, level float32) bool {
-	const leastPairs = 2
-	ink := func(x, y int) bool { return sign*w[y][x] > level }
-	pairs := 0
-	for y := range side {
-		for i := x - reach; i <= x+reach; i++ {
-			if ink(i, y) && (y > 0 && ink(i, y-1) || i > x-reach && ink(i-1, y)) {
-				pairs++
+// inked tells whether more of the samples round one lie beyond a level than
+// defects do by chance, as in print and halftones.
+func (w *window) inked(x int, sign, level float32) bool {
+	const mostDefects = 3 // with the one in the middle
+	count := 0
+	for _, row := range w {
+		for _, v := range row[x-reach:][:side] {
+			if sign*v > level {
+				count++
 			}
 		}
 	}
-	return pairs >= leastPairs
+	return count > mostDefects
 }
 
 // typicalStep returns the mean difference between neighbours along the rings,
