@@ -118,7 +118,9 @@ func (m *matcher) gather(at image.Point) (members [groupSize]image.Point) {
 	const doubtful, fineness = 5, 16
 	contenders := sorted[groupSize-doubtful : groupSize+doubtful]
 	for i, c := range contenders {
-		contenders[i] = uint32(min(fineness*m.distance(at, point(int(c&0xffff))), 0xffff))<<16 | c&0xffff
+		other := point(int(c & 0xffff))
+		distance := simd.PatchDistance(m.guide.Pix[at.Y*width+at.X:], m.guide.Pix[other.Y*width+other.X:], width)
+		contenders[i] = uint32(min(fineness*distance, 0xffff))<<16 | c&0xffff
 	}
 	slices.Sort(contenders)
 	places := [groupSize]int{(at.Y-top)*simd.MatchWidth + at.X - left}
@@ -133,17 +135,6 @@ func (m *matcher) gather(at image.Point) (members [groupSize]image.Point) {
 		members[i] = point(place)
 	}
 	return members
-}
-
-// distance returns the sum of absolute differences between two patches of the guide.
-func (m *matcher) distance(a, b image.Point) (sum float32) {
-	for y := range patchSide {
-		rowA, rowB := (*[patchSide]float32)(m.guide.Row(a.Y + y)[a.X:]), (*[patchSide]float32)(m.guide.Row(b.Y + y)[b.X:])
-		for x, v := range rowA {
-			sum += simd.Abs(v - rowB[x])
-		}
-	}
-	return sum
 }
 
 // filter adds the corrections from the group of one patch.

@@ -16,11 +16,11 @@ import (
 )
 
 const (
-	length = 32
+	// waves is the number of frequencies each way.
+	waves  = simd.Waves
+	length = 2 * waves
 	// Step divides the width and height of every plane that a Filter takes.
 	Step = length / 2
-	// waves is the number of frequencies each way.
-	waves = length / 2
 
 	// threshold is the power, against that of noise, of a wave that is half removed.
 	// Noise reaches it once in 250 waves.
@@ -114,21 +114,6 @@ func (f *Filter) suppress(block *[length * length]float32, m *noise.Map, x, y in
 	}
 	for v := range waves {
 		cos, sin := (*[length]float32)(block[v*length:]), (*[length]float32)(block[(waves+v)*length:])
-		for u, limit := range (*[waves]float32)(limits[v*waves:]) {
-			cc, cs, sc, ss := cos[u], cos[waves+u], sin[u], sin[waves+u]
-			risingCos, risingSin := suppressed(cc-ss, cs+sc, limit)
-			fallingCos, fallingSin := suppressed(cc+ss, cs-sc, limit)
-			cos[u], sin[waves+u] = fallingCos+risingCos, fallingCos-risingCos
-			cos[waves+u], sin[u] = risingSin+fallingSin, risingSin-fallingSin
-		}
+		simd.SuppressWaves(cos, sin, (*[waves]float32)(limits[v*waves:]))
 	}
-}
-
-// suppressed returns half of what is left of a wave. The constant keeps strong
-// waves clear of slow subnormal numbers.
-func suppressed(cos, sin, limit float32) (float32, float32) {
-	ratio := (cos*cos + sin*sin) / limit
-	ratio *= ratio
-	gain := 0.5/(1+ratio*ratio) + 1e-12
-	return gain * cos, gain * sin
 }

@@ -170,6 +170,9 @@ func patchTransformAddVector(dst *float32, src, m *Patch, stride int, weight flo
 func patchAddVector(dst *float32, src *Patch, stride int, weight float32)
 
 //go:noescape
+func patchDistanceVector(a, b *float32, stride int) (sum float32)
+
+//go:noescape
 func hadamardVector(group *Group)
 
 //go:noescape
@@ -180,3 +183,6 @@ func wienerVector(noisy, pilot *Group, variances *Patch, scale, trust float32) (
 
 //go:noescape
 func matchVector(sorted *[32]uint32, patch, window *byte, stride, height int)
+
+//go:noescape
+func suppressWavesVector(cos, sin, limits *float32, leastGain float32)

@@ -226,6 +226,10 @@ func patchAddVector(dst *float32, src *Patch, stride int, weight float32) {
 	panic("unreachable")
 }
 
+func patchDistanceVector(a, b *float32, stride int) (sum float32) {
+	panic("unreachable")
+}
+
 func hadamardVector(group *Group) {
 	panic("unreachable")
 }
@@ -239,5 +243,9 @@ func wienerVector(noisy, pilot *Group, variances *Patch, scale, trust float32) (
 }
 
 func matchVector(sorted *[32]uint32, patch, window *byte, stride, height int) {
+	panic("unreachable")
+}
+
+func suppressWavesVector(cos, sin, limits *float32, leastGain float32) {
 	panic("unreachable")
 }

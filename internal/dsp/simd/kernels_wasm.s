@@ -12698,6 +12698,115 @@ TEXT ·patchAddVector(SB), NOSPLIT, $0-28
 	Get R1; I32WrapI64; Get V1; V128Store $0, $16
 	RET
 
+TEXT ·patchDistanceVector(SB), NOSPLIT, $0-28
+	V128Const $9223372034707292159, $9223372034707292159; Set V0
+	MOVD b+8(FP), R0
+	MOVD stride+16(FP), R1
+	Get R1; I64Const $2; I64Shl; Set R1
+	Get R0; Get R1; I64Add; Set R2
+	Get R2; Get R1; I64Add; Set R3
+	Get R3; Get R1; I64Add; Set R4
+	Get R4; Get R1; I64Add; Set R5
+	Get R5; Get R1; I64Add; Set R6
+	Get R6; Get R1; I64Add; Set R7
+	Get R7; Get R1; I64Add; Set R1
+	MOVD a+0(FP), R8
+	MOVD stride+16(FP), R9
+	Get R9; I64Const $2; I64Shl; Set R9
+	Get R8; Get R9; I64Add; Set R10
+	Get R10; Get R9; I64Add; Set R11
+	Get R11; Get R9; I64Add; Set R12
+	Get R12; Get R9; I64Add; Set R13
+	Get R13; Get R9; I64Add; Set R14
+	Get R14; Get R9; I64Add; Set R15
+	Get R15; Get R9; I64Add; Set R9
+	Get R8; I32WrapI64; V128Load $0; Set V1
+	Get R8; I32WrapI64; V128Load $16; Set V2
+	Get R0; I32WrapI64; V128Load $0; Set V3
+	Get V1; Get V3; F32x4Sub; Set V1
+	Get V0; Get V1; V128And; Set V1
+	Get R0; I32WrapI64; V128Load $16; Set V3
+	Get V2; Get V3; F32x4Sub; Set V2
+	Get V0; Get V2; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R10; I32WrapI64; V128Load $0; Set V2
+	Get R10; I32WrapI64; V128Load $16; Set V3
+	Get R2; I32WrapI64; V128Load $0; Set V4
+	Get V2; Get V4; F32x4Sub; Set V2
+	Get V0; Get V2; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R2; I32WrapI64; V128Load $16; Set V2
+	Get V3; Get V2; F32x4Sub; Set V3
+	Get V0; Get V3; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R11; I32WrapI64; V128Load $0; Set V2
+	Get R11; I32WrapI64; V128Load $16; Set V3
+	Get R3; I32WrapI64; V128Load $0; Set V4
+	Get V2; Get V4; F32x4Sub; Set V2
+	Get V0; Get V2; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R3; I32WrapI64; V128Load $16; Set V2
+	Get V3; Get V2; F32x4Sub; Set V3
+	Get V0; Get V3; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R12; I32WrapI64; V128Load $0; Set V2
+	Get R12; I32WrapI64; V128Load $16; Set V3
+	Get R4; I32WrapI64; V128Load $0; Set V4
+	Get V2; Get V4; F32x4Sub; Set V2
+	Get V0; Get V2; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R4; I32WrapI64; V128Load $16; Set V2
+	Get V3; Get V2; F32x4Sub; Set V3
+	Get V0; Get V3; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R13; I32WrapI64; V128Load $0; Set V2
+	Get R13; I32WrapI64; V128Load $16; Set V3
+	Get R5; I32WrapI64; V128Load $0; Set V4
+	Get V2; Get V4; F32x4Sub; Set V2
+	Get V0; Get V2; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R5; I32WrapI64; V128Load $16; Set V2
+	Get V3; Get V2; F32x4Sub; Set V3
+	Get V0; Get V3; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R14; I32WrapI64; V128Load $0; Set V2
+	Get R14; I32WrapI64; V128Load $16; Set V3
+	Get R6; I32WrapI64; V128Load $0; Set V4
+	Get V2; Get V4; F32x4Sub; Set V2
+	Get V0; Get V2; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R6; I32WrapI64; V128Load $16; Set V2
+	Get V3; Get V2; F32x4Sub; Set V3
+	Get V0; Get V3; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R15; I32WrapI64; V128Load $0; Set V2
+	Get R15; I32WrapI64; V128Load $16; Set V3
+	Get R7; I32WrapI64; V128Load $0; Set V4
+	Get V2; Get V4; F32x4Sub; Set V2
+	Get V0; Get V2; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R7; I32WrapI64; V128Load $16; Set V2
+	Get V3; Get V2; F32x4Sub; Set V3
+	Get V0; Get V3; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R9; I32WrapI64; V128Load $0; Set V2
+	Get R9; I32WrapI64; V128Load $16; Set V3
+	Get R1; I32WrapI64; V128Load $0; Set V4
+	Get V2; Get V4; F32x4Sub; Set V2
+	Get V0; Get V2; V128And; Set V2
+	Get V1; Get V2; F32x4Add; Set V1
+	Get R1; I32WrapI64; V128Load $16; Set V2
+	Get V3; Get V2; F32x4Sub; Set V3
+	Get V0; Get V3; V128And; Set V0
+	Get V1; Get V0; F32x4Add; Set V1
+	Get V1; Get V1; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V0
+	Get V1; Get V0; F32x4Add; Set V1
+	Get V1; I64x2ExtendLowI32x4U; Get V1; I64x2ExtendLowI32x4U; I32Const $32; I64x2Shl; V128Or; Set V0
+	Get V0; Get V0; F64x2ExtractLane $0, $1; F64x2ReplaceLane $0, $0; Set V0
+	Get V1; Get V0; F32x4Add; Set V1
+	Get SP; Get V1; F32x4ExtractLane $0, $0; F32Store sum+24(FP)
+	RET
+
 TEXT ·hadamardVector(SB), NOSPLIT, $0-8
 	MOVD $0, R0
 	Loop
@@ -15076,4 +15185,173 @@ TEXT ·matchVector(SB), 0, $4336-40
 	Get SP; I64Load32S $380; Set R2
 	Get R0; Get R2; I64Const $2; I64Shl; I64Add; Set R0
 	Get R0; I32WrapI64; Get R1; I64Store32 $0
+	RET
+
+TEXT ·suppressWavesVector(SB), NOSPLIT, $0-28
+	MOVD cos+0(FP), R0
+	MOVD sin+8(FP), R1
+	MOVD limits+16(FP), R2
+	V128Const $4575657222473777152, $4575657222473777152; Set V0
+	V128Const $4539628425446424576, $4539628425446424576; Set V1
+	F32Load leastGain+24(FP); F32x4Splat; Set V2
+	Get R0; I32WrapI64; V128Load $0; Set V3
+	Get R0; I32WrapI64; V128Load $64; Set V4
+	Get R1; I32WrapI64; V128Load $0; Set V5
+	Get R1; I32WrapI64; V128Load $64; Set V6
+	Get V3; Get V6; F32x4Sub; Set V7
+	Get V4; Get V5; F32x4Add; Set V8
+	Get V7; Get V7; F32x4Mul; Set V9
+	Get V8; Get V8; F32x4Mul; Set V10
+	Get V9; Get V10; F32x4Add; Set V9
+	Get R2; I32WrapI64; V128Load $0; Set V10
+	Get V9; Get V10; F32x4Div; Set V9
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V9
+	Get V1; Get V9; F32x4Div; Set V9
+	Get V9; Get V2; F32x4Add; Set V9
+	Get V9; Get V7; F32x4Mul; Set V7
+	Get V9; Get V8; F32x4Mul; Set V9
+	Get V3; Get V6; F32x4Add; Set V3
+	Get V4; Get V5; F32x4Sub; Set V4
+	Get V3; Get V3; F32x4Mul; Set V5
+	Get V4; Get V4; F32x4Mul; Set V6
+	Get V5; Get V6; F32x4Add; Set V5
+	Get R2; I32WrapI64; V128Load $0; Set V6
+	Get V5; Get V6; F32x4Div; Set V5
+	Get V5; Get V5; F32x4Mul; Set V5
+	Get V5; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V5
+	Get V1; Get V5; F32x4Div; Set V5
+	Get V5; Get V2; F32x4Add; Set V5
+	Get V5; Get V3; F32x4Mul; Set V3
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V7; F32x4Add; Set V4
+	Get R0; I32WrapI64; Get V4; V128Store $0, $0
+	Get V3; Get V7; F32x4Sub; Set V3
+	Get R1; I32WrapI64; Get V3; V128Store $0, $64
+	Get V9; Get V5; F32x4Add; Set V3
+	Get R0; I32WrapI64; Get V3; V128Store $0, $64
+	Get V9; Get V5; F32x4Sub; Set V9
+	Get R1; I32WrapI64; Get V9; V128Store $0, $0
+	Get R0; I32WrapI64; V128Load $16; Set V3
+	Get R0; I32WrapI64; V128Load $80; Set V4
+	Get R1; I32WrapI64; V128Load $16; Set V5
+	Get R1; I32WrapI64; V128Load $80; Set V6
+	Get V3; Get V6; F32x4Sub; Set V7
+	Get V4; Get V5; F32x4Add; Set V8
+	Get V7; Get V7; F32x4Mul; Set V9
+	Get V8; Get V8; F32x4Mul; Set V10
+	Get V9; Get V10; F32x4Add; Set V9
+	Get R2; I32WrapI64; V128Load $16; Set V10
+	Get V9; Get V10; F32x4Div; Set V9
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V9
+	Get V1; Get V9; F32x4Div; Set V9
+	Get V9; Get V2; F32x4Add; Set V9
+	Get V9; Get V7; F32x4Mul; Set V7
+	Get V9; Get V8; F32x4Mul; Set V9
+	Get V3; Get V6; F32x4Add; Set V3
+	Get V4; Get V5; F32x4Sub; Set V4
+	Get V3; Get V3; F32x4Mul; Set V5
+	Get V4; Get V4; F32x4Mul; Set V6
+	Get V5; Get V6; F32x4Add; Set V5
+	Get R2; I32WrapI64; V128Load $16; Set V6
+	Get V5; Get V6; F32x4Div; Set V5
+	Get V5; Get V5; F32x4Mul; Set V5
+	Get V5; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V5
+	Get V1; Get V5; F32x4Div; Set V5
+	Get V5; Get V2; F32x4Add; Set V5
+	Get V5; Get V3; F32x4Mul; Set V3
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V7; F32x4Add; Set V4
+	Get R0; I32WrapI64; Get V4; V128Store $0, $16
+	Get V3; Get V7; F32x4Sub; Set V3
+	Get R1; I32WrapI64; Get V3; V128Store $0, $80
+	Get V9; Get V5; F32x4Add; Set V3
+	Get R0; I32WrapI64; Get V3; V128Store $0, $80
+	Get V9; Get V5; F32x4Sub; Set V9
+	Get R1; I32WrapI64; Get V9; V128Store $0, $16
+	Get R0; I32WrapI64; V128Load $32; Set V3
+	Get R0; I32WrapI64; V128Load $96; Set V4
+	Get R1; I32WrapI64; V128Load $32; Set V5
+	Get R1; I32WrapI64; V128Load $96; Set V6
+	Get V3; Get V6; F32x4Sub; Set V7
+	Get V4; Get V5; F32x4Add; Set V8
+	Get V7; Get V7; F32x4Mul; Set V9
+	Get V8; Get V8; F32x4Mul; Set V10
+	Get V9; Get V10; F32x4Add; Set V9
+	Get R2; I32WrapI64; V128Load $32; Set V10
+	Get V9; Get V10; F32x4Div; Set V9
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V9
+	Get V1; Get V9; F32x4Div; Set V9
+	Get V9; Get V2; F32x4Add; Set V9
+	Get V9; Get V7; F32x4Mul; Set V7
+	Get V9; Get V8; F32x4Mul; Set V9
+	Get V3; Get V6; F32x4Add; Set V3
+	Get V4; Get V5; F32x4Sub; Set V4
+	Get V3; Get V3; F32x4Mul; Set V5
+	Get V4; Get V4; F32x4Mul; Set V6
+	Get V5; Get V6; F32x4Add; Set V5
+	Get R2; I32WrapI64; V128Load $32; Set V6
+	Get V5; Get V6; F32x4Div; Set V5
+	Get V5; Get V5; F32x4Mul; Set V5
+	Get V5; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V5
+	Get V1; Get V5; F32x4Div; Set V5
+	Get V5; Get V2; F32x4Add; Set V5
+	Get V5; Get V3; F32x4Mul; Set V3
+	Get V5; Get V4; F32x4Mul; Set V5
+	Get V3; Get V7; F32x4Add; Set V4
+	Get R0; I32WrapI64; Get V4; V128Store $0, $32
+	Get V3; Get V7; F32x4Sub; Set V3
+	Get R1; I32WrapI64; Get V3; V128Store $0, $96
+	Get V9; Get V5; F32x4Add; Set V3
+	Get R0; I32WrapI64; Get V3; V128Store $0, $96
+	Get V9; Get V5; F32x4Sub; Set V9
+	Get R1; I32WrapI64; Get V9; V128Store $0, $32
+	Get R0; I32WrapI64; V128Load $48; Set V3
+	Get R0; I32WrapI64; V128Load $112; Set V4
+	Get R1; I32WrapI64; V128Load $48; Set V5
+	Get R1; I32WrapI64; V128Load $112; Set V6
+	Get V3; Get V6; F32x4Sub; Set V7
+	Get V4; Get V5; F32x4Add; Set V8
+	Get V7; Get V7; F32x4Mul; Set V9
+	Get V8; Get V8; F32x4Mul; Set V10
+	Get V9; Get V10; F32x4Add; Set V9
+	Get R2; I32WrapI64; V128Load $48; Set V10
+	Get V9; Get V10; F32x4Div; Set V9
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V9; Get V9; F32x4Mul; Set V9
+	Get V0; Get V9; F32x4Add; Set V9
+	Get V1; Get V9; F32x4Div; Set V9
+	Get V9; Get V2; F32x4Add; Set V9
+	Get V9; Get V7; F32x4Mul; Set V7
+	Get V9; Get V8; F32x4Mul; Set V9
+	Get V3; Get V6; F32x4Add; Set V3
+	Get V4; Get V5; F32x4Sub; Set V4
+	Get V3; Get V3; F32x4Mul; Set V5
+	Get V4; Get V4; F32x4Mul; Set V6
+	Get V5; Get V6; F32x4Add; Set V5
+	Get R2; I32WrapI64; V128Load $48; Set V6
+	Get V5; Get V6; F32x4Div; Set V5
+	Get V5; Get V5; F32x4Mul; Set V5
+	Get V5; Get V5; F32x4Mul; Set V5
+	Get V0; Get V5; F32x4Add; Set V0
+	Get V1; Get V0; F32x4Div; Set V1
+	Get V1; Get V2; F32x4Add; Set V1
+	Get V1; Get V3; F32x4Mul; Set V0
+	Get V1; Get V4; F32x4Mul; Set V1
+	Get V0; Get V7; F32x4Add; Set V2
+	Get R0; I32WrapI64; Get V2; V128Store $0, $48
+	Get V0; Get V7; F32x4Sub; Set V0
+	Get R1; I32WrapI64; Get V0; V128Store $0, $112
+	Get V9; Get V1; F32x4Add; Set V0
+	Get R0; I32WrapI64; Get V0; V128Store $0, $112
+	Get V9; Get V1; F32x4Sub; Set V9
+	Get R1; I32WrapI64; Get V9; V128Store $0, $48
 	RET

@@ -42,6 +42,16 @@ func PatchAdd(dst Mat, src *Patch, weight float32) {
 	patchAddVector(&dst.Data[0], src, dst.Stride, weight)
 }
 
+// PatchDistance returns the sum of absolute differences between the patches at the
+// starts of a and b.
+func PatchDistance(a, b []float32, stride int) float32 {
+	if !Enabled {
+		return patchDistanceGo(a, b, stride)
+	}
+	_, _ = a[7*stride+7], b[7*stride+7]
+	return patchDistanceVector(&a[0], &b[0], stride)
+}
+
 // Hadamard transforms a group along its stack. Doing so twice multiplies it by 16.
 func Hadamard(g *Group) {
 	if !Enabled {
@@ -119,6 +129,16 @@ func patchAddGo(dst Mat, src *Patch, weight float32) {
 			row[j] += weight * src[8*i+j]
 		}
 	}
+}
+
+func patchDistanceGo(a, b []float32, stride int) (sum float32) {
+	for y := range 8 {
+		other := (*[8]float32)(b[y*stride:])
+		for x, v := range (*[8]float32)(a[y*stride:]) {
+			sum += Abs(v - other[x])
+		}
+	}
+	return sum
 }
 
 func hadamardGo(g *Group) {

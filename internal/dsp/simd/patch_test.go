@@ -22,6 +22,9 @@ func TestPatchKernelsMatchTwins(t *testing.T) {
 	patchAddGo(twin, m, 2)
 	requireNear(t, "PatchTransformAdd and PatchAdd", plane.Data, twin.Data, 1e-4)
 
+	a, b := normals(rng, 8*11), plane.Data[2:]
+	requireNear(t, "PatchDistance", []float32{PatchDistance(a, b, 11)}, []float32{patchDistanceGo(a, b, 11)}, 1e-4)
+
 	variances := patch()
 	Mul(variances[:], variances[:], variances[:])
 	Threshold(&got, variances, 9)

@@ -18,7 +18,7 @@ type (
 func main() {
 	err := kernel.Generate(func(p *kernel.Package) {
 		for _, define := range []func(*kernel.Package){
-			elementwise, reductions, products, perceptron, project, prefetch, lap, window, pixels, regression, network, quantised, spline, patches,
+			elementwise, reductions, products, perceptron, project, prefetch, lap, window, pixels, regression, network, quantised, spline, patches, waves,
 		} {
 			define(p)
 		}

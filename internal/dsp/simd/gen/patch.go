@@ -84,6 +84,16 @@ func patches(p *kernel.Package) {
 			}
 		}
 	})
+	p.Define("patchDistanceVector(a, b *float32, stride int) (sum float32)", func(k *Kernel) {
+		abs, others := magnitude(k), patchRows(k, "b", true)
+		var sum Vec
+		for row, at := range patchRows(k, "a", true) {
+			for i, v := range loadRow(k, at, 8) {
+				sum = accumulate(sum, abs(v.Sub(k.Load(others[row].Plus(i*k.Bytes)))))
+			}
+		}
+		sum.Reduce(Vec.Add).Return("sum")
+	})
 	p.Define("hadamardVector(group *Group)", hadamard)
 	p.Define("thresholdVector(x, variances *Patch, scale float32)", func(k *Kernel) {
 		x, variances, scale := k.Arg("x"), k.Arg("variances"), k.FloatArg("scale")
