@@ -162,7 +162,7 @@ func TestTilesLeaveNoSeams(t *testing.T) {
 	}
 	noisy := withNoise(scene(width, height, 1), 25)
 	for _, o := range []Options{{Effort: 1}, {Effort: 5}, {Effort: 2, Bank: bank}} {
-		p, err := newPlan(o)
+		p, err := newPlan(o, picture{})
 		if err != nil {
 			t.Fatal(err)
 		}

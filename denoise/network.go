@@ -9,6 +9,7 @@ import (
 	"github.com/lpcodec/lpcodec/internal/denoiser/framenet"
 	"github.com/lpcodec/lpcodec/internal/denoiser/noisenet"
 	"github.com/lpcodec/lpcodec/internal/denoiser/periodic"
+	"github.com/lpcodec/lpcodec/internal/dsp/frame"
 	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 	"github.com/lpcodec/lpcodec/internal/nn"
 )
@@ -63,6 +64,7 @@ type viewer struct {
 	periodic  *periodic.Filter
 	views     int
 	seen      framenet.Picture
+	found     [3]frame.Plane // the noise in what is seen
 }
 
 func newViewer(views int) *viewer { return &viewer{periodic: periodic.New(), views: views} }
@@ -77,9 +79,9 @@ func (v *viewer) run(t *tile, step func() error) error {
 	}
 	share := 1 / float32(v.views)
 	v.periodic.Remove(&t.Aperiodic, t.Planes[0], &t.Noise)
-	v.estimator.Run(&t.Picture)
+	v.estimator.Run(t.clean, &t.Picture)
 	for p, clean := range t.clean {
-		simd.AddScaled(clean.Pix, t.Planes[p].Pix, v.estimator.Noise(p).Pix, -share)
+		simd.AddScaled(clean.Pix, t.Planes[p].Pix, clean.Pix, -share)
 	}
 	whole := image.Rect(0, 0, t.Aperiodic.Width, t.Aperiodic.Height)
 	for _, at := range views[1:v.views] {
@@ -88,9 +90,9 @@ func (v *viewer) run(t *tile, step func() error) error {
 		}
 		view := framenet.NewView(whole, whole.Dx(), at.turn, image.Pt(at.dx, at.dy))
 		view.Picture(&v.seen, &t.Picture)
-		v.estimator.Run(&v.seen)
+		v.estimator.Run(v.found[:len(t.clean)], &v.seen)
 		for p, clean := range t.clean {
-			view.AddBack(clean, v.estimator.Noise(p), -share)
+			view.AddBack(clean, v.found[p], -share)
 		}
 	}
 	return step()

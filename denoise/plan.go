@@ -1,11 +1,15 @@
 package denoise
 
+import "image"
+
 // A plan is how every tile of a picture is to be treated.
 type plan struct {
 	side, halo int // of a tile, in multiples of framenet.Align
 	steps      int // of progress in a tile
-	floats     int // of scratch memory for each sample of a tile, roughly
-	stages     func() []stage
+	// A tile takes roughly so many floats of scratch memory for each of its samples,
+	// and so many more for each pixel.
+	floats, pixelFloats int
+	stages              func() []stage
 }
 
 // An effort is a choice of stages.
@@ -31,12 +35,19 @@ func effortFor(level int) effort {
 	}[level-MinEffort]
 }
 
-func newPlan(o Options) (*plan, error) {
+func newPlan(o Options, pic picture) (*plan, error) {
 	e := effortFor(o.Effort)
 	if o.Bank != nil {
 		return bankPlan(o.Bank, e.shifts)
 	}
-	p := &plan{side: 768, halo: 32, steps: max(e.views, 1), floats: 8}
+	p := &plan{side: 768, halo: 32, steps: max(e.views, 1), floats: 4}
+	// Where memory begins to matter, smaller tiles are worth their extra halos.
+	if pic.pixels()*int64(pic.planes) > 40e6 {
+		p.side = 640
+	}
+	if e.views > 0 {
+		p.pixelFloats = 17
+	}
 	if e.views > 1 {
 		p.halo = 48
 	}
@@ -59,9 +70,11 @@ func withMatching(first stage, e effort) []stage {
 	return []stage{first, newMatcher(e).run}
 }
 
-// mostWorkers bounds the scratch memory at 120 MB plus 1.5 bytes a sample.
-func (p *plan) mostWorkers(pic picture) int {
-	area := int64(min(p.side+2*p.halo, pic.width+leastTile)) * int64(min(p.side+2*p.halo, pic.height+leastTile))
-	budget := 120e6 + int64(pic.width)*int64(pic.height)*int64(pic.planes)*3/2
-	return int(max(budget/(4*area*int64(p.floats*pic.planes)), 1))
+// mostWorkers returns how many tiles of a size may be worked on at once. Their scratch
+// memory, an 8-bit picture, its result and its map stay under 400 MB up to 28
+// megapixels. Beyond that the scratch memory grows with the picture.
+func (p *plan) mostWorkers(pic picture, tile image.Point) int {
+	budget := max(370e6-7*pic.pixels(), 5*pic.pixels())
+	area := int64(tile.X+2*p.halo) * int64(tile.Y+2*p.halo)
+	return int(max(budget/(4*area*int64(p.floats*pic.planes+p.pixelFloats)), 1))
 }

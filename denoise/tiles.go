@@ -3,6 +3,7 @@ package denoise
 import (
 	"context"
 	"image"
+	"slices"
 	"sync"
 
 	"github.com/lpcodec/lpcodec/extend"
@@ -20,6 +21,8 @@ type picture struct {
 	dst                   raster.Sink
 	width, height, planes int
 }
+
+func (p picture) pixels() int64 { return int64(p.width) * int64(p.height) }
 
 // A tile is a rectangle of the picture with a halo around it, so that its pixels
 // come out as they would from the whole. Its planes are filled out by mirroring to
@@ -40,21 +43,16 @@ type stage func(t *tile, step func() error) error
 const leastTile = 48
 
 func run(ctx context.Context, pic picture, o Options) (Noise, error) {
-	plan, err := newPlan(o)
+	plan, err := newPlan(o, pic)
 	if err != nil {
 		return Noise{}, err
-	}
-	// Where memory begins to matter, smaller tiles are worth their extra halos.
-	const manySamples, smallerSide = 40_000_000, 640
-	if o.Bank == nil && int64(pic.width)*int64(pic.height)*int64(pic.planes) > manySamples {
-		plan.side = smallerSide
 	}
 	return plan.run(ctx, pic, o)
 }
 
 func (p *plan) run(ctx context.Context, pic picture, o Options) (Noise, error) {
 	areas := split(pic.width, pic.height, p.side)
-	tiles := make([]tile, min(parallel.Workers(o.Threads, len(areas)), p.mostWorkers(pic)))
+	tiles := make([]tile, min(parallel.Workers(o.Threads, len(areas)), p.mostWorkers(pic, areas[0].Size())))
 	s, err := newSurvey(ctx, pic, o, tiles, p.side)
 	if err != nil {
 		return Noise{}, err
@@ -93,7 +91,8 @@ func (p *plan) run(ctx context.Context, pic picture, o Options) (Noise, error) {
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
 // split cuts a picture into equal tiles of at most the given side, whose corners
-// lie on every lattice of the pyramids.
+// lie on every lattice of the pyramids. Those with most neighbours come first: they
+// have the largest halos, so the scratch memory that they take serves all others.
 func split(width, height, side int) []image.Rectangle {
 	even := func(length int) int {
 		count := (length + side - 1) / side
@@ -105,6 +104,11 @@ func split(width, height, side int) []image.Rectangle {
 			areas = append(areas, image.Rect(x, y, min(x+w, width), min(y+h, height)))
 		}
 	}
+	withHalo := func(r image.Rectangle) int {
+		size := r.Inset(-surveyHalo).Intersect(image.Rect(0, 0, width, height)).Size()
+		return size.X * size.Y
+	}
+	slices.SortStableFunc(areas, func(a, b image.Rectangle) int { return withHalo(b) - withHalo(a) })
 	return areas
 }
 

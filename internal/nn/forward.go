@@ -23,7 +23,7 @@ type tensor struct {
 }
 
 func (t *tensor) resize(width, rows, channels int) {
-	*t = tensor{memory.Grow(t.data, width*rows*channels), width, rows, channels}
+	*t = tensor{memory.GrowPacked(t.data, width*rows*channels), width, rows, channels}
 }
 
 func (t *tensor) row(y int) []float32 {

@@ -106,15 +106,13 @@ func New(pass *nn.Pass) *Estimator {
 	return e
 }
 
-// Noise returns the noise in one plane of the latest picture given to Run.
-func (e *Estimator) Noise(plane int) frame.Plane { return e.tiers[0].noise[plane] }
-
-// Run estimates the noise in a picture.
-func (e *Estimator) Run(picture *Picture) {
+// Run sets a plane of dst to the noise in each of a picture's.
+func (e *Estimator) Run(dst []frame.Plane, picture *Picture) {
 	width, height := picture.Aperiodic.Width, picture.Aperiodic.Height
 	e.picture, e.planes, e.row = picture, len(picture.Planes), memory.Grow(e.row, width/2*bands)
 	first := &e.tiers[0]
 	copy(first.signal[:], picture.Planes)
+	copy(first.noise[:], dst)
 	first.aperiodic = picture.Aperiodic
 	picture.Scale.MarkClipped(first.clipped[:e.planes], picture.Planes)
 	for l := range e.tiers {
@@ -135,6 +133,7 @@ func (e *Estimator) Run(picture *Picture) {
 		}
 	}
 	e.pass.Forward(width/2, height/2, e)
+	copy(dst, first.noise[:])
 }
 
 // Input implements nn.Ends.
@@ -203,7 +202,7 @@ func (e *Estimator) Output(level, y int, features, results simd.Mat) {
 }
 
 // Backward adds to the network's gradients, after Run on a training pass. The
-// caller first overwrites each Noise plane with the loss's gradient for it.
+// caller first overwrites each plane of Run's result with the loss's gradient for it.
 func (e *Estimator) Backward() {
 	for p := range e.planes {
 		for l := 1; l < levels; l++ {

@@ -34,16 +34,19 @@ func randomCase(planes, width, height int) (*nn.Network, *Picture) {
 	return net, picture
 }
 
+func estimate(e *Estimator, picture *Picture) []frame.Plane {
+	found := make([]frame.Plane, len(picture.Planes))
+	e.Run(found, picture)
+	return found
+}
+
 func TestALargeNetworkInheritsWhatTheSmallOneDoes(t *testing.T) {
 	for _, planes := range []int{1, 3} {
 		small, picture := randomCase(planes, 32, 48)
 		large := nn.New(Shape(planes, true))
 		large.Randomise(rand.New(rand.NewPCG(3, 4)))
 		large.Inherit(small)
-		a, b := New(small.NewPass()), New(large.NewPass())
-		a.Run(picture)
-		b.Run(picture)
-		if !slices.Equal(a.Noise(0).Pix, b.Noise(0).Pix) {
+		if !slices.Equal(estimate(New(small.NewPass()), picture)[0].Pix, estimate(New(large.NewPass()), picture)[0].Pix) {
 			t.Errorf("the networks for %d planes differ", planes)
 		}
 	}
@@ -81,11 +84,7 @@ func TestEveryViewGivesBackItsArea(t *testing.T) {
 // The picture is taller than the rows that inference holds, so they get reused.
 func TestStreamingMatchesWholeTensors(t *testing.T) {
 	net, picture := randomCase(3, 64, 208)
-	run := func(pass *nn.Pass) []float32 {
-		e := New(pass)
-		e.Run(picture)
-		return e.Noise(2).Pix
-	}
+	run := func(pass *nn.Pass) []float32 { return estimate(New(pass), picture)[2].Pix }
 	whole := run(net.NewTrainingPass())
 	if !slices.Equal(run(net.NewPass()), whole) {
 		t.Error("inference and training passes differ")
@@ -96,8 +95,7 @@ func TestGradientMatchesDifferences(t *testing.T) {
 	net, picture := randomCase(1, 32, 32)
 	e := New(net.NewTrainingPass())
 	loss := func() (sum float64) {
-		e.Run(picture)
-		for _, v := range e.Noise(0).Pix {
+		for _, v := range estimate(e, picture)[0].Pix {
 			sum += float64(v) * float64(v) / 2
 		}
 		return sum
@@ -131,7 +129,7 @@ func BenchmarkGray(b *testing.B) {
 	net, picture := randomCase(1, 768, 512)
 	e := New(net.NewPass())
 	for b.Loop() {
-		e.Run(picture)
+		estimate(e, picture)
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N*768*512), "ns/pixel")
 }

@@ -24,8 +24,5 @@ func (p Plane) Row(y int) []float32 { return p.Pix[y*p.Width:][:p.Width] }
 // Resize changes the size of p, reusing its memory if that is large enough.
 // The samples are then undefined.
 func (p *Plane) Resize(width, height int) {
-	if cap(p.Pix) < width*height {
-		p.Pix = memory.AllocPacked[float32](width * height)
-	}
-	*p = Plane{Pix: p.Pix[:width*height], Width: width, Height: height}
+	*p = Plane{Pix: memory.GrowPacked(p.Pix, width*height), Width: width, Height: height}
 }

@@ -46,3 +46,11 @@ func Grow(buf []float32, n int) []float32 {
 	}
 	return buf[:n]
 }
+
+// GrowPacked is Grow with AllocPacked.
+func GrowPacked(buf []float32, n int) []float32 {
+	if cap(buf) < n {
+		return AllocPacked[float32](n)
+	}
+	return buf[:n]
+}

@@ -41,6 +41,7 @@ type frameTask struct {
 	estimator  *framenet.Estimator
 	pool       []*frameExample
 	patch      frameExample
+	errors     [3]frame.Plane // in the estimate of its noise
 	validation []namedExamples
 }
 
@@ -129,7 +130,7 @@ func (t *frameTask) learn() {
 	}
 	for _, side := range sides {
 		t.cut(t.pool[t.rng.IntN(len(t.pool))], side)
-		before, after := miss(t.estimator, &t.patch)
+		before, after := miss(t.errors[:t.planes], t.estimator, &t.patch)
 		// The loss is the logarithm of the squared error plus what is usual after so
 		// much noise: a picture's PSNR, if the rest of the picture were ordinary.
 		usual := 0.4 + 60*math.Pow(before/(25*25), 0.6)/math.Sqrt(float64(t.planes))
@@ -138,7 +139,7 @@ func (t *frameTask) learn() {
 			weight *= 2.5
 		}
 		for p := range t.planes {
-			gradient := t.estimator.Noise(p).Pix
+			gradient := t.errors[p].Pix
 			for i := range gradient {
 				gradient[i] *= weight
 			}
@@ -169,12 +170,12 @@ func (t *frameTask) cut(e *frameExample, side int) {
 	}
 }
 
-// miss runs an estimator and leaves the error of its estimate in its noise planes.
-// It returns the mean squares of the noise and of that error.
-func miss(estimator *framenet.Estimator, e *frameExample) (before, after float64) {
-	estimator.Run(&e.Picture)
+// miss sets dst to the error of an estimator. It returns the mean squares of the
+// noise and of that error.
+func miss(dst []frame.Plane, estimator *framenet.Estimator, e *frameExample) (before, after float64) {
+	estimator.Run(dst, &e.Picture)
 	for p, truth := range e.noise {
-		found, n := estimator.Noise(p).Pix, float64(len(e.noise)*len(truth.Pix))
+		found, n := dst[p].Pix, float64(len(e.noise)*len(truth.Pix))
 		simd.AddScaled(found, found, truth.Pix, -1)
 		before += float64(simd.Dot(truth.Pix, truth.Pix)) / n
 		after += float64(simd.Dot(found, found)) / n
@@ -184,11 +185,11 @@ func miss(estimator *framenet.Estimator, e *frameExample) (before, after float64
 
 // score gives the mean PSNR for each kind of scene, counting none as over 54 dB.
 func (t *frameTask) score(net *nn.Network) (text string) {
-	estimator := framenet.New(net.NewPass())
+	estimator, errors := framenet.New(net.NewPass()), make([]frame.Plane, t.planes)
 	for _, set := range t.validation {
 		sum := 0.0
 		for _, e := range set.examples {
-			_, after := miss(estimator, e)
+			_, after := miss(errors, estimator, e)
 			sum += 10 * math.Log10(255*255/(after/(e.Scale.Gain*e.Scale.Gain)+0.25))
 		}
 		text += fmt.Sprintf(" %s %.3f", set.name, sum/float64(len(set.examples)))
