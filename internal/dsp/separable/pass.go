@@ -107,8 +107,8 @@ type Scratch[T Float] struct {
 	// Cancel, once it is closed, makes Run return with its output unfinished.
 	Cancel <-chan struct{}
 
-	line                         gather
-	window, spare, middle, strip Mat[T]
+	line                        gather
+	window, spare, middle, edge Mat[T]
 }
 
 func (s *Scratch[T]) cancelled() bool {
@@ -138,7 +138,7 @@ func (p *Pass[T]) Run(dst Mat[T], r image.Rectangle, read Reader[T], s *Scratch[
 	s.window.resize(((batch-1)*p.step+p.reach)*p.cell, s.line.cells*p.cell)
 	s.spare.resize(p.cell, s.line.cells*p.cell)
 	s.middle.resize(batch*p.block, width)
-	s.strip.resize(batch*p.block, (across.Max-across.Min)*p.block+lanes)
+	s.edge.resize(batch*p.block, p.transposed.Stride)
 	depth, advance := p.reach*p.cell, p.step*p.cell
 	left := r.Min.X - (across.Min*p.block + p.origin)
 
@@ -162,11 +162,22 @@ func (p *Pass[T]) Run(dst Mat[T], r image.Rectangle, read Reader[T], s *Scratch[
 		y0, y1 := max(top, r.Min.Y), min(top+n*p.block, r.Max.Y)
 		// Left to right, so that each block overwrites the padding of the one before.
 		for i := range across.Max - across.Min {
-			p.multiply(s.strip.at(0, i*p.block), s.middle.at(y0-top, i*advance), p.transposed, y1-y0, depth, p.transposed.Stride)
+			p.emit(dst.at(y0-r.Min.Y, 0), s.middle.at(y0-top, i*advance), i*p.block-left, image.Pt(r.Dx(), y1-y0), s)
 		}
-		for y := y0; y < y1; y++ {
-			copy(dst.Row(y-r.Min.Y, r.Dx()), s.strip.at(y-y0, left).Data)
-		}
+	}
+}
+
+// emit makes a column of blocks at x in dst, which is of the given size.
+func (p *Pass[T]) emit(dst, middle Mat[T], x int, size image.Point, s *Scratch[T]) {
+	depth, padded := p.reach*p.cell, p.transposed.Stride
+	if x >= 0 && x+padded <= size.X {
+		p.multiply(dst.at(0, x), middle, p.transposed, size.Y, depth, padded)
+		return
+	}
+	p.multiply(s.edge, middle, p.transposed, size.Y, depth, padded)
+	first, end := max(x, 0), min(x+p.block, size.X)
+	for y := range size.Y {
+		copy(dst.Row(y, end)[first:], s.edge.at(y, first-x).Data)
 	}
 }
 

@@ -17,8 +17,11 @@ func randomMat(rng *rand.Rand, rows, cols int) Mat {
 
 func TestMatMulAgreesWithItsDefinition(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
-	for range 500 {
+	for trial := range 550 {
 		m, k, n, add := 1+rng.IntN(11), 1+rng.IntN(13), 1+rng.IntN(140), rng.IntN(2) == 0
+		if trial >= 500 { // a single vector of columns has taller tiles
+			m, n = m+rng.IntN(16), 8
+		}
 		a, b, want := randomMat(rng, m, k), randomMat(rng, k, n), randomMat(rng, m, n)
 		fast, portable := Mat{slices.Clone(want.Data), want.Stride}, Mat{slices.Clone(want.Data), want.Stride}
 		for i := range m {

@@ -25,7 +25,13 @@ func products(p *kernel.Package) {
 	const arguments = "(dst, init, a, b *float32, dstStride, initStride, aStride, bStride, m, k, n"
 	p.Define("matMulVector"+arguments+" int)", func(k *Kernel) {
 		p := &product{Kernel: k, addTerm: exactTerm}
-		p.run([]int{4, 3, 2, 1}, p.exactWidths)
+		p.start()
+		if k.Bytes == 32 { // four rows of a single vector are too few sums in flight
+			k.If(k.Arg("n").Is(8), func() { p.cover(8, []int{32}) })
+		}
+		for _, rows := range []int{4, 3, 2, 1} {
+			p.cover(rows, p.exactWidths(rows))
+		}
 	})
 	// This one makes a out of rows.
 	p.Define("foldedMulVector(dst, a, b, rows *float32, dstStride, aStride, bStride, rowStride, m, k, n int)", func(k *Kernel) {
@@ -83,22 +89,31 @@ func halvings(k *Kernel, vectors int) (widths []int) {
 
 // run covers dst with tiles of the given heights, and widths in bytes, the largest first.
 func (p *product) run(heights []int, widths func(rows int) []int) {
+	p.start()
+	for _, rows := range heights {
+		p.cover(rows, widths(rows))
+	}
+}
+
+func (p *product) start() {
 	p.a, p.aStride, p.bStride = p.Arg("a"), stride(p.Kernel, "aStride"), stride(p.Kernel, "bStride")
 	p.dst, p.rowsLeft = p.Arg("dst"), p.Arg("m")
-	for _, rows := range heights {
-		p.Each(p.rowsLeft, rows, func() {
-			left := stride(p.Kernel, "n")
-			p.column = p.Int(0)
-			for _, width := range widths(rows) {
-				p.Each(left, width, func() {
-					p.tile(rows, width)
-					p.column.Advance(width)
-				})
-			}
-			p.a.Step(p.aStride.Mul(p.Int(rows)))
-			p.dst.Step(p.Arg("dstStride").Mul(p.Int(4 * rows)))
-		})
-	}
+}
+
+// cover makes as many rows as tiles of one height can.
+func (p *product) cover(rows int, widths []int) {
+	p.Each(p.rowsLeft, rows, func() {
+		left := stride(p.Kernel, "n")
+		p.column = p.Int(0)
+		for _, width := range widths {
+			p.Each(left, width, func() {
+				p.tile(rows, width)
+				p.column.Advance(width)
+			})
+		}
+		p.a.Step(p.aStride.Mul(p.Int(rows)))
+		p.dst.Step(p.Arg("dstStride").Mul(p.Int(4 * rows)))
+	})
 }
 
 // eachSum visits the sums of a tile with their places in a matrix that has the tile's first row at first.
