@@ -178,11 +178,11 @@ func (e *Estimator) limit(features []float32) {
 	for i, m := range e.marks[:whole/8] {
 		for ; m != 0; m &= m - 1 {
 			v := &features[8*i+bits.TrailingZeros8(m)]
-			*v = clamp(*v, mostFeature)
+			*v = simd.Clamp(*v, mostFeature)
 		}
 	}
 	for i := whole; i < len(features); i++ {
-		features[i] = clamp(features[i], mostFeature)
+		features[i] = simd.Clamp(features[i], mostFeature)
 	}
 }
 

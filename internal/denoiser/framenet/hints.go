@@ -5,6 +5,7 @@ import (
 
 	"github.com/lpcodec/lpcodec/internal/denoiser/noise"
 	"github.com/lpcodec/lpcodec/internal/dsp/frame"
+	"github.com/lpcodec/lpcodec/internal/dsp/simd"
 )
 
 // The slots of the hints, which tell the network about the noise at a position.
@@ -33,17 +34,7 @@ func levelDeviation(s *noise.Spectrum, level int) float32 {
 	return s[level+1]
 }
 
-func logRatio(a, b float32) float32 { return clamp(noise.Log(a/b), 3) }
-
-func clamp(v, limit float32) float32 {
-	if v > limit {
-		return limit
-	}
-	if v < -limit {
-		return -limit
-	}
-	return v
-}
+func logRatio(a, b float32) float32 { return simd.Clamp(noise.Log(a/b), 3) }
 
 func describe(hints []float32, c *noise.Cell, given bool, level, planes int) {
 	const midDeviation = 12
@@ -59,7 +50,7 @@ func describe(hints []float32, c *noise.Cell, given bool, level, planes int) {
 		own[hintFiner] = logRatio(s[level], s[level+1])
 		own[hintCoarser] = logRatio(s[min(level+2, noise.Octaves-1)], deviation)
 	}
-	hints[hintPlanes+hintStrength] = clamp(noise.Log(luma/midDeviation), 4) * 0.7
+	hints[hintPlanes+hintStrength] = simd.Clamp(noise.Log(luma/midDeviation), 4) * 0.7
 }
 
 // overlap returns the share of a position's pixels, in one direction, that lie in a range.

@@ -92,7 +92,7 @@ func elementwiseGo(op elementOp, dst, x, y []float32, k float32) {
 		}
 	case opMulClamp:
 		for i := range dst {
-			dst[i] = clampTo(x[i]*y[i], k)
+			dst[i] = Clamp(x[i]*y[i], k)
 		}
 	case opMulMagnitude:
 		for i := range dst {

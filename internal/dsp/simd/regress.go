@@ -123,17 +123,7 @@ func (r *Regression) learnGo(state, x []float32, own, above *strip, ridge float3
 		}
 		weights, diagonal := slot(state, i), slot(state, r.moment(i, i))
 		for l, w := range weights {
-			weights[l] = clampTo(w+(miss[l]-float32(ridge*w))/(diagonal[l]+ridge), RegressionLimit)
+			weights[l] = Clamp(w+(miss[l]-float32(ridge*w))/(diagonal[l]+ridge), RegressionLimit)
 		}
 	}
-}
-
-func clampTo(v, limit float32) float32 {
-	if v > limit {
-		return limit
-	}
-	if v < -limit {
-		return -limit
-	}
-	return v
 }

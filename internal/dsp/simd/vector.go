@@ -121,6 +121,17 @@ func Abs(x float32) float32 {
 	return math.Float32frombits(math.Float32bits(x) &^ (1 << 31))
 }
 
+// Clamp holds v to ±limit. Where that is seldom needed, it is faster than min and max.
+func Clamp(v, limit float32) float32 {
+	if v > limit {
+		return limit
+	}
+	if v < -limit {
+		return -limit
+	}
+	return v
+}
+
 // OneIf returns 1 or 0, without a branch.
 func OneIf(b bool) int {
 	if b {
