@@ -74,7 +74,7 @@ func withMatching(first stage, e effort) []stage {
 // memory, an 8-bit picture, its result and its map stay under 400 MB up to 28
 // megapixels. Beyond that the scratch memory grows with the picture.
 func (p *plan) mostWorkers(pic picture, tile image.Point) int {
-	budget := max(370e6-7*pic.pixels(), 5*pic.pixels())
+	budget := max(370e6-7*pic.pixels(), 6*pic.pixels())
 	area := int64(tile.X+2*p.halo) * int64(tile.Y+2*p.halo)
 	return int(max(budget/(4*area*int64(p.floats*pic.planes+p.pixelFloats)), 1))
 }

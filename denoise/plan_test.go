@@ -9,6 +9,7 @@ func TestWorkersFitTheMemory(t *testing.T) {
 		{6825, 4096, 3, 3, 3}, // a fourth would pass 400 MB
 		{5460, 4320, 3, 3, 3},
 		{6480, 4320, 1, 3, 3},
+		{6960, 4640, 3, 3, 4},
 		{12000, 9000, 3, 8, 12},
 	} {
 		pic := picture{width: c.width, height: c.height, planes: c.planes}
