@@ -40,19 +40,21 @@ func newPlan(o Options, pic picture) (*plan, error) {
 	if o.Bank != nil {
 		return bankPlan(o.Bank, e.shifts)
 	}
-	p := &plan{side: 768, halo: 32, steps: max(e.views, 1), floats: 4}
+	p := &plan{side: 768, halo: 32, steps: max(e.views, 1), floats: 4, pixelFloats: 4}
 	// Where memory begins to matter, smaller tiles are worth their extra halos.
 	if pic.pixels()*int64(pic.planes) > 40e6 {
 		p.side = 640
 	}
 	if e.views > 0 {
-		p.pixelFloats = 17
+		p.pixelFloats += 6
 	}
 	if e.views > 1 {
 		p.halo = 48
+		p.pixelFloats += 7
 	}
 	if e.spacing > 0 {
 		p.steps++
+		p.pixelFloats += 7
 	}
 	p.stages = func() []stage {
 		if e.views == 0 {
