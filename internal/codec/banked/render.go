@@ -53,11 +53,9 @@ func (r *renderer) synthesise(pixels image.Rectangle) {
 
 // shift adds a constant. Luma is coded round zero, which spares the bits that a bank's DC leakage would cost.
 func shift(row []float32, by float32) {
-	whole := len(row) &^ 7 // the kernel is fast on these alone
-	for part := range slices.Chunk(row[:whole], len(ones)) {
+	for part := range slices.Chunk(row, len(ones)) {
 		simd.AddScaled(part, part, ones, by)
 	}
-	simd.AddScaled(row[whole:], row[whole:], ones, by)
 }
 
 var ones = slices.Repeat([]float32{1}, 256)

@@ -5,13 +5,15 @@ import "math"
 // The kernels in this file are fast on slices whose length is a multiple of eight.
 // The first slice sets the length.
 
-// AddScaled sets dst to x + scale·y, rounding the product first. dst may be x.
+// AddScaled sets dst to x + scale·y, rounding the product first. dst may be x or y.
+// It is fast at any length.
 func AddScaled(dst, x, y []float32, scale float32) {
-	if x, y = x[:len(dst)], y[:len(dst)]; !inVectors(len(dst)) {
-		addScaledGo(dst, x, y, scale)
-		return
+	x, y = x[:len(dst)], y[:len(dst)]
+	if whole := len(dst) &^ 7; inVectors(whole) {
+		addScaledVector(&dst[0], &x[0], &y[0], whole, scale)
+		dst, x, y = dst[whole:], x[whole:], y[whole:]
 	}
-	addScaledVector(&dst[0], &x[0], &y[0], len(dst), scale)
+	addScaledGo(dst, x, y, scale)
 }
 
 // Mul sets dst to the elementwise product of x and y. dst may be x.
