@@ -24,25 +24,22 @@ func products(p *kernel.Package) {
 	// init may be nil for zeros.
 	const arguments = "(dst, init, a, b *float32, dstStride, initStride, aStride, bStride, m, k, n"
 	p.Define("matMulVector"+arguments+" int)", func(k *Kernel) {
-		p := &product{Kernel: k, addTerm: exactTerm}
-		p.start()
+		p := begin(product{Kernel: k, addTerm: exactTerm})
 		if k.Bytes == 32 { // four rows of a single vector are too few sums in flight
 			k.If(k.Arg("n").Is(8), func() { p.cover(8, []int{32}) })
 		}
-		for _, rows := range []int{4, 3, 2, 1} {
-			p.cover(rows, p.exactWidths(rows))
-		}
+		p.run([]int{4, 3, 2, 1}, p.exactWidths)
 	})
 	// This one makes a out of rows.
 	p.Define("foldedMulVector(dst, a, b, rows *float32, dstStride, aStride, bStride, rowStride, m, k, n int)", func(k *Kernel) {
 		fold(k)
-		p := &product{Kernel: k, addTerm: exactTerm, folded: true}
+		p := begin(product{Kernel: k, addTerm: exactTerm, folded: true})
 		p.run([]int{4, 2}, func(rows int) []int {
 			return slices.DeleteFunc(p.exactWidths(rows), func(w int) bool { return w < 16 })
 		})
 	})
 	p.DefineWide("gemmVector"+arguments+", aStep int)", func(k *Kernel) {
-		p := &product{Kernel: k, addTerm: Vec.MulAdd, aStep: stride(k, "aStep")}
+		p := begin(product{Kernel: k, addTerm: Vec.MulAdd, aStep: stride(k, "aStep")})
 		p.run([]int{6, 4, 2, 1}, func(rows int) []int { return halvings(k, map[int]int{6: 2, 4: 2, 2: 4, 1: 4}[rows]*(k.Registers/15)) })
 	})
 }
@@ -89,15 +86,16 @@ func halvings(k *Kernel, vectors int) (widths []int) {
 
 // run covers dst with tiles of the given heights, and widths in bytes, the largest first.
 func (p *product) run(heights []int, widths func(rows int) []int) {
-	p.start()
 	for _, rows := range heights {
 		p.cover(rows, widths(rows))
 	}
 }
 
-func (p *product) start() {
+// begin loads the arguments that every product has.
+func begin(p product) *product {
 	p.a, p.aStride, p.bStride = p.Arg("a"), stride(p.Kernel, "aStride"), stride(p.Kernel, "bStride")
 	p.dst, p.rowsLeft = p.Arg("dst"), p.Arg("m")
+	return &p
 }
 
 // cover makes as many rows as tiles of one height can.
