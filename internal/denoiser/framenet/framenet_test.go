@@ -127,9 +127,9 @@ func TestGradientMatchesDifferences(t *testing.T) {
 
 func BenchmarkGray(b *testing.B) {
 	net, picture := randomCase(1, 768, 512)
-	e := New(net.NewPass())
+	e, found := New(net.NewPass()), make([]frame.Plane, 1)
 	for b.Loop() {
-		estimate(e, picture)
+		e.Run(found, picture)
 	}
 	b.ReportMetric(float64(b.Elapsed())/float64(b.N*768*512), "ns/pixel")
 }
