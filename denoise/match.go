@@ -119,7 +119,7 @@ func (m *matcher) gather(at image.Point) (members [groupSize]image.Point) {
 	contenders := sorted[groupSize-doubtful : groupSize+doubtful]
 	for i, c := range contenders {
 		other := point(int(c & 0xffff))
-		distance := simd.PatchDistance(m.guide.Pix[at.Y*width+at.X:], m.guide.Pix[other.Y*width+other.X:], width)
+		distance := simd.PatchDistance(patchAt(m.guide, at.X, at.Y).Data, patchAt(m.guide, other.X, other.Y).Data, width)
 		contenders[i] = uint32(min(fineness*distance, 0xffff))<<16 | c&0xffff
 	}
 	slices.Sort(contenders)

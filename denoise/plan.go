@@ -42,8 +42,9 @@ func newPlan(o Options, pic picture) (*plan, error) {
 	}
 	p := &plan{side: 768, halo: 32, steps: max(e.views, 1), floats: 4, pixelFloats: 4}
 	// Where memory begins to matter, smaller tiles are worth their extra halos.
-	if pic.pixels()*int64(pic.planes) > 40e6 {
-		p.side = 640
+	const manySamples, smallerSide = 40_000_000, 640
+	if pic.pixels()*int64(pic.planes) > manySamples {
+		p.side = smallerSide
 	}
 	if e.views > 0 {
 		p.pixelFloats += 6
@@ -73,10 +74,11 @@ func withMatching(first stage, e effort) []stage {
 }
 
 // mostWorkers returns how many tiles of a size may be worked on at once. Their scratch
-// memory, an 8-bit picture, its result and its map stay under 400 MB up to 28
-// megapixels. Beyond that the scratch memory grows with the picture.
+// memory, an 8-bit picture, its result and its map take about 400 MB at most, up
+// to 28 megapixels. Beyond that the scratch memory grows with the picture.
 func (p *plan) mostWorkers(pic picture, tile image.Point) int {
-	budget := max(370e6-7*pic.pixels(), 6*pic.pixels())
+	const allowance, heldPerPixel, leastPerPixel = 370_000_000, 3 + 3 + 1, 6 // bytes
+	budget := max(allowance-heldPerPixel*pic.pixels(), leastPerPixel*pic.pixels())
 	area := int64(tile.X+2*p.halo) * int64(tile.Y+2*p.halo)
 	return int(max(budget/(4*area*int64(p.floats*pic.planes+p.pixelFloats)), 1))
 }
